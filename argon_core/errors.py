@@ -1,0 +1,61 @@
+"""The ways in which a request is refused. Pages and the API show `message` as it is."""
+
+from uuid import UUID
+
+
+class Refusal(Exception):
+    status = 400
+    code = "invalid"
+
+    def __init__(self, message: str, *, code: str | None = None, field: str | None = None) -> None:
+        super().__init__(message)
+        self.message = message
+        self.field = field
+        if code:
+            self.code = code
+
+
+class Invalid(Refusal):
+    """The input is wrong, and the sender can mend it."""
+
+
+class SignInNeeded(Refusal):
+    status = 401
+    code = "sign_in_needed"
+
+
+class Denial(Refusal):
+    """A refusal for want of rights. It is logged once the action has rolled back."""
+
+    def __init__(self, message: str, *, target_id: UUID | None = None, vault_id: UUID | None = None) -> None:
+        super().__init__(message)
+        self.target_id = target_id
+        self.vault_id = vault_id
+
+
+class Forbidden(Denial):
+    status = 403
+    code = "forbidden"
+
+
+class NotFound(Denial):
+    """The thing is absent, or the person may not know that it exists: both look the same."""
+
+    status = 404
+    code = "not_found"
+
+
+class Conflict(Refusal):
+    """The state changed since the sender last looked."""
+
+    status = 409
+    code = "conflict"
+
+
+class Throttled(Refusal):
+    status = 429
+    code = "throttled"
+
+    def __init__(self, message: str, *, retry_after: int) -> None:
+        super().__init__(message)
+        self.retry_after = retry_after

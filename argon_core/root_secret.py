@@ -1,0 +1,60 @@
+"""Keys derived from the server's root secret, which is never in the database."""
+
+import hashlib
+import hmac
+import os
+from functools import lru_cache
+
+from django.conf import settings
+from nacl.bindings import crypto_aead_xchacha20poly1305_ietf_decrypt as aead_decrypt
+from nacl.bindings import crypto_aead_xchacha20poly1305_ietf_encrypt as aead_encrypt
+from nacl.exceptions import CryptoError
+
+FORMAT_VERSION = b"\x01"
+HEADER_BYTES = 9
+NONCE_BYTES = 24
+
+
+class Undecryptable(Exception):
+    """The value was altered, or belongs somewhere else."""
+
+
+class OtherRootSecret(Undecryptable):
+    """The value was encrypted under a different root secret."""
+
+
+@lru_cache(maxsize=64)
+def _derive(secret: bytes, label: str) -> bytes:
+    return hashlib.blake2b(f"argon/1/server/{label}".encode(), key=secret, digest_size=32).digest()
+
+
+def derive(label: str) -> bytes:
+    return _derive(settings.ARGON_ROOT_SECRET, label)
+
+
+def secret_id() -> bytes:
+    """Names the root secret without revealing it."""
+    return derive("id")[: HEADER_BYTES - 1]
+
+
+def keyed_hash(label: str, data: bytes) -> bytes:
+    return hmac.digest(derive(f"hash/{label}"), data, "sha256")
+
+
+def encrypt(label: str, plaintext: bytes, *, context: bytes) -> bytes:
+    """Encrypts a value at rest. `context` binds it to its row, so that it cannot be moved."""
+    header = FORMAT_VERSION + secret_id()
+    nonce = os.urandom(NONCE_BYTES)
+    return header + nonce + aead_encrypt(plaintext, header + context, nonce, derive(f"encrypt/{label}"))
+
+
+def decrypt(label: str, blob: bytes, *, context: bytes) -> bytes:
+    header, body = blob[:HEADER_BYTES], blob[HEADER_BYTES:]
+    if header != FORMAT_VERSION + secret_id():
+        raise OtherRootSecret(label)
+    try:
+        return aead_decrypt(
+            body[NONCE_BYTES:], header + context, body[:NONCE_BYTES], derive(f"encrypt/{label}")
+        )
+    except (CryptoError, ValueError) as error:
+        raise Undecryptable(label) from error
