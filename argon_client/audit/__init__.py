@@ -1,0 +1,1 @@
+"""The audit record's format and its verification, shared by the server and the offline verifier."""

@@ -1,0 +1,85 @@
+"""Appends to a log. Every request passes here, so locking and appending are one statement each."""
+
+import base64
+import json
+import os
+import time
+from dataclasses import dataclass
+from uuid import UUID
+
+from django.db import connection
+from ulid import ULID
+
+from argon_client.audit.record import FORMAT_VERSION, RECORD, Record, canonical, digest
+from argon_core import root_secret
+from audit import keys
+
+ENCRYPTED_FIELDS = ("ip_address", "user_agent", "metadata", "salt")
+CLEAR_FIELDS = (
+    *("id", "log_id", "epoch", "seq", "timestamp", "version", "action", "category", "severity"),
+    *("actor_id", "user_name", "agent_id", "target_id", "vault_id", "resource_name", "entry_ids"),
+    *("connector", "policy_verdict", "status", "inputs_hash", "outputs_hash", "duration_ms", "risk_score"),
+    *("network", "prev_hash", "key_id", "signature"),
+)
+
+LOCK = "SELECT epoch, seq, hash, timestamp, records_addresses FROM audit_log WHERE id = %s FOR NO KEY UPDATE"
+APPEND = """
+    WITH event AS (SELECT * FROM json_populate_record(NULL::audit_event, %s::json)),
+    moved AS (
+        UPDATE audit_log SET seq = event.seq, timestamp = event.timestamp, hash = %s FROM event
+        WHERE audit_log.id = event.log_id AND audit_log.hash = event.prev_hash RETURNING 1
+    )
+    INSERT INTO audit_event SELECT event.* FROM event, moved
+"""
+
+
+@dataclass
+class Head:
+    log_id: UUID
+    epoch: int
+    seq: int
+    hash: str
+    timestamp: int
+    records_addresses: bool
+
+
+def lock(log_id: UUID) -> Head | None:
+    with connection.cursor() as cursor:
+        cursor.execute(LOCK, [log_id])
+        row = cursor.fetchone()
+    return Head(log_id, *row) if row else None
+
+
+def link(head: Head, fields: Record, timestamp: int) -> tuple[Record, str]:
+    """The row that follows `head`, signed and with its details encrypted, and its hash."""
+    signer = keys.signer()
+    randomness = os.urandom(26)
+    record = fields | {
+        "id": str(ULID((timestamp // 10**6).to_bytes(6) + randomness[:10])),
+        "log_id": str(head.log_id),
+        "epoch": head.epoch,
+        "seq": head.seq + 1,
+        "timestamp": str(timestamp),
+        "version": FORMAT_VERSION,
+        "salt": base64.b64encode(randomness[10:]).decode(),
+        "prev_hash": head.hash,
+        "key_id": signer.key_id,
+    }
+    content = canonical(record)
+    details = json.dumps([record.pop(name) for name in ENCRYPTED_FIELDS]).encode()
+    sealed = root_secret.encrypt(keys.DETAILS_LABEL, details, context=record["id"].encode())
+    return record | {"details": f"\\x{sealed.hex()}", "signature": signer.sign(RECORD, content)}, digest(
+        content
+    )
+
+
+def append(head: Head, fields: Record) -> bool:
+    """Writes nothing and answers False if `head` is stale, as it is after a nested action or a savepoint."""
+    timestamp = max(time.time_ns(), head.timestamp)
+    row, row_hash = link(head, fields, timestamp)
+    with connection.cursor() as cursor:
+        cursor.execute(APPEND, [json.dumps(row), row_hash])
+        if not cursor.rowcount:
+            return False
+    head.seq, head.hash, head.timestamp = row["seq"], row_hash, timestamp
+    return True

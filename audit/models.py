@@ -1,0 +1,143 @@
+from uuid import UUID
+
+from django.contrib.postgres.fields import ArrayField
+from django.contrib.postgres.indexes import GinIndex
+from django.db import models
+from django.db.models import Q
+
+from argon_client.audit.record import FIRST_PREV_HASH
+from audit.catalogue import Category, Severity
+
+SERVER_LOG_ID = UUID(int=0)
+
+SHORTEST_RETENTION_DAYS = 90
+LONGEST_RETENTION_DAYS = 2557
+
+
+class Log(models.Model):
+    """The head of one chain of events, and its settings. A personal log follows its team's settings."""
+
+    id = models.UUIDField(primary_key=True)
+    team_id = models.UUIDField(null=True, help_text="Set on a personal log.")
+
+    epoch = models.BigIntegerField(default=1)
+    seq = models.BigIntegerField(default=0)
+    hash = models.TextField(default=FIRST_PREV_HASH)
+    timestamp = models.BigIntegerField(default=0)
+
+    records_addresses = models.BooleanField(default=True)
+    retention_days = models.IntegerField(default=LONGEST_RETENTION_DAYS)
+    shorter_retention_days = models.IntegerField(null=True)
+    shorter_retention_from = models.DateTimeField(null=True)
+    legal_hold = models.BooleanField(default=False)
+    trash_days = models.IntegerField(null=True)
+    old_version_days = models.IntegerField(null=True)
+
+    verified_seq = models.BigIntegerField(default=0)
+    verified_at = models.DateTimeField(null=True)
+    fault = models.TextField(default="", help_text="What the last verification found wrong.")
+    watched_seq = models.BigIntegerField(default=0, help_text="How far the alerting job has read.")
+
+    class Meta:
+        constraints = (
+            models.CheckConstraint(
+                name="audit_retention_in_range",
+                condition=Q(retention_days__range=(SHORTEST_RETENTION_DAYS, LONGEST_RETENTION_DAYS)),
+            ),
+        )
+
+    def __str__(self) -> str:
+        return str(self.id)
+
+
+def _index(field: str, condition: Q | None = None) -> models.Index:
+    return models.Index(name=f"audit_by_{field}", fields=["log_id", field, "seq"], condition=condition)
+
+
+class Event(models.Model):
+    """One signed record. Rows are visible only inside `audit.reading.scope`."""
+
+    id = models.TextField(primary_key=True, db_collation="C")
+    log_id = models.UUIDField()
+    epoch = models.BigIntegerField()
+    seq = models.BigIntegerField()
+    timestamp = models.BigIntegerField()
+    version = models.SmallIntegerField()
+    action = models.TextField(db_collation="C")
+    category = models.SmallIntegerField(choices=Category)
+    severity = models.TextField(choices=Severity, db_collation="C")
+    actor_id = models.UUIDField(null=True)
+    user_name = models.TextField()
+    agent_id = models.UUIDField(null=True)
+    target_id = models.UUIDField(null=True)
+    vault_id = models.UUIDField(null=True)
+    resource_name = models.TextField()
+    entry_ids = ArrayField(models.UUIDField())
+    connector = models.TextField(db_collation="C")
+    policy_verdict = models.TextField()
+    status = models.TextField(db_collation="C")
+    inputs_hash = models.TextField()
+    outputs_hash = models.TextField()
+    duration_ms = models.IntegerField()
+    risk_score = models.SmallIntegerField()
+    network = models.TextField(db_collation="C")
+    details = models.BinaryField(help_text="ip_address, user_agent, metadata and salt, encrypted.")
+    prev_hash = models.TextField()
+    key_id = models.TextField()
+    signature = models.TextField()
+
+    class Meta:
+        constraints = (models.UniqueConstraint(name="audit_position", fields=["log_id", "seq"]),)
+        indexes = (
+            _index("timestamp"),
+            _index("action"),
+            _index("category"),
+            _index("connector"),
+            _index("network"),
+            _index("severity", ~Q(severity="info")),
+            _index("status", ~Q(status="success")),
+            _index("actor_id", Q(actor_id__isnull=False)),
+            _index("agent_id", Q(agent_id__isnull=False)),
+            _index("target_id", Q(target_id__isnull=False)),
+            _index("vault_id", Q(vault_id__isnull=False)),
+            _index("risk_score", Q(risk_score__gt=0)),
+            GinIndex(name="audit_by_entry_ids", fields=["entry_ids"], condition=~Q(entry_ids=[])),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.seq} {self.action}"
+
+
+class Tally(models.Model):
+    """How often one source was refused in the current minute."""
+
+    log_id = models.UUIDField()
+    action = models.TextField()
+    source = models.TextField()
+    since = models.DateTimeField()
+    count = models.IntegerField(default=0)
+
+    actor_id = models.UUIDField(null=True)
+    agent_id = models.UUIDField(null=True)
+    user_name = models.TextField()
+    connector = models.TextField()
+    network = models.TextField()
+
+    class Meta:
+        constraints = (
+            models.UniqueConstraint(name="audit_tally_once", fields=["log_id", "action", "source"]),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.action} from {self.source}"
+
+
+class JobRun(models.Model):
+    """The latest run of one scheduled job."""
+
+    name = models.TextField(primary_key=True)
+    finished_at = models.DateTimeField()
+    succeeded = models.BooleanField()
+
+    def __str__(self) -> str:
+        return self.name

@@ -1,0 +1,202 @@
+"""How actions write to the log: in their own transaction, so that nothing happens unrecorded."""
+
+import logging
+import time
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from datetime import timedelta
+from uuid import UUID
+
+from django.db import DatabaseError, transaction
+from django.utils import timezone
+
+from argon_client.audit.record import Record, digest
+from argon_core.errors import Denial, Refusal
+from audit import chain, events
+from audit.actor import Actor
+from audit.catalogue import Action
+from audit.models import SERVER_LOG_ID, Log, Tally
+from audit.text import signable, storable
+
+ENTRIES_PER_EVENT = 500
+REFUSALS_IN_FULL = 20
+TALLY_PERIOD = timedelta(minutes=1)
+
+logger = logging.getLogger(__name__)
+
+
+class Unrecorded(Refusal):
+    status = 503
+    code = "unrecorded"
+
+    def __init__(self) -> None:
+        super().__init__(
+            "The audit log could not be written, so nothing was done. "
+            "Try again, and tell whoever runs this server if it goes on."
+        )
+
+
+class Trail:
+    def __init__(self, actor: Actor) -> None:
+        self.actor = actor
+        self._started = time.monotonic()
+        self._heads = {actor.team_id: _lock(actor.team_id)}
+
+    def record(
+        self,
+        action: Action,
+        *,
+        target_id: UUID | None = None,
+        vault_id: UUID | None = None,
+        resource_name: str = "",
+        entry_ids: Iterable[UUID] = (),
+        metadata: Mapping[str, object] | None = None,
+        inputs: bytes | None = None,
+        outputs: bytes | None = None,
+        log_id: UUID | None = None,
+        actor: Actor | None = None,
+    ) -> None:
+        fields = {
+            **describe(action, actor or self.actor),
+            "target_id": target_id and str(target_id),
+            "vault_id": vault_id and str(vault_id),
+            "resource_name": storable(resource_name),
+            "metadata": signable(metadata or {}),
+            "inputs_hash": "" if inputs is None else digest(inputs),
+            "outputs_hash": "" if outputs is None else digest(outputs),
+            "duration_ms": round((time.monotonic() - self._started) * 1000),
+        }
+        if not self._heads[self.actor.team_id].records_addresses:
+            fields["ip_address"] = ""
+        entries = [str(entry_id) for entry_id in entry_ids]
+        for start in range(0, len(entries) or 1, ENTRIES_PER_EVENT):
+            batch = entries[start : start + ENTRIES_PER_EVENT]
+            self._append(log_id or self.actor.team_id, fields | {"entry_ids": batch})
+
+    def _append(self, log_id: UUID, fields: Record) -> None:
+        with _failing_closed():
+            if log_id in self._heads and chain.append(self._heads[log_id], fields):
+                return
+            self._heads[log_id] = _lock(log_id)
+            if not chain.append(self._heads[log_id], fields):
+                raise Unrecorded
+
+
+def describe(action: Action, actor: Actor) -> Record:
+    return {
+        "action": action.name,
+        "category": action.category.value,
+        "severity": action.severity.value,
+        "policy_verdict": action.verdict,
+        "status": action.status,
+        "risk_score": 0,
+        "actor_id": actor.id and str(actor.id),
+        "agent_id": actor.agent_id and str(actor.agent_id),
+        "user_name": storable(actor.name),
+        "connector": actor.connector,
+        "network": actor.network,
+        "ip_address": storable(actor.ip_address),
+        "user_agent": storable(actor.user_agent),
+    }
+
+
+@contextmanager
+def audited(actor: Actor) -> Iterator[Trail]:
+    """Opens a transaction and takes the team's lock, so that no revocation can race the action."""
+    with transaction.atomic():
+        yield Trail(actor)
+
+
+def create_log(log_id: UUID, *, team_id: UUID | None = None) -> None:
+    """Makes a team's log or, given `team_id`, the personal log of one of its members."""
+    Log.objects.bulk_create([Log(id=log_id, team_id=team_id)], ignore_conflicts=True)
+
+
+def record_denial(actor: Actor, denial: Denial, *, route: str) -> None:
+    record_refusal(
+        actor,
+        events.ACCESS_DENIED,
+        target_id=denial.target_id,
+        vault_id=denial.vault_id,
+        metadata={"route": route, "code": denial.code},
+    )
+
+
+def record_refusal(
+    actor: Actor,
+    action: Action,
+    *,
+    target_id: UUID | None = None,
+    vault_id: UUID | None = None,
+    resource_name: str = "",
+    metadata: Mapping[str, object] | None = None,
+) -> None:
+    """Records what anyone can cause at will. Past a few a minute from one source, it is only counted."""
+    with audited(actor) as trail, _failing_closed():
+        if _count(trail, action) <= REFUSALS_IN_FULL:
+            trail.record(
+                action, target_id=target_id, vault_id=vault_id, resource_name=resource_name, metadata=metadata
+            )
+
+
+def close_tallies(trail: Trail) -> None:
+    """Writes one event for each finished minute in which refusals were only counted."""
+    finished = Tally.objects.filter(log_id=trail.actor.team_id, since__lte=timezone.now() - TALLY_PERIOD)
+    for tally in list(finished):
+        if tally.count > REFUSALS_IN_FULL:
+            address = tally.network.partition("/")[0]
+            trail.record(
+                events.REFUSALS_COUNTED,
+                actor=Actor(
+                    tally.log_id, tally.actor_id, tally.user_name, tally.agent_id, tally.connector, address
+                ),
+                metadata={
+                    "count": tally.count - REFUSALS_IN_FULL,
+                    "action": tally.action,
+                    "since": tally.since,
+                },
+            )
+        tally.delete()
+
+
+def _count(trail: Trail, action: Action) -> int:
+    close_tallies(trail)
+    actor = trail.actor
+    tally, _ = Tally.objects.get_or_create(
+        log_id=actor.team_id,
+        action=action.name,
+        source=str(actor.agent_id or actor.id or actor.network),
+        defaults={
+            "since": timezone.now(),
+            "actor_id": actor.id,
+            "agent_id": actor.agent_id,
+            "user_name": storable(actor.name),
+            "connector": actor.connector,
+            "network": actor.network,
+        },
+    )
+    tally.count += 1
+    tally.save(update_fields=["count"])
+    return tally.count
+
+
+@contextmanager
+def _failing_closed() -> Iterator[None]:
+    try:
+        yield
+    except DatabaseError as error:
+        # The database's own message can quote the row.
+        logger.error("The audit log could not be written: %s", type(error.__cause__ or error).__name__)
+        raise Unrecorded from error
+
+
+def _lock(log_id: UUID) -> chain.Head:
+    with _failing_closed():
+        head = chain.lock(log_id)
+        if head is None and log_id == SERVER_LOG_ID:
+            create_log(log_id)
+            head = chain.lock(log_id)
+    if head is None:
+        logger.error("The audit log %s does not exist.", log_id)
+        raise Unrecorded
+    return head
