@@ -1,0 +1,1 @@
+"""Starting and supervising the server. Nothing here needs Django to be set up."""

@@ -1,0 +1,37 @@
+"""The database and its three roles."""
+
+from collections.abc import Mapping
+
+import psycopg
+from psycopg.conninfo import make_conninfo
+from psycopg.sql import SQL, Identifier, Literal
+
+OWNER, APP, RETENTION = ROLES = ("argon_owner", "argon_app", "argon_retention")
+
+PRIVILEGES = """
+REVOKE ALL ON DATABASE {database} FROM PUBLIC;
+GRANT CONNECT ON DATABASE {database} TO argon_app, argon_retention;
+REVOKE CREATE ON SCHEMA public FROM PUBLIC;
+ALTER DEFAULT PRIVILEGES FOR ROLE argon_owner GRANT SELECT, INSERT, UPDATE, DELETE ON TABLES TO argon_app;
+ALTER DEFAULT PRIVILEGES FOR ROLE argon_owner GRANT USAGE, SELECT ON SEQUENCES TO argon_app;
+"""
+
+
+def provision(admin_url: str, passwords: Mapping[str, str], database: str = "argon") -> None:
+    """Creates whichever of the roles and the database are missing, and sets the roles' passwords."""
+    with psycopg.connect(admin_url, autocommit=True) as admin:
+        for role in ROLES:
+            exists = admin.execute("SELECT 1 FROM pg_roles WHERE rolname = %s", [role]).rowcount
+            # Hashed here, so that the password cannot appear in the server's log.
+            verifier = admin.pgconn.encrypt_password(
+                passwords[role].encode(), role.encode(), b"scram-sha-256"
+            )
+            statement = SQL(
+                "ALTER ROLE {} LOGIN PASSWORD {}" if exists else "CREATE ROLE {} LOGIN PASSWORD {}"
+            )
+            admin.execute(statement.format(Identifier(role), Literal(verifier.decode())))
+        if not admin.execute("SELECT 1 FROM pg_database WHERE datname = %s", [database]).rowcount:
+            create = SQL("CREATE DATABASE {} OWNER argon_owner ENCODING 'UTF8' TEMPLATE template0")
+            admin.execute(create.format(Identifier(database)))
+    with psycopg.connect(make_conninfo(admin_url, dbname=database)) as admin:
+        admin.execute(SQL(PRIVILEGES).format(database=Identifier(database)))

@@ -1,0 +1,106 @@
+"""Settings, read from ARGON_* environment variables. docs/deploying.md lists them."""
+
+import hashlib
+from ipaddress import ip_network
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import django_stubs_ext
+import environ
+from csp.constants import NONE, SELF, WASM_UNSAFE_EVAL
+
+from argon_site import components
+from argon_site.runtime.data_dir import default_data_dir
+from argon_site.runtime.database_url import django_database
+
+django_stubs_ext.monkeypatch()
+env = environ.Env()
+
+ARGON_ROOT_SECRET = bytes.fromhex(env.str("ARGON_ROOT_SECRET"))
+ARGON_DATA_DIR: Path = default_data_dir()
+ARGON_PUBLIC_URL: str = env.str("ARGON_PUBLIC_URL", "http://localhost:8000").rstrip("/")
+ARGON_TRUSTED_PROXIES = [ip_network(text.strip()) for text in env.list("ARGON_TRUSTED_PROXIES", default=[])]
+
+SECRET_KEY = hashlib.blake2b(b"argon/1/server/django", key=ARGON_ROOT_SECRET).hexdigest()
+
+INSTALLED_APPS = components.INSTALLED_APPS
+AUTH_USER_MODEL = components.AUTH_USER_MODEL
+AUTHENTICATION_BACKENDS = components.AUTHENTICATION_BACKENDS
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    # Above WhiteNoise, because a web worker takes its policy from its own script's response.
+    "csp.middleware.CSPMiddleware",
+    "argon_site.headers.security_headers",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    *components.MIDDLEWARE,
+]
+ROOT_URLCONF = "argon_site.urls"
+TIME_ZONE = "UTC"
+USE_I18N = False
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+DATA_UPLOAD_MAX_MEMORY_SIZE = 8 * 1024 * 1024
+
+DATABASES = {
+    alias: django_database(env.str(variable))
+    for alias, variable in [("default", "ARGON_DATABASE_URL"), ("retention", "ARGON_RETENTION_DATABASE_URL")]
+    if variable in env
+}
+
+# A wheel carries templates and assets inside this package; a checkout has them beside it.
+_package = Path(__file__).resolve().parent
+_resources = _package if (_package / "templates").is_dir() else _package.parent
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [_resources / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {"context_processors": components.CONTEXT_PROCESSORS},
+    }
+]
+MESSAGE_STORAGE = "django.contrib.messages.storage.cookie.CookieStorage"
+
+STATIC_URL = "/static/"
+STATICFILES_DIRS = [_resources / "static" / "dist"]
+WHITENOISE_USE_FINDERS = True
+WHITENOISE_ALLOW_ALL_ORIGINS = False
+WHITENOISE_MAX_AGE = 0
+WHITENOISE_IMMUTABLE_FILE_TEST = r"^/static/chunks/"
+
+_public = urlsplit(ARGON_PUBLIC_URL)
+_https = _public.scheme == "https"
+ALLOWED_HOSTS = [_public.netloc.removesuffix(f":{_public.port}"), "localhost", "127.0.0.1", "[::1]"]
+CSRF_TRUSTED_ORIGINS = [ARGON_PUBLIC_URL]
+CSRF_COOKIE_NAME = "__Host-csrftoken" if _https else "csrftoken"
+CSRF_COOKIE_SECURE = SESSION_COOKIE_SECURE = _https
+SECURE_HSTS_SECONDS = 365 * 24 * 3600 if _https else 0
+CONTENT_SECURITY_POLICY = {
+    "DIRECTIVES": {
+        "default-src": [NONE],
+        "script-src": [SELF, WASM_UNSAFE_EVAL],
+        "style-src": [SELF],
+        "img-src": [SELF, "data:", "blob:"],
+        "font-src": [SELF],
+        "connect-src": [SELF],
+        "worker-src": [SELF],
+        "manifest-src": [SELF],
+        "form-action": [SELF],
+        "base-uri": [NONE],
+        "frame-ancestors": [NONE],
+    }
+}
+
+ARGON_MAIL_ENABLED = "ARGON_EMAIL_URL" in env
+if ARGON_MAIL_ENABLED:
+    globals().update(env.email_url("ARGON_EMAIL_URL"))
+EMAIL_TIMEOUT = 20
+DEFAULT_FROM_EMAIL = env.str("ARGON_EMAIL_FROM", f"Argon <argon@{_public.hostname}>")
+
+CELERY_BROKER_URL = env.str("ARGON_BROKER_URL", "filesystem://")
+CELERY_TASK_IGNORE_RESULT = True
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "handlers": {"stderr": {"class": "logging.StreamHandler"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+}

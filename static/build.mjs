@@ -1,0 +1,31 @@
+// Builds static/src into static/dist.
+import { cpSync, existsSync, readdirSync, rmSync } from "node:fs";
+import { build } from "esbuild";
+
+process.chdir(import.meta.dirname);
+
+const workers = existsSync("src/workers") ? readdirSync("src/workers") : [];
+const entryPoints = [
+  { in: "src/main.ts", out: "main" },
+  { in: "src/styles/main.css", out: "main" },
+  ...workers.map((name) => ({ in: `src/workers/${name}`, out: `workers/${name.replace(/\.ts$/, "")}` })),
+].filter((entry) => existsSync(entry.in));
+
+rmSync("dist", { recursive: true, force: true });
+await build({
+  entryPoints,
+  outdir: "dist",
+  chunkNames: "chunks/[name]-[hash]",
+  assetNames: "chunks/[name]-[hash]",
+  bundle: true,
+  splitting: true,
+  format: "esm",
+  target: "es2022",
+  minify: true,
+  legalComments: "linked",
+  loader: { ".svg": "dataurl", ".txt": "text", ".woff2": "file" },
+  // Libraries that also run on Node.js ask for these there, and never in a browser.
+  external: ["crypto", "node:*"],
+  logLevel: "warning",
+}).catch(() => process.exit(1));
+if (existsSync("src/images")) cpSync("src/images", "dist/images", { recursive: true });

@@ -1,0 +1,8 @@
+"""Every module in tests/fixtures is a pytest plugin."""
+
+from pathlib import Path
+from pkgutil import iter_modules
+
+pytest_plugins = [
+    f"tests.fixtures.{module.name}" for module in iter_modules([str(Path(__file__).parent / "fixtures")])
+]
