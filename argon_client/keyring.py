@@ -1,0 +1,137 @@
+"""The keys that one user or service account can reach, opened from envelopes when first needed."""
+
+from collections.abc import Iterable
+from typing import NamedTuple, Self
+from uuid import UUID
+
+from .format.documents import Document
+from .format.envelopes import Envelope, Place, sender_of, unseal, unwrap, verify_possession, verify_sealed
+from .format.errors import FormatError
+from .format.keys import PRINCIPALS, Key, Kind
+from .format.versions import Version, read_version
+from .trust import Trust
+
+
+class KeyName(NamedTuple):
+    """All that is public about a key. An id alone is not enough: an envelope vouches for the whole."""
+
+    id: str
+    kind: Kind
+    subject: UUID
+    generation: int
+
+    @classmethod
+    def inside(cls, place: Place) -> Self:
+        return cls(place.key, place.kind, place.subject, place.generation)
+
+    @classmethod
+    def of(cls, key: Key) -> Self:
+        return cls(key.id, key.kind, key.subject, key.generation)
+
+
+class Keyring:
+    def __init__(self, own_key: Key, trust: Trust) -> None:
+        self.own_key = own_key
+        self.trust = trust
+        self._envelopes: dict[KeyName, dict[str, Envelope]] = {}
+        self._by_id: dict[str, list[KeyName]] = {own_key.id: [KeyName.of(own_key)]}
+        self._newest: dict[tuple[Kind, UUID], KeyName] = {}
+        self._opened: dict[KeyName, Key] = {KeyName.of(own_key): own_key}
+
+    def add(self, envelopes: Iterable[Envelope]) -> None:
+        for envelope in envelopes:
+            name = KeyName.inside(envelope.place)
+            if name not in self._envelopes:
+                self._envelopes[name] = {}
+                self._by_id.setdefault(name.id, []).append(name)
+            self._envelopes[name][envelope.place.holder] = envelope
+            if name.generation >= self._newest.get((name.kind, name.subject), name).generation:
+                self._newest[name.kind, name.subject] = name
+
+    def newest(self, kind: Kind, subject: UUID, *, personal_vault: UUID | None = None) -> Key:
+        """The key to write under. An older generation is never a fallback."""
+        name = self._newest.get((kind, subject))
+        if name is None:
+            raise FormatError(f"You have no key for this {_noun(kind)}.")
+        key = self.key(name.id, kind, subject, personal_vault=personal_vault)
+        if kind in PRINCIPALS and self.trust.recipient(kind, subject).key != key.id:
+            raise FormatError(f"The server offers an outdated key for this {_noun(kind)}.")
+        return key
+
+    def key(self, id: str, kind: Kind, subject: UUID, *, personal_vault: UUID | None = None) -> Key:
+        """The key with this id, if it is a key of this subject."""
+        names = [name for name in self._by_id.get(id, ()) if (name.kind, name.subject) == (kind, subject)]
+        if not names:
+            raise FormatError(f"You have no key for this {_noun(kind)}.")
+        key = self._open(max(names), set())
+        if personal_vault and not self.comes_down(key, self.newest(Kind.PERSONAL, personal_vault)):
+            raise FormatError("A key in your personal vault did not come from that vault.")
+        return key
+
+    def _open(self, name: KeyName, tried: set[KeyName]) -> Key:
+        if name in self._opened:
+            return self._opened[name]
+        failure = FormatError(f"You have no key for this {_noun(name.kind)}.")
+        if name in tried:
+            raise failure
+        tried.add(name)
+        for holder_id, envelope in self._envelopes[name].items():
+            for holder in self._by_id.get(holder_id, ()):
+                try:
+                    self._opened[name] = self._open_envelope(envelope, self._open(holder, tried))
+                except FormatError as error:
+                    failure = error
+                else:
+                    return self._opened[name]
+        raise failure
+
+    def _open_envelope(self, envelope: Envelope, holder: Key) -> Key:
+        if envelope.is_sealed:
+            if self.trust.pin.root is None:
+                raise FormatError("Team vaults stay closed until your account has been confirmed.")
+            sender = self.trust.signing_key_of_author(sender_of(envelope.blob))
+            key = unseal(envelope.blob, envelope.place, holder, sender)
+        else:
+            key = unwrap(envelope.blob, envelope.place, holder)
+        if key.kind in PRINCIPALS and not self.trust.certificate(key.id).describes(key):
+            raise FormatError("A key does not match its certificate.")
+        return key
+
+    def comes_down(self, key: Key, ancestor: Key) -> bool:
+        """Whether wrapped envelopes lead from `ancestor` to `key`, which only a holder of both can arrange."""
+        seen, pending = {key}, [key]
+        while pending:
+            lower = pending.pop()
+            if lower == ancestor:
+                return True
+            holders = set(self._wrapping(lower)) - seen
+            seen |= holders
+            pending += holders
+        return False
+
+    def _wrapping(self, key: Key) -> Iterable[Key]:
+        for holder_id, envelope in self._envelopes.get(KeyName.of(key), {}).items():
+            for name in () if envelope.is_sealed else self._by_id.get(holder_id, ()):
+                try:
+                    holder = self._open(name, set())
+                    unwrap(envelope.blob, envelope.place, holder)
+                except FormatError:
+                    continue
+                yield holder
+
+    def verify_held(self, key: Key, envelope: Envelope) -> None:
+        """Checks that a member who had `key` gave it to this envelope's holder."""
+        holder = envelope.place.holder
+        sender = self.trust.signing_key_of_author(sender_of(envelope.blob))
+        verify_sealed(envelope.blob, Place.of(key, holder), sender)
+        verify_possession(envelope.blob, key, holder)
+
+    def read(self, version: Version, *, personal_vault: UUID | None = None) -> tuple[Document, Document]:
+        """Verifies and decrypts a version. Its header must name the entry and number that were asked for."""
+        header = version.header
+        key = self.key(header.key, Kind.ENTRY, header.entry, personal_vault=personal_vault)
+        return read_version(version, key, self.trust.signing_key_of_author(header.author))
+
+
+def _noun(kind: Kind) -> str:
+    return {Kind.PERSONAL: "personal vault", Kind.ADMINS: "role", Kind.MANAGERS: "role"}.get(kind, kind)

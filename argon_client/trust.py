@@ -1,0 +1,130 @@
+"""Which public keys to believe: those whose certificates lead to the pinned team root."""
+
+from collections.abc import Iterable, MutableMapping
+from dataclasses import replace
+from uuid import UUID
+
+from .format.certificates import Certificate, may_issue, parse_certificate
+from .format.documents import read_text, read_uuid
+from .format.errors import FormatError
+from .format.keys import AUTHORS, Key, Kind
+from .format.statements import signer_of, verify_statement
+from .format.unlocking import Pin
+
+# The newest generation seen of each principal, as "kind:subject". It outlives the process.
+Generations = MutableMapping[str, int]
+
+
+class Trust:
+    def __init__(self, pin: Pin, own_key: Key, generations: Generations) -> None:
+        self.pin = pin
+        self._own_key = own_key
+        self._generations = generations
+        self._by_key: dict[str, Certificate] = {}
+        self._newest: dict[tuple[Kind, UUID], Certificate] = {}
+        self._profiles: dict[str, tuple[str, str]] = {}
+        self._accepted: set[bytes] = set()
+
+    def add(self, blobs: Iterable[bytes]) -> None:
+        """Takes certificates in any order. Invalid ones are dropped, so they cannot hide valid ones."""
+        waiting: dict[str, list[tuple[Certificate, bytes]]] = {}
+        for blob in blobs:
+            if blob not in self._accepted and (certificate := _parsed(blob)):
+                waiting.setdefault(certificate.issuer, []).append((certificate, blob))
+        issuers = [self._by_key[key] for key in waiting if key in self._by_key]
+        issuers += [each for batch in waiting.values() for each, blob in batch if self._is_root(each, blob)]
+        while issuers:
+            issuer = issuers.pop()
+            for certificate, blob in waiting.pop(issuer.key, ()):
+                if _was_issued(certificate, blob, issuer) and self._accept(certificate, blob):
+                    issuers.append(certificate)
+
+    def _is_root(self, certificate: Certificate, blob: bytes) -> bool:
+        claim = (certificate.kind, certificate.generation, Pin(certificate.team, certificate.signing_public))
+        return claim == (Kind.ADMINS, 1, self.pin) and _was_issued(certificate, blob, certificate)
+
+    def _accept(self, certificate: Certificate, blob: bytes) -> bool:
+        known = self._by_key.get(certificate.key, certificate)
+        # A group can be renamed, but a key's id never passes to another principal or other public keys.
+        if replace(known, name=certificate.name, issuer=certificate.issuer) != certificate:
+            return False
+        self._accepted.add(blob)
+        self._by_key[certificate.key] = certificate
+        principal = (certificate.kind, certificate.subject)
+        if certificate.generation >= self._newest.get(principal, certificate).generation:
+            self._newest[principal] = certificate
+        if certificate.generation > self._generations.get(_label(certificate), 0):
+            self._generations[_label(certificate)] = certificate.generation
+        return True
+
+    def add_profiles(self, blobs: Iterable[bytes]) -> None:
+        """Takes users' own statements of a new name or address. Invalid ones change nothing."""
+        for blob in blobs:
+            try:
+                user = self.certificate(signer_of(blob))
+                profile = verify_statement("profile", blob, user.signing_public)
+                if (user.kind, user.subject) == (Kind.USER, read_uuid(profile, "subject")):
+                    self._profiles[user.key] = read_text(profile, "name"), read_text(profile, "address")
+            except FormatError:
+                continue
+
+    def knows(self, key: str) -> bool:
+        return key in self._by_key
+
+    def certificate(self, key: str) -> Certificate:
+        if self.pin.root is None:
+            raise FormatError("Team vaults stay closed until your account has been confirmed.")
+        if key not in self._by_key:
+            raise FormatError("A public key has no valid certificate from your team.")
+        return self._by_key[key]
+
+    def signing_key_of_author(self, key: str) -> bytes:
+        if key == self._own_key.id:
+            return self._own_key.signing_public
+        certificate = self.certificate(key)
+        if certificate.kind not in AUTHORS:
+            raise FormatError("This was signed by something other than a member or a service account.")
+        return certificate.signing_public
+
+    def recipient(self, kind: Kind, subject: UUID) -> Certificate:
+        """The certificate to seal for."""
+        certificate = self._newest.get((kind, subject))
+        if certificate is None:
+            raise FormatError(f"This {kind} has no valid certificate from your team.")
+        if certificate.generation < self._generations.get(_label(certificate), 0):
+            raise FormatError(f"The server offers an outdated key for “{certificate.name}”.")
+        return certificate
+
+    def chosen(self, kind: Kind, subject: UUID, name: str, address: str = "") -> Certificate:
+        """The certificate to seal for, if it is of whom the user was shown."""
+        certificate = self.recipient(kind, subject)
+        certified = self._profiles.get(certificate.key, (certificate.name, certificate.address))
+        if name != certified[0] or address not in ("", certified[1]):
+            raise FormatError(f"The key offered for “{name}” belongs to “{' '.join(certified).strip()}”.")
+        return certificate
+
+    def admins(self) -> UUID:
+        """The id of `system-admins`, according to the root."""
+        for kind, subject in self._newest:
+            if kind is Kind.ADMINS:
+                return subject
+        raise FormatError("The server did not show your team's root certificate.")
+
+
+def _label(certificate: Certificate) -> str:
+    return f"{certificate.kind}:{certificate.subject}"
+
+
+def _parsed(blob: bytes) -> Certificate | None:
+    try:
+        return parse_certificate(blob)
+    except FormatError:
+        return None
+
+
+def _was_issued(certificate: Certificate, blob: bytes, issuer: Certificate) -> bool:
+    try:
+        verify_statement("certificate", blob, issuer.signing_public)
+    except FormatError:
+        return False
+    return may_issue(issuer, certificate)
