@@ -98,7 +98,7 @@ class Keyring:
         return key
 
     def comes_down(self, key: Key, ancestor: Key) -> bool:
-        """Whether wrapped envelopes lead from `ancestor` to `key`, which only a holder of both can arrange."""
+        """Whether wrapped envelopes lead from `ancestor` to `key`. Only a holder of both can make them."""
         seen, pending = {key}, [key]
         while pending:
             lower = pending.pop()

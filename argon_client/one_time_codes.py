@@ -1,0 +1,54 @@
+"""One-time codes from an entry's `totp` member: an otpauth:// URI, or a bare base 32 secret."""
+
+import base64
+from dataclasses import dataclass, field
+from urllib.parse import parse_qsl, quote, urlencode, urlsplit
+
+from cryptography.hazmat.primitives import hashes
+from cryptography.hazmat.primitives.twofactor.hotp import HOTP, HOTPHashTypes
+
+from .errors import BadInput
+
+_HASHES: dict[str, HOTPHashTypes] = {
+    "SHA1": hashes.SHA1(),
+    "SHA256": hashes.SHA256(),
+    "SHA512": hashes.SHA512(),
+}  # noqa: S303
+
+
+@dataclass(frozen=True)
+class Generator:
+    hotp: HOTP = field(repr=False)
+    period: int
+    counter: int | None
+
+    def code(self, now: float) -> str:
+        return self.hotp.generate(int(now) // self.period if self.counter is None else self.counter).decode()
+
+
+def read_generator(text: str) -> Generator:
+    try:
+        return _generator(text.strip())
+    except (KeyError, ValueError):
+        raise BadInput("The one-time code is neither an otpauth:// URI nor a base 32 secret.") from None
+
+
+def _generator(text: str) -> Generator:
+    kind, options = "totp", {"secret": text}
+    if text.lower().startswith("otpauth://"):
+        uri = urlsplit(text)
+        kind, options = uri.netloc.lower(), {name.lower(): value for name, value in parse_qsl(uri.query)}
+    letters = "".join(options["secret"].split()).replace("-", "").rstrip("=")
+    secret = base64.b32decode(letters + "=" * (-len(letters) % 8), casefold=True)
+    period, counter = int(options.get("period", 30)), int(options.get("counter", 0))
+    if kind not in ("totp", "hotp") or not secret or period < 1 or not 0 <= counter < 2**63:
+        raise ValueError
+    algorithm = _HASHES[options.get("algorithm", "SHA1").upper().replace("-", "")]
+    hotp = HOTP(secret, int(options.get("digits", 6)), algorithm, enforce_key_length=False)
+    return Generator(hotp, period, counter if kind == "hotp" else None)
+
+
+def with_counter(text: str, counter: int) -> str:
+    uri = urlsplit(text.strip())
+    options = [pair for pair in parse_qsl(uri.query) if pair[0].lower() != "counter"]
+    return uri._replace(query=urlencode([*options, ("counter", counter)], quote_via=quote)).geturl()
