@@ -1,0 +1,24 @@
+import { concat, randomBytes } from "./bytes";
+import { Untrusted } from "./errors";
+import { body, FORMAT_VERSION } from "./frame";
+import { sodium } from "./sodium";
+
+const NONCE_BYTES = 24;
+const TAG_BYTES = 16;
+
+export function box(key: Uint8Array, message: Uint8Array, place: Uint8Array): Uint8Array {
+  const nonce = randomBytes(NONCE_BYTES);
+  const ciphertext = sodium.crypto_aead_xchacha20poly1305_ietf_encrypt(message, place, null, nonce, key);
+  return concat(FORMAT_VERSION, nonce, ciphertext);
+}
+
+export function unbox(key: Uint8Array, blob: Uint8Array, place: Uint8Array): Uint8Array {
+  const rest = body(blob, NONCE_BYTES + TAG_BYTES);
+  const nonce = rest.subarray(0, NONCE_BYTES);
+  const ciphertext = rest.subarray(NONCE_BYTES);
+  try {
+    return sodium.crypto_aead_xchacha20poly1305_ietf_decrypt(null, ciphertext, place, nonce, key);
+  } catch {
+    throw new Untrusted("The data does not decrypt: it was altered, or it belongs somewhere else.");
+  }
+}

@@ -1,0 +1,38 @@
+import { ofLength, utf8 } from "./bytes";
+import { LABEL_PREFIX } from "./frame";
+import { sodium } from "./sodium";
+
+export const KEY_BYTES = 32;
+
+const LABELS = [
+  "id",
+  "wrap",
+  "possession",
+  "payload",
+  "keyring",
+  "signing",
+  "sealing",
+  "file",
+  "sign-in",
+  "unlock",
+] as const;
+
+export type Label = (typeof LABELS)[number];
+
+const encodedLabels = Object.fromEntries(
+  LABELS.map((label) => [label, utf8(LABEL_PREFIX + label)]),
+) as Record<Label, Uint8Array>;
+
+export function mac(key: Uint8Array, message: Uint8Array): Uint8Array {
+  return sodium.crypto_generichash(KEY_BYTES, message, key);
+}
+
+/** Access keys have 16 bytes, all other secrets 32. */
+export function derive(secret: Uint8Array, label: Label): Uint8Array {
+  if (secret.length !== 16) ofLength(secret, KEY_BYTES, "The key");
+  return mac(secret, encodedLabels[label]);
+}
+
+export function sha256(message: Uint8Array): Uint8Array {
+  return sodium.crypto_hash_sha256(message);
+}

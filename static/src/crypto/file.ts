@@ -1,0 +1,70 @@
+import { concat, fromBase64, ofLength } from "./bytes";
+import type { FileReference } from "./content";
+import { derive, KEY_BYTES } from "./derive";
+import { Untrusted } from "./errors";
+import { body, context, FORMAT_VERSION } from "./frame";
+import { pad, unpad } from "./padding";
+import { sodium } from "./sodium";
+
+const PIECE_BYTES = 1024 * 1024;
+const BLOCK = 4096;
+const HEADER_BYTES = 24;
+const CHUNK_OVERHEAD = 17;
+
+/** The padding takes at least one byte, so content that fills its last piece gets one more. */
+export function chunkCount(size: number): number {
+  return Math.floor(size / PIECE_BYTES) + 1;
+}
+
+function streamKey(file: FileReference): Uint8Array {
+  return derive(ofLength(fromBase64(file.key), KEY_BYTES, "The file's key"), "file");
+}
+
+function tagOf(isLast: boolean): number {
+  return isLast
+    ? sodium.crypto_secretstream_xchacha20poly1305_TAG_FINAL
+    : sodium.crypto_secretstream_xchacha20poly1305_TAG_MESSAGE;
+}
+
+export async function* encryptFile(
+  file: FileReference,
+  content: Blob,
+): AsyncGenerator<Uint8Array<ArrayBuffer>> {
+  const { state, header } = sodium.crypto_secretstream_xchacha20poly1305_init_push(streamKey(file));
+  const place = context("file", file.id);
+  const total = chunkCount(content.size);
+  for (let index = 0; index < total; index++) {
+    const slice = content.slice(index * PIECE_BYTES, (index + 1) * PIECE_BYTES);
+    const piece = new Uint8Array(await slice.arrayBuffer());
+    const isLast = index === total - 1;
+    const message = isLast ? pad(piece, BLOCK) : piece;
+    const chunk = sodium.crypto_secretstream_xchacha20poly1305_push(state, message, place, tagOf(isLast));
+    yield index === 0 ? concat(FORMAT_VERSION, header, chunk) : concat(chunk);
+  }
+}
+
+/** Nothing is returned unless every chunk, their order and the size are right. */
+export async function decryptFile(
+  file: FileReference,
+  chunkAt: (index: number) => Promise<Uint8Array>,
+): Promise<Blob> {
+  const first = body(await chunkAt(0), HEADER_BYTES);
+  const header = first.subarray(0, HEADER_BYTES);
+  const state = sodium.crypto_secretstream_xchacha20poly1305_init_pull(header, streamKey(file));
+  const place = context("file", file.id);
+  const total = chunkCount(file.size);
+  const pieces: Blob[] = [];
+  for (let index = 0; index < total; index++) {
+    const chunk = index === 0 ? first.subarray(HEADER_BYTES) : await chunkAt(index);
+    const isLast = index === total - 1;
+    const piece =
+      chunk.length >= CHUNK_OVERHEAD &&
+      sodium.crypto_secretstream_xchacha20poly1305_pull(state, chunk, place);
+    if (!piece || piece.tag !== tagOf(isLast)) throw new Untrusted("The file was altered or cut short.");
+    pieces.push(new Blob([concat(isLast ? unpad(piece.message, BLOCK) : piece.message)]));
+  }
+  const content = new Blob(pieces);
+  if (content.size !== file.size)
+    throw new Untrusted("The file does not have the size that its entry gives.");
+  return content;
+}

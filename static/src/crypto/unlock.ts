@@ -1,0 +1,42 @@
+import { box, unbox } from "./box";
+import { fromBase64, fromJson, toBase64, toJson } from "./bytes";
+import { derive } from "./derive";
+import { context } from "./frame";
+import { Key } from "./key";
+import { binary, members, text } from "./members";
+import { SIGNING_PUBLIC_BYTES } from "./signature";
+import type { TeamRoot } from "./trust";
+
+export type Method = "password" | "recovery" | "passkey" | "session";
+
+export function signInToken(secret: Uint8Array): string {
+  return toBase64(derive(secret, "sign-in"));
+}
+
+export function lockUserKey(user: Key, method: Method, secret: Uint8Array): string {
+  return toBase64(box(derive(secret, "unlock"), user.secret, context("user-key", method, user.subject)));
+}
+
+export function unlockUserKey(
+  { subject, generation }: { subject: string; generation: number },
+  method: Method,
+  secret: Uint8Array,
+  locked: string,
+): Key {
+  const key = unbox(derive(secret, "unlock"), fromBase64(locked), context("user-key", method, subject));
+  return new Key({ kind: "user", subject, generation }, key);
+}
+
+export function lockKeyring(user: Key, { team, root }: TeamRoot): string {
+  const json = toJson({ team, root: root && toBase64(root) });
+  return toBase64(box(user.derive("keyring"), json, context("keyring", user.subject)));
+}
+
+export function unlockKeyring(user: Key, locked: string): TeamRoot {
+  const json = unbox(user.derive("keyring"), fromBase64(locked), context("keyring", user.subject));
+  const keyring = members(fromJson(json));
+  return {
+    team: text(keyring, "team"),
+    ...("root" in keyring && { root: binary(keyring, "root", SIGNING_PUBLIC_BYTES) }),
+  };
+}

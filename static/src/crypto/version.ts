@@ -1,0 +1,104 @@
+import { box, unbox } from "./box";
+import { concat, fromBase64, fromJson, toBase64, toJson } from "./bytes";
+import { type Content, type EntryType, type Overview, parseDetails, parseOverview } from "./content";
+import { sha256 } from "./derive";
+import { Untrusted } from "./errors";
+import { body, context, FORMAT_VERSION } from "./frame";
+import type { Key, Subject } from "./key";
+import type { Keyring } from "./keyring";
+import { pad, unpad } from "./padding";
+import { SIGNATURE_BYTES, sign, verify } from "./signature";
+
+/** Which version is meant. Readers take it from what they asked for, never from the reply. */
+export interface Place {
+  readonly entry: string;
+  readonly type: EntryType;
+  readonly number: number;
+}
+
+/** A version as it travels in JSON. `key` and `author` are key ids. */
+export interface Version {
+  readonly secret_version: number;
+  readonly key: string;
+  readonly author: string;
+  readonly overview: string;
+  readonly details: string;
+  readonly signature: string;
+}
+
+const BLOCKS = { overview: 128, details: 256 };
+type Part = keyof typeof BLOCKS;
+
+function partContext({ entry, type, number }: Place, part: Part): Uint8Array {
+  return context("payload", entry, type, number, part);
+}
+
+function encryptPart(key: Key, place: Place, part: Part, value: object): string {
+  return toBase64(box(key.derive("payload"), pad(toJson(value), BLOCKS[part]), partContext(place, part)));
+}
+
+function decryptPart(key: Key, place: Place, part: Part, blob: string): unknown {
+  const padded = unbox(key.derive("payload"), fromBase64(blob), partContext(place, part));
+  return fromJson(unpad(padded, BLOCKS[part]));
+}
+
+function signed({ entry, type, number }: Place, version: Omit<Version, "signature">): Uint8Array {
+  const digests = [version.overview, version.details].map((part) => sha256(fromBase64(part)));
+  return context(
+    "version",
+    entry,
+    type,
+    number,
+    version.secret_version,
+    version.key,
+    version.author,
+    ...digests,
+  );
+}
+
+export function writeVersion(
+  place: Place,
+  secretVersion: number,
+  content: Content,
+  keys: { entry: Key; author: Key },
+): Version {
+  const version = {
+    secret_version: secretVersion,
+    key: keys.entry.id,
+    author: keys.author.id,
+    // Parsed first, so that nothing is stored that a reader would refuse.
+    overview: encryptPart(keys.entry, place, "overview", parseOverview(fromJson(toJson(content.overview)))),
+    details: encryptPart(keys.entry, place, "details", parseDetails(fromJson(toJson(content.details)))),
+  };
+  return {
+    ...version,
+    signature: toBase64(concat(FORMAT_VERSION, sign(keys.author, signed(place, version)))),
+  };
+}
+
+function entryKey(keyring: Keyring, place: Place, keyId: string, vault: Subject): Key {
+  return keyring.key({ kind: "entry", subject: place.entry }, keyId, vault);
+}
+
+/** For lists. The signature, which costs five times as much, waits until the entry is opened. */
+export function readOverview(
+  keyring: Keyring,
+  vault: Subject,
+  place: Place,
+  version: Pick<Version, "key" | "overview">,
+): Overview {
+  const key = entryKey(keyring, place, version.key, vault);
+  return parseOverview(decryptPart(key, place, "overview", version.overview));
+}
+
+/** The only way to an entry's details: it checks the author, the signature and the key's origin. */
+export function openVersion(keyring: Keyring, vault: Subject, place: Place, version: Version): Content {
+  if (!version.signature) throw new Untrusted("This version is not signed.");
+  const signature = body(fromBase64(version.signature), SIGNATURE_BYTES);
+  verify(keyring.author(version.author).signingPublic, signed(place, version), signature);
+  const key = entryKey(keyring, place, version.key, vault);
+  return {
+    overview: readOverview(keyring, vault, place, version),
+    details: parseDetails(decryptPart(key, place, "details", version.details)),
+  };
+}
