@@ -10,10 +10,10 @@ from cryptography.hazmat.primitives.twofactor.hotp import HOTP, HOTPHashTypes
 from .errors import BadInput
 
 _HASHES: dict[str, HOTPHashTypes] = {
-    "SHA1": hashes.SHA1(),
+    "SHA1": hashes.SHA1(),  # noqa: S303 - the default of RFC 6238
     "SHA256": hashes.SHA256(),
     "SHA512": hashes.SHA512(),
-}  # noqa: S303
+}
 
 
 @dataclass(frozen=True)
