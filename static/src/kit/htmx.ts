@@ -1,0 +1,42 @@
+// The part of htmx that Argon's scripts use. The library itself comes from django-htmx.
+
+interface Htmx {
+  ajax(verb: string, path: string, options: Record<string, unknown>): Promise<void>;
+  process(element: Element): void;
+}
+
+export interface Exchange {
+  elt: HTMLElement;
+  xhr: XMLHttpRequest;
+  target: HTMLElement;
+  requestConfig: { verb: string; elt: HTMLElement };
+}
+
+export interface Swap extends Exchange {
+  shouldSwap: boolean;
+  isError: boolean;
+  selectOverride?: string;
+  swapOverride?: string;
+}
+
+interface Events {
+  afterSettle: Exchange;
+  beforeRequest: Exchange;
+  beforeSwap: Swap;
+  configRequest: { headers: Record<string, string> };
+  confirm: { elt: HTMLElement; question: string | null; issueRequest(confirmed: boolean): void };
+  historyCacheMissLoad: { response: string };
+  historyCacheMissLoadError: unknown;
+  sendError: Exchange;
+}
+
+declare global {
+  const htmx: Htmx;
+}
+
+export function onHtmx<Name extends keyof Events>(
+  name: Name,
+  handle: (detail: Events[Name], event: Event) => void,
+): void {
+  document.addEventListener(`htmx:${name}`, (event) => handle((event as CustomEvent).detail, event));
+}

@@ -1,0 +1,14 @@
+// Starts what every page has: the shared elements and the document-wide behaviour.
+import "./copy-button.ts";
+import "./dialogs.ts";
+import "./local-time.ts";
+import "./menus.ts";
+import "./navigation.ts";
+import "./request-errors.ts";
+import "./reveal-button.ts";
+import "./strength.ts";
+import "./toast.ts";
+import { find } from "./dom.ts";
+
+find(document, "#needs-https").hidden = isSecureContext;
+find(document, "#needs-webassembly").hidden = typeof WebAssembly === "object";

@@ -1,0 +1,89 @@
+// Links and forms in the shell replace only #page, so that keys and decrypted entries stay in memory.
+import { find, findAll } from "./dom.ts";
+import { onHtmx, type Swap } from "./htmx.ts";
+
+/** Goes to another page of the shell. */
+export function navigate(url: string): Promise<void> {
+  return htmx.ajax("get", url, { push: "true", headers: { "HX-Boosted": "true" } });
+}
+
+/** Fetches the present page again. */
+export function reloadPage(): Promise<void> {
+  return htmx.ajax("get", location.pathname + location.search, { headers: { "HX-Boosted": "true" } });
+}
+
+export function csrfToken(): string {
+  return find<HTMLMetaElement>(document, "meta[name=csrf-token]").content;
+}
+
+const hasShell = (html: string): boolean => html.includes('<main id="page"');
+
+/** Narrows a swap that htmx would make on the whole body to the page. */
+export function swapIntoPage(swap: Swap, selector = "#page > *"): void {
+  swap.target = find(document, "#page");
+  swap.selectOverride = selector;
+  swap.swapOverride = "innerHTML";
+  swap.shouldSwap = true;
+}
+
+function markCurrentLink(): void {
+  const path = document.querySelector<HTMLElement>("#page [data-place]")?.dataset.place ?? location.pathname;
+  const links = findAll<HTMLAnchorElement>(document, "#sidebar a.nav-link");
+  const [current] = links
+    .filter((link) => link.pathname === path || (link.pathname !== "/" && path.startsWith(link.pathname)))
+    .sort((a, b) => b.pathname.length - a.pathname.length);
+  for (const link of links) link.ariaCurrent = link === current ? "page" : null;
+}
+
+/** htmx restores focus by id. Where that fails, the new content takes it, not the top of the document. */
+function keepFocus(swapped: HTMLElement): void {
+  if (document.activeElement !== document.body || !swapped.isConnected) return;
+  if (!swapped.hasAttribute("tabindex")) swapped.tabIndex = -1;
+  swapped.focus({ preventScroll: true });
+}
+
+let focusedBeforeSwap: Element | null = null;
+let settledPath = location.pathname;
+
+onHtmx("configRequest", ({ headers }) => {
+  headers["X-CSRFToken"] = csrfToken();
+});
+
+onHtmx("beforeSwap", (swap) => {
+  focusedBeforeSwap = document.activeElement;
+  if (!swap.shouldSwap) return;
+  const html = swap.xhr.responseText;
+  if (hasShell(html) && document.getElementById("page")) {
+    if (swap.target === document.body) swapIntoPage(swap);
+  } else if (/^\s*<!DOCTYPE/i.test(html) || swap.target === document.body) {
+    swap.shouldSwap = false;
+    location.assign(swap.xhr.responseURL);
+  }
+});
+
+onHtmx("afterSettle", (_, { target }) => {
+  if (!(target instanceof HTMLElement)) return;
+  if (focusedBeforeSwap?.isConnected === false) keepFocus(target);
+  if (settledPath !== location.pathname) {
+    settledPath = location.pathname;
+    document.getElementById("page")?.scrollTo(0, 0);
+  }
+  markCurrentLink();
+});
+
+onHtmx("historyCacheMissLoad", ({ response }) => hasShell(response) || location.reload());
+onHtmx("historyCacheMissLoadError", () => location.reload());
+
+document.addEventListener(
+  "click",
+  (event) => {
+    const link = event.target instanceof Element && event.target.closest("a[href]");
+    if (!link) return;
+    link.closest<HTMLElement>(":popover-open")?.hidePopover();
+    // Downloads and new windows are the browser's to handle.
+    if (link.hasAttribute("download") || event.shiftKey) event.stopPropagation();
+  },
+  { capture: true },
+);
+
+markCurrentLink();

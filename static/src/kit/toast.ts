@@ -1,0 +1,63 @@
+import { element, find, icon } from "./dom.ts";
+
+const SHORT_MS = 4_000;
+const LONG_MS = 12_000;
+const MOST_AT_ONCE = 3;
+
+const region = find(document, "#toasts");
+region.showPopover();
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+export function toast(message: string, options: { error?: boolean; undo?: () => unknown } = {}): void {
+  const { error, undo } = options;
+  const note = element("div", { className: `toast ${error ? "danger" : "good"}` });
+  const dismiss = (): void => note.remove();
+  note.append(icon(error ? "circle-alert" : "circle-check"), element("bdi", {}, message));
+  if (error) note.role = "alert";
+  if (undo) {
+    const onclick = (): void => {
+      dismiss();
+      void reportingErrors(undo);
+    };
+    note.append(element("button", { className: "button quiet small", onclick }, "Undo"));
+  }
+  const close = { className: "button quiet small icon", ariaLabel: "Dismiss", onclick: dismiss };
+  note.append(element("button", close, icon("x")));
+  show(note, error || undo ? LONG_MS : SHORT_MS);
+}
+
+function show(note: HTMLElement, milliseconds: number): void {
+  if (document.querySelector("dialog:modal")) {
+    // Whatever opened last lies on top.
+    region.hidePopover();
+    region.showPopover();
+  }
+  region.append(note);
+  if (region.children.length > MOST_AT_ONCE) region.firstElementChild?.remove();
+  const timer = setInterval(() => {
+    if (note.matches(":hover, :focus-within")) return;
+    clearInterval(timer);
+    note.remove();
+  }, milliseconds);
+}
+
+/** Runs what a click started, and shows a failure as a toast. */
+export async function reportingErrors(work: () => unknown): Promise<void> {
+  try {
+    await work();
+  } catch (error) {
+    toast(messageOf(error), { error: true });
+  }
+}
+
+/** A message from the server, such as one of django.contrib.messages. */
+class ToastMessage extends HTMLElement {
+  connectedCallback(): void {
+    toast(this.textContent.trim(), { error: this.getAttribute("level") === "error" });
+  }
+}
+
+customElements.define("toast-message", ToastMessage);

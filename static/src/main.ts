@@ -1,0 +1,3 @@
+import "./kit/index.ts";
+import "./elements/account/index.ts";
+import "./elements/team/index.ts";
