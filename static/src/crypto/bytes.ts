@@ -49,16 +49,22 @@ export function toBase64(bytes: Uint8Array): string {
   return btoa(binary);
 }
 
-export function fromBase64(text: string): Uint8Array<ArrayBuffer> {
-  let binary: string;
-  try {
-    binary = atob(text);
-  } catch {
-    throw new Untrusted("The data is damaged: it is not base64.");
-  }
+function decodeByCharacter(text: string): Uint8Array<ArrayBuffer> {
+  const binary = atob(text);
   const bytes = new Uint8Array(binary.length);
   for (let index = 0; index < binary.length; index++) bytes[index] = binary.charCodeAt(index);
   return bytes;
+}
+
+// Browsers have had a much faster decoder of their own since 2025.
+const decode = (Uint8Array as { fromBase64?: typeof decodeByCharacter }).fromBase64 ?? decodeByCharacter;
+
+export function fromBase64(text: string): Uint8Array<ArrayBuffer> {
+  try {
+    return decode(text);
+  } catch {
+    throw new Untrusted("The data is damaged: it is not base64.");
+  }
 }
 
 export function ofLength(bytes: Uint8Array, length: number, what: string): Uint8Array {

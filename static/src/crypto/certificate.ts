@@ -1,7 +1,7 @@
 import { toBase64 } from "./bytes";
 import { Untrusted } from "./errors";
 import { SEALING_PUBLIC_BYTES } from "./hpke";
-import { isPrincipal, type Key, type PublicKeys, sameSubject } from "./key";
+import { isPrincipal, type Key, type PublicKeys, principalId, sameSubject } from "./key";
 import { binary, count, type Members, text } from "./members";
 import { SIGNING_PUBLIC_BYTES } from "./signature";
 import { parseStatement, signStatement, verifyStatement } from "./statement";
@@ -40,16 +40,22 @@ function toMembers(keys: PublicKeys, { team, name, address, invitee }: Claims): 
 export function parseCertificate(source: Members): Certificate {
   const kind = text(source, "kind");
   if (!isPrincipal(kind)) throw new Untrusted("The certificate is of an unknown kind.");
+  const id = text(source, "key");
+  const signingPublic = binary(source, "signing_public", SIGNING_PUBLIC_BYTES);
+  const sealingPublic = binary(source, "sealing_public", SEALING_PUBLIC_BYTES);
+  if (id !== principalId(signingPublic, sealingPublic)) {
+    throw new Untrusted("The certificate's key id does not belong to its public keys.");
+  }
   return {
-    id: text(source, "key"),
+    id,
     kind,
     subject: text(source, "subject"),
     generation: count(source, "generation"),
     team: text(source, "team"),
     name: text(source, "name"),
     address: text(source, "address"),
-    signingPublic: binary(source, "signing_public", SIGNING_PUBLIC_BYTES),
-    sealingPublic: binary(source, "sealing_public", SEALING_PUBLIC_BYTES),
+    signingPublic,
+    sealingPublic,
     ...(kind === "invite" && {
       invitee: { subject: text(source, "member"), generation: count(source, "member_generation") },
     }),

@@ -1,5 +1,6 @@
 import { ofLength, randomBytes, toHex } from "./bytes";
-import { derive, KEY_BYTES, type Label } from "./derive";
+import { derive, KEY_BYTES, type Label, sha256 } from "./derive";
+import { context } from "./frame";
 import { sodium } from "./sodium";
 
 export const KEY_ID_BYTES = 16;
@@ -56,6 +57,11 @@ export function sameKey(left: KeyRecord, right: KeyRecord): boolean {
   return left.id === right.id && left.generation === right.generation && sameSubject(left, right);
 }
 
+/** Bound to the public keys, so that no certificate can lend a known id to other keys. */
+export function principalId(signingPublic: Uint8Array, sealingPublic: Uint8Array): string {
+  return toHex(sha256(context("principal", signingPublic, sealingPublic)).subarray(0, KEY_ID_BYTES));
+}
+
 export class Key implements PublicKeys {
   readonly id: string;
   readonly kind: Kind;
@@ -69,7 +75,9 @@ export class Key implements PublicKeys {
 
   constructor({ kind, subject, generation }: Generation, secret: Uint8Array) {
     this.#secret = ofLength(secret, KEY_BYTES, "The key");
-    this.id = toHex(derive(secret, "id").subarray(0, KEY_ID_BYTES));
+    this.id = isPrincipal(kind)
+      ? principalId(this.signingPublic, this.sealingPublic)
+      : toHex(derive(secret, "id").subarray(0, KEY_ID_BYTES));
     this.kind = kind;
     this.subject = subject;
     this.generation = generation;

@@ -1,4 +1,3 @@
-import { equal } from "./bytes";
 import { contentOf, type Envelope, isWrapped, unseal, unwrap, verifySealed } from "./envelope";
 import { Untrusted, unlessUntrusted } from "./errors";
 import {
@@ -129,11 +128,7 @@ export class Keyring {
   }
 
   #requireCertified(key: Key): void {
-    const certificate = this.trust.certificate(key.id);
-    const samePublicKeys =
-      equal(certificate.signingPublic, key.signingPublic) &&
-      equal(certificate.sealingPublic, key.sealingPublic);
-    if (!sameKey(certificate, key) || !samePublicKeys) {
+    if (!sameKey(this.trust.certificate(key.id), key)) {
       throw new Untrusted("The key does not match its certificate.");
     }
   }

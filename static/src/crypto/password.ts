@@ -3,10 +3,10 @@ import { KEY_BYTES } from "./derive";
 import { Untrusted } from "./errors";
 import { sodium } from "./sodium";
 
-/** Argon2id's parameters, as they travel in JSON. `memory` is in KiB. */
+/** Argon2id's parameters, as they travel in JSON. */
 export interface Stretching {
   readonly salt: string;
-  readonly memory: number;
+  readonly memory_kib: number;
   readonly passes: number;
 }
 
@@ -15,7 +15,7 @@ const MEMORY = { least: 65_536, most: 1_048_576 };
 const PASSES = { least: 3, most: 16 };
 
 export function newStretching(): Stretching {
-  return { salt: toBase64(randomBytes(SALT_BYTES)), memory: MEMORY.least, passes: PASSES.least };
+  return { salt: toBase64(randomBytes(SALT_BYTES)), memory_kib: MEMORY.least, passes: PASSES.least };
 }
 
 function within(value: number, { least, most }: { least: number; most: number }): boolean {
@@ -23,8 +23,8 @@ function within(value: number, { least, most }: { least: number; most: number })
 }
 
 /** The server supplies the parameters, and weak ones would let it guess the password cheaply. */
-export function checkStretching({ salt, memory, passes }: Stretching): void {
-  if (!within(memory, MEMORY) || !within(passes, PASSES)) {
+export function checkStretching({ salt, memory_kib, passes }: Stretching): void {
+  if (!within(memory_kib, MEMORY) || !within(passes, PASSES)) {
     throw new Untrusted("The server asks for unsafe password settings, so your password was not used.");
   }
   ofLength(fromBase64(salt), SALT_BYTES, "The salt");
@@ -38,7 +38,7 @@ export function stretch(password: string, stretching: Stretching): Uint8Array {
     utf8(password.normalize("NFKC")),
     fromBase64(stretching.salt),
     stretching.passes,
-    stretching.memory * 1024,
+    stretching.memory_kib * 1024,
     sodium.crypto_pwhash_ALG_ARGON2ID13,
   );
 }

@@ -17,14 +17,10 @@ export function lockUserKey(user: Key, method: Method, secret: Uint8Array): stri
   return toBase64(box(derive(secret, "unlock"), user.secret, context("user-key", method, user.subject)));
 }
 
-export function unlockUserKey(
-  { subject, generation }: { subject: string; generation: number },
-  method: Method,
-  secret: Uint8Array,
-  locked: string,
-): Key {
-  const key = unbox(derive(secret, "unlock"), fromBase64(locked), context("user-key", method, subject));
-  return new Key({ kind: "user", subject, generation }, key);
+/** Only a certificate states a user key's generation, so the one given here is never used. */
+export function unlockUserKey(userId: string, method: Method, secret: Uint8Array, locked: string): Key {
+  const key = unbox(derive(secret, "unlock"), fromBase64(locked), context("user-key", method, userId));
+  return new Key({ kind: "user", subject: userId, generation: 1 }, key);
 }
 
 export function lockKeyring(user: Key, { team, root }: TeamRoot): string {
