@@ -13,6 +13,7 @@ const entryPoints = [
 
 rmSync("dist", { recursive: true, force: true });
 await build({
+  absWorkingDir: import.meta.dirname,
   entryPoints,
   outdir: "dist",
   chunkNames: "chunks/[name]-[hash]",
