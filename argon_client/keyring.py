@@ -119,12 +119,18 @@ class Keyring:
                     continue
                 yield holder
 
-    def verify_held(self, key: Key, envelope: Envelope) -> None:
-        """Checks that a member who had `key` gave it to this envelope's holder."""
-        holder = envelope.place.holder
-        sender = self.trust.signing_key_of_author(sender_of(envelope.blob))
-        verify_sealed(envelope.blob, Place.of(key, holder), sender)
-        verify_possession(envelope.blob, key, holder)
+    def was_given(self, key: Key, holder: str) -> bool:
+        """Whether a certified sender who had `key` sealed it for the key with the id `holder`."""
+        envelope = self._envelopes.get(KeyName.of(key), {}).get(holder)
+        if envelope is None:
+            return False
+        try:
+            sender = self.trust.signing_key_of_author(sender_of(envelope.blob))
+            verify_sealed(envelope.blob, envelope.place, sender)
+            verify_possession(envelope.blob, key, holder)
+        except FormatError:
+            return False
+        return True
 
     def read(self, version: Version, *, personal_vault: UUID | None = None) -> tuple[Document, Document]:
         """Verifies and decrypts a version. Its header must name the entry and number that were asked for."""

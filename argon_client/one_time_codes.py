@@ -1,8 +1,9 @@
 """One-time codes from an entry's `totp` member: an otpauth:// URI, or a bare base 32 secret."""
 
 import base64
+import re
 from dataclasses import dataclass, field
-from urllib.parse import parse_qsl, quote, urlencode, urlsplit
+from urllib.parse import parse_qsl, urlsplit
 
 from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.twofactor.hotp import HOTP, HOTPHashTypes
@@ -49,6 +50,5 @@ def _generator(text: str) -> Generator:
 
 
 def with_counter(text: str, counter: int) -> str:
-    uri = urlsplit(text.strip())
-    options = [pair for pair in parse_qsl(uri.query) if pair[0].lower() != "counter"]
-    return uri._replace(query=urlencode([*options, ("counter", counter)], quote_via=quote)).geturl()
+    advanced, found = re.subn(r"(?i)(?<=[?&]counter=)[^&#]*", str(counter), text)
+    return advanced if found else f"{text.rstrip()}&counter={counter}"

@@ -2,11 +2,12 @@
 
 import hashlib
 import textwrap
+import unicodedata
 
 from .errors import FormatError
 
 _ALPHABET = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"
-_LOOKALIKES = str.maketrans("OIL", "011", "-")
+_LOOKALIKES = str.maketrans("OIL", "011")
 _CHECKSUM_BYTES = {16: 1, 32: 3}
 
 
@@ -28,7 +29,8 @@ def write_secret(secret: bytes) -> str:
 
 
 def read_secret(text: str, length: int) -> bytes:
-    characters = "".join(text.split()).upper().translate(_LOOKALIKES)
+    kept = (each for each in text if not each.isspace() and unicodedata.category(each) != "Pd")
+    characters = "".join(kept).upper().translate(_LOOKALIKES)
     count, _ = _layout(length)
     if len(characters) != count or not set(characters) <= set(_ALPHABET):
         raise FormatError(f"This should be {count} letters and digits.")

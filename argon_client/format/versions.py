@@ -2,16 +2,14 @@
 
 import hashlib
 from dataclasses import dataclass
-from typing import Literal
 from uuid import UUID
 
 from .boxes import box, pad, unbox, unpad
+from .contents import Part, check_part
 from .documents import Document, decode_document, encode_document
-from .errors import FormatError
 from .framing import VERSION, body_of, context
 from .keys import Key, verify_signature
 
-Part = Literal["overview", "details"]
 PADDING: dict[Part, int] = {"overview": 128, "details": 256}
 
 
@@ -34,6 +32,7 @@ class Version:
 
 
 def _encrypt_part(key: Key, header: VersionHeader, part: Part, members: Document) -> bytes:
+    check_part(part, members)
     place = context("payload", header.entry, header.type, header.number, part)
     return box(key.derive("payload"), pad(encode_document(members), PADDING[part]), place)
 
@@ -42,8 +41,7 @@ def decrypt_part(key: Key, blob: bytes, *, entry: UUID, type: int, number: int, 
     what = f"entry's {part} part"
     padded = unbox(key.derive("payload"), blob, context("payload", entry, type, number, part), what)
     members = decode_document(unpad(padded, PADDING[part]), what)
-    if part == "overview" and not isinstance(members.get("title"), str):
-        raise FormatError("The entry has no title.")
+    check_part(part, members)
     return members
 
 
