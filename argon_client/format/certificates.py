@@ -5,7 +5,7 @@ from uuid import UUID
 
 from .documents import Document, read_bytes, read_count, read_key_id, read_text, read_uuid
 from .errors import FormatError
-from .keys import PRINCIPALS, SEALING_PUBLIC_BYTES, SIGNING_PUBLIC_BYTES, Key, Kind, read_kind
+from .keys import PRINCIPALS, SEALING_PUBLIC_BYTES, SIGNING_PUBLIC_BYTES, Key, Kind, principal_id, read_kind
 from .statements import sign_statement, signer_of, unverified_members, verify_statement
 
 ROLE_KEY_NAMES = {Kind.ADMINS: "Admins", Kind.MANAGERS: "Managers"}
@@ -78,7 +78,7 @@ def parse_certificate(blob: bytes) -> Certificate:
     kind = read_kind(members)
     if kind not in PRINCIPALS:
         raise FormatError(f"A key of the kind “{kind}” cannot have a certificate.")
-    return Certificate(
+    certificate = Certificate(
         team=read_uuid(members, "team"),
         kind=kind,
         subject=read_uuid(members, "subject"),
@@ -92,6 +92,9 @@ def parse_certificate(blob: bytes) -> Certificate:
         member_generation=read_count(members, "member_generation") if kind is Kind.INVITE else None,
         issuer=signer_of(blob),
     )
+    if certificate.key != principal_id(certificate.signing_public, certificate.sealing_public):
+        raise FormatError("The certificate's key id is not that of its public keys.")
+    return certificate
 
 
 def verify_request(blob: bytes) -> Certificate:

@@ -1,5 +1,6 @@
 """A key, whose it is, and what is derived from it."""
 
+import hashlib
 import secrets
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -13,6 +14,7 @@ from nacl.signing import SigningKey, VerifyKey
 from .boxes import KEY_BYTES, derive
 from .documents import Document, read_text
 from .errors import FormatError
+from .framing import context
 
 KEY_ID_BYTES = 16
 SIGNING_PUBLIC_BYTES = 32
@@ -46,6 +48,11 @@ def read_kind(document: Document) -> Kind:
         raise FormatError("The kind of key is unknown.") from None
 
 
+def principal_id(signing_public: bytes, sealing_public: bytes) -> str:
+    """It commits to the public keys, so no issuer can put other ones behind an id that holds envelopes."""
+    return hashlib.sha256(context("principal", signing_public, sealing_public)).digest()[:KEY_ID_BYTES].hex()
+
+
 @dataclass(frozen=True)
 class Key:
     kind: Kind
@@ -69,6 +76,8 @@ class Key:
 
     @cached_property
     def id(self) -> str:
+        if self.kind in PRINCIPALS:
+            return principal_id(self.signing_public, self.sealing_public)
         return self.derive("id")[:KEY_ID_BYTES].hex()
 
     @cached_property

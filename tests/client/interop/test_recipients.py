@@ -28,6 +28,9 @@ FORGERIES = {
     "by a group": lambda s: s.certify(s.author, s.group),
     "by the admins key": lambda s: s.certify(s.author, s.admins),
     "for another team": lambda s: s.certify(s.author, s.managers, team=uuid4()),
+    "for other public keys than its id names": lambda s: s.certify(
+        s.author, s.managers, sealing_public=s.stranger.sealing_public
+    ),
     "with a wrong signature": lambda s: s.certificates.update(
         {s.author: flipped(s.certificates[s.author], 20)}
     ),
