@@ -1,7 +1,7 @@
-import { concat, randomBytes } from "./bytes";
-import { Untrusted } from "./errors";
-import { body, FORMAT_VERSION } from "./frame";
-import { sodium } from "./sodium";
+import { concat, randomBytes } from "./bytes.ts";
+import { Untrusted } from "./errors.ts";
+import { body, FORMAT_VERSION } from "./frame.ts";
+import { sodium } from "./sodium.ts";
 
 const NONCE_BYTES = 24;
 const TAG_BYTES = 16;

@@ -1,4 +1,4 @@
-import { Untrusted } from "./errors";
+import { Untrusted } from "./errors.ts";
 
 const encoder = new TextEncoder();
 const decoder = new TextDecoder("utf-8", { fatal: true });

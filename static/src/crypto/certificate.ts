@@ -1,10 +1,10 @@
-import { toBase64 } from "./bytes";
-import { Untrusted } from "./errors";
-import { SEALING_PUBLIC_BYTES } from "./hpke";
-import { isPrincipal, type Key, type PublicKeys, principalId, sameSubject } from "./key";
-import { binary, count, type Members, text } from "./members";
-import { SIGNING_PUBLIC_BYTES } from "./signature";
-import { parseStatement, signStatement, verifyStatement } from "./statement";
+import { toBase64 } from "./bytes.ts";
+import { Untrusted } from "./errors.ts";
+import { SEALING_PUBLIC_BYTES } from "./hpke.ts";
+import { isPrincipal, type Key, type PublicKeys, principalId, sameSubject } from "./key.ts";
+import { binary, count, type Members, text } from "./members.ts";
+import { SIGNING_PUBLIC_BYTES } from "./signature.ts";
+import { parseStatement, signStatement, verifyStatement } from "./statement.ts";
 
 export interface Profile {
   readonly name: string;

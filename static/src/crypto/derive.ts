@@ -1,6 +1,6 @@
-import { ofLength, utf8 } from "./bytes";
-import { LABEL_PREFIX } from "./frame";
-import { sodium } from "./sodium";
+import { ofLength, utf8 } from "./bytes.ts";
+import { LABEL_PREFIX } from "./frame.ts";
+import { sodium } from "./sodium.ts";
 
 export const KEY_BYTES = 32;
 

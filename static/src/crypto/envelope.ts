@@ -1,9 +1,9 @@
-import { box, unbox } from "./box";
-import { concat, equal, fromBase64, fromHex, ofLength, toBase64, toHex } from "./bytes";
-import { KEY_BYTES, mac } from "./derive";
-import { Untrusted } from "./errors";
-import { body, context, type Field, FORMAT_VERSION, frame } from "./frame";
-import { ENC_BYTES, hpkeOpen, hpkeSeal } from "./hpke";
+import { box, unbox } from "./box.ts";
+import { concat, equal, fromBase64, fromHex, ofLength, toBase64, toHex } from "./bytes.ts";
+import { KEY_BYTES, mac } from "./derive.ts";
+import { Untrusted } from "./errors.ts";
+import { body, context, type Field, FORMAT_VERSION, frame } from "./frame.ts";
+import { ENC_BYTES, hpkeOpen, hpkeSeal } from "./hpke.ts";
 import {
   type Generation,
   isPrincipal,
@@ -13,8 +13,8 @@ import {
   type Kind,
   type PublicKeys,
   sameSubject,
-} from "./key";
-import { SIGNATURE_BYTES, sign, verify } from "./signature";
+} from "./key.ts";
+import { SIGNATURE_BYTES, sign, verify } from "./signature.ts";
 
 /** One key encrypted for another, as it travels in JSON. */
 export interface Envelope extends Generation {

@@ -1,10 +1,10 @@
-import { concat, fromBase64, ofLength } from "./bytes";
-import type { FileReference } from "./content";
-import { derive, KEY_BYTES } from "./derive";
-import { Untrusted } from "./errors";
-import { body, context, FORMAT_VERSION } from "./frame";
-import { pad, unpad } from "./padding";
-import { sodium } from "./sodium";
+import { concat, fromBase64, ofLength } from "./bytes.ts";
+import type { FileReference } from "./content.ts";
+import { derive, KEY_BYTES } from "./derive.ts";
+import { Untrusted } from "./errors.ts";
+import { body, context, FORMAT_VERSION } from "./frame.ts";
+import { pad, unpad } from "./padding.ts";
+import { sodium } from "./sodium.ts";
 
 const PIECE_BYTES = 1024 * 1024;
 const BLOCK = 4096;

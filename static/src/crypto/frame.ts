@@ -1,5 +1,5 @@
-import { utf8 } from "./bytes";
-import { Untrusted } from "./errors";
+import { utf8 } from "./bytes.ts";
+import { Untrusted } from "./errors.ts";
 
 export type Field = string | number | Uint8Array;
 

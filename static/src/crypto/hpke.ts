@@ -1,7 +1,7 @@
 // RFC 9180 base mode, single shot: X-Wing, HKDF-SHA256, ChaCha20-Poly1305.
-import { concat, ofLength, utf8 } from "./bytes";
-import { Untrusted } from "./errors";
-import { sodium } from "./sodium";
+import { concat, ofLength, utf8 } from "./bytes.ts";
+import { Untrusted } from "./errors.ts";
+import { sodium } from "./sodium.ts";
 
 export const SEALING_PUBLIC_BYTES = 1216;
 export const ENC_BYTES = 1120;

@@ -1,14 +1,14 @@
-import { box, unbox } from "./box";
-import { fromBase64, fromJson, toBase64, toJson } from "./bytes";
-import type { Certificate } from "./certificate";
-import { derive, KEY_BYTES, sha256 } from "./derive";
-import { Untrusted } from "./errors";
-import { context } from "./frame";
-import { isKind, Key, type PublicKeys, type Subject } from "./key";
-import { binary, count, list, type Members, members, text } from "./members";
-import { SIGNING_PUBLIC_BYTES } from "./signature";
-import { parseStatement, signStatement, verifyStatement } from "./statement";
-import type { TeamRoot } from "./trust";
+import { box, unbox } from "./box.ts";
+import { fromBase64, fromJson, toBase64, toJson } from "./bytes.ts";
+import type { Certificate } from "./certificate.ts";
+import { derive, KEY_BYTES, sha256 } from "./derive.ts";
+import { Untrusted } from "./errors.ts";
+import { context } from "./frame.ts";
+import { isKind, Key, type PublicKeys, type Subject } from "./key.ts";
+import { binary, count, list, type Members, members, text } from "./members.ts";
+import { SIGNING_PUBLIC_BYTES } from "./signature.ts";
+import { parseStatement, signStatement, verifyStatement } from "./statement.ts";
+import type { TeamRoot } from "./trust.ts";
 
 /** What the inviter promised, under the invite's key. */
 export interface Offer {

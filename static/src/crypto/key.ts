@@ -1,7 +1,7 @@
-import { ofLength, randomBytes, toHex } from "./bytes";
-import { derive, KEY_BYTES, type Label, sha256 } from "./derive";
-import { context } from "./frame";
-import { sodium } from "./sodium";
+import { ofLength, randomBytes, toHex } from "./bytes.ts";
+import { derive, KEY_BYTES, type Label, sha256 } from "./derive.ts";
+import { context } from "./frame.ts";
+import { sodium } from "./sodium.ts";
 
 export const KEY_ID_BYTES = 16;
 

@@ -1,5 +1,5 @@
-import { contentOf, type Envelope, isWrapped, unseal, unwrap, verifySealed } from "./envelope";
-import { Untrusted, unlessUntrusted } from "./errors";
+import { contentOf, type Envelope, isWrapped, unseal, unwrap, verifySealed } from "./envelope.ts";
+import { Untrusted, unlessUntrusted } from "./errors.ts";
 import {
   isPrincipal,
   type Key,
@@ -9,8 +9,8 @@ import {
   sameKey,
   sameSubject,
   subjectName,
-} from "./key";
-import type { Trust } from "./trust";
+} from "./key.ts";
+import type { Trust } from "./trust.ts";
 
 const NOT_REACHED = "You have no key for this. Someone who manages it can share it with you again.";
 

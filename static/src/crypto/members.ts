@@ -1,6 +1,6 @@
 // Typed reading of JSON that another client wrote.
-import { fromBase64, ofLength } from "./bytes";
-import { Untrusted } from "./errors";
+import { fromBase64, ofLength } from "./bytes.ts";
+import { Untrusted } from "./errors.ts";
 
 export type Members = Readonly<Record<string, unknown>>;
 

@@ -1,6 +1,6 @@
 // ISO/IEC 7816-4 padding, which hides exact lengths from the server.
-import { Untrusted } from "./errors";
-import { sodium } from "./sodium";
+import { Untrusted } from "./errors.ts";
+import { sodium } from "./sodium.ts";
 
 export function pad(message: Uint8Array, block: number): Uint8Array {
   return sodium.pad(message, block);

@@ -1,7 +1,7 @@
-import { fromBase64, ofLength, randomBytes, toBase64, utf8 } from "./bytes";
-import { KEY_BYTES } from "./derive";
-import { Untrusted } from "./errors";
-import { sodium } from "./sodium";
+import { fromBase64, ofLength, randomBytes, toBase64, utf8 } from "./bytes.ts";
+import { KEY_BYTES } from "./derive.ts";
+import { Untrusted } from "./errors.ts";
+import { sodium } from "./sodium.ts";
 
 /** Argon2id's parameters, as they travel in JSON. */
 export interface Stretching {

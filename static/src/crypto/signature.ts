@@ -1,6 +1,6 @@
-import { Untrusted } from "./errors";
-import type { Key } from "./key";
-import { sodium } from "./sodium";
+import { Untrusted } from "./errors.ts";
+import type { Key } from "./key.ts";
+import { sodium } from "./sodium.ts";
 
 export const SIGNATURE_BYTES = 64;
 export const SIGNING_PUBLIC_BYTES = 32;

@@ -1,9 +1,9 @@
-import { concat, fromHex, fromJson, toHex, toJson } from "./bytes";
-import { Untrusted } from "./errors";
-import { body, context, FORMAT_VERSION } from "./frame";
-import { KEY_ID_BYTES, type Key, type PublicKeys } from "./key";
-import { type Members, members } from "./members";
-import { SIGNATURE_BYTES, sign, verify } from "./signature";
+import { concat, fromHex, fromJson, toHex, toJson } from "./bytes.ts";
+import { Untrusted } from "./errors.ts";
+import { body, context, FORMAT_VERSION } from "./frame.ts";
+import { KEY_ID_BYTES, type Key, type PublicKeys } from "./key.ts";
+import { type Members, members } from "./members.ts";
+import { SIGNATURE_BYTES, sign, verify } from "./signature.ts";
 
 type Purpose = "certificate" | "request" | "profile" | "invite";
 

@@ -1,8 +1,8 @@
-import { equal } from "./bytes";
-import { type Certificate, mayIssue, openProfile, type Profile, parseCertificate } from "./certificate";
-import { Untrusted, unlessUntrusted } from "./errors";
-import { type Subject, sameSubject, subjectName } from "./key";
-import { parseStatement, type Statement, verifyStatement } from "./statement";
+import { equal } from "./bytes.ts";
+import { type Certificate, mayIssue, openProfile, type Profile, parseCertificate } from "./certificate.ts";
+import { Untrusted, unlessUntrusted } from "./errors.ts";
+import { type Subject, sameSubject, subjectName } from "./key.ts";
+import { parseStatement, type Statement, verifyStatement } from "./statement.ts";
 
 export interface TeamRoot {
   readonly team: string;

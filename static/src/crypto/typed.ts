@@ -1,6 +1,6 @@
 // Secrets that people type: Crockford's base 32, with a checksum that catches slips.
-import { concat } from "./bytes";
-import { sha256 } from "./derive";
+import { concat } from "./bytes.ts";
+import { sha256 } from "./derive.ts";
 
 export const ACCESS_KEY_BYTES = 16;
 export const RECOVERY_KIT_BYTES = 32;

@@ -1,11 +1,11 @@
-import { box, unbox } from "./box";
-import { fromBase64, fromJson, toBase64, toJson } from "./bytes";
-import { derive } from "./derive";
-import { context } from "./frame";
-import { Key } from "./key";
-import { binary, members, text } from "./members";
-import { SIGNING_PUBLIC_BYTES } from "./signature";
-import type { TeamRoot } from "./trust";
+import { box, unbox } from "./box.ts";
+import { fromBase64, fromJson, toBase64, toJson } from "./bytes.ts";
+import { derive } from "./derive.ts";
+import { context } from "./frame.ts";
+import { Key } from "./key.ts";
+import { binary, members, text } from "./members.ts";
+import { SIGNING_PUBLIC_BYTES } from "./signature.ts";
+import type { TeamRoot } from "./trust.ts";
 
 export type Method = "password" | "recovery" | "passkey" | "session";
 

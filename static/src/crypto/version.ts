@@ -1,13 +1,13 @@
-import { box, unbox } from "./box";
-import { concat, fromBase64, fromJson, toBase64, toJson } from "./bytes";
-import { type Content, type EntryType, type Overview, parseDetails, parseOverview } from "./content";
-import { sha256 } from "./derive";
-import { Untrusted } from "./errors";
-import { body, context, FORMAT_VERSION } from "./frame";
-import type { Key, Subject } from "./key";
-import type { Keyring } from "./keyring";
-import { pad, unpad } from "./padding";
-import { SIGNATURE_BYTES, sign, verify } from "./signature";
+import { box, unbox } from "./box.ts";
+import { concat, fromBase64, fromJson, toBase64, toJson } from "./bytes.ts";
+import { type Content, type EntryType, type Overview, parseDetails, parseOverview } from "./content.ts";
+import { sha256 } from "./derive.ts";
+import { Untrusted } from "./errors.ts";
+import { body, context, FORMAT_VERSION } from "./frame.ts";
+import type { Key, Subject } from "./key.ts";
+import type { Keyring } from "./keyring.ts";
+import { pad, unpad } from "./padding.ts";
+import { SIGNATURE_BYTES, sign, verify } from "./signature.ts";
 
 /** Which version is meant. Readers take it from what they asked for, never from the reply. */
 export interface Place {

@@ -1,0 +1,112 @@
+// JSON over fetch, with the page's session.
+
+export class ApiError extends Error {
+  constructor(
+    message: string,
+    readonly code: string,
+    readonly field: string | null = null,
+    readonly status = 0,
+  ) {
+    super(message);
+  }
+}
+
+export function hasCode(error: unknown, ...codes: readonly string[]): error is ApiError {
+  return error instanceof ApiError && codes.includes(error.code);
+}
+
+/** Mends the cause of a refusal, for example by asking for the master password. Rejects if the user declines. */
+type Remedy = () => Promise<void>;
+type Method = "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
+
+const remedies = new Map<string, Remedy>();
+const READ_RETRY_DELAYS_MS = [300, 1500];
+
+/** From now on, a call refused with this code waits for `remedy` and is then sent again. */
+export function setRemedy(code: string, remedy: Remedy): void {
+  remedies.set(code, remedy);
+}
+
+export function remedyFor(code: string): Remedy | undefined {
+  return remedies.get(code);
+}
+
+function offline(): ApiError {
+  return new ApiError("Argon cannot be reached. Check your connection, then try again.", "offline");
+}
+
+function encode(method: Method, body: object | undefined): RequestInit {
+  const token = document.querySelector<HTMLMetaElement>('meta[name="csrf-token"]')?.content ?? "";
+  const headers = { Accept: "application/json", "X-CSRFToken": token };
+  if (body === undefined) return { method, headers };
+  const isBinary = body instanceof Uint8Array;
+  return {
+    method,
+    headers: { ...headers, "Content-Type": isBinary ? "application/octet-stream" : "application/json" },
+    body: isBinary ? (body as Uint8Array<ArrayBuffer>) : JSON.stringify(body),
+  };
+}
+
+async function decode(response: Response): Promise<unknown> {
+  if (response.status === 204) return undefined;
+  if (response.headers.get("Content-Type")?.startsWith("application/json")) return response.json();
+  return new Uint8Array(await response.arrayBuffer());
+}
+
+function refusal(status: number, reply: unknown): ApiError {
+  const { message, code, field } = (reply ?? {}) as Partial<ApiError>;
+  if (typeof message === "string" && typeof code === "string")
+    return new ApiError(message, code, field, status);
+  if (status === 413) return new ApiError("This is too large for the server.", "too_large", null, status);
+  return new ApiError(`The server failed (status ${status}). Try again in a moment.`, "server", null, status);
+}
+
+async function send<T>(method: Method, path: string, body?: object): Promise<T> {
+  let response: Response;
+  let reply: unknown;
+  try {
+    response = await fetch(path, encode(method, body));
+    reply = await decode(response);
+  } catch {
+    throw offline();
+  }
+  if (!response.ok) throw refusal(response.status, reply);
+  return reply as T;
+}
+
+async function sendPatiently<T>(method: Method, path: string, body?: object): Promise<T> {
+  // A change may have gone through before the connection dropped, so only reads are repeated unasked.
+  const delays = method === "GET" ? [...READ_RETRY_DELAYS_MS] : [];
+  const remedied = new Set<string>();
+  for (;;) {
+    try {
+      return await send<T>(method, path, body);
+    } catch (error) {
+      if (!(error instanceof ApiError)) throw error;
+      const remedy = remedies.get(error.code);
+      if (error.code === "offline" && delays.length) {
+        await new Promise((resolve) => setTimeout(resolve, delays.shift()));
+      } else if (remedy && !remedied.has(error.code)) {
+        remedied.add(error.code);
+        await remedy();
+      } else {
+        throw error;
+      }
+    }
+  }
+}
+
+function client(sender: typeof send) {
+  return {
+    get: <T>(path: string) => sender<T>("GET", path),
+    post: <T = void>(path: string, body?: object) => sender<T>("POST", path, body),
+    put: <T = void>(path: string, body?: object) => sender<T>("PUT", path, body),
+    patch: <T = void>(path: string, body?: object) => sender<T>("PATCH", path, body),
+    delete: <T = void>(path: string, body?: object) => sender<T>("DELETE", path, body),
+  };
+}
+
+export const api = client(sendPatiently);
+
+/** Sends once and applies no remedy: for the calls that remedies are made of. */
+export const apiOnce = client(send);
