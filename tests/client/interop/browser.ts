@@ -59,7 +59,7 @@ const questions = {
   },
   stretch: (q: { password: string; derivation: Stretching }) => toBase64(stretch(q.password, q.derivation)),
   unlock: (q: { user: Generation; method: unlock.Method; secret: string; locked: string }) => ({
-    key: unlock.unlockUserKey(q.user, q.method, fromBase64(q.secret), q.locked).id,
+    key: unlock.unlockUserKey(q.user.subject, q.method, fromBase64(q.secret), q.locked).id,
     token: unlock.signInToken(fromBase64(q.secret)),
   }),
   typed: (q: { text: string; length: 16 | 32 }) => toBase64(parseTyped(q.text, q.length) ?? refuse()),
