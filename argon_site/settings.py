@@ -20,6 +20,7 @@ ARGON_ROOT_SECRET = bytes.fromhex(env.str("ARGON_ROOT_SECRET"))
 ARGON_DATA_DIR: Path = default_data_dir()
 ARGON_PUBLIC_URL: str = env.str("ARGON_PUBLIC_URL", "http://localhost:8000").rstrip("/")
 ARGON_TRUSTED_PROXIES = [ip_network(text.strip()) for text in env.list("ARGON_TRUSTED_PROXIES", default=[])]
+ARGON_OUTBOUND_NETWORKS = [ip_network(n.strip()) for n in env.list("ARGON_OUTBOUND_NETWORKS", default=[])]
 
 SECRET_KEY = hashlib.blake2b(b"argon/1/server/django", key=ARGON_ROOT_SECRET).hexdigest()
 
