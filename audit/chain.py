@@ -1,12 +1,12 @@
 """Appends to a log. Every request passes here, so locking and appending are one statement each."""
 
 import base64
-import json
 import os
 import time
 from dataclasses import dataclass
 from uuid import UUID
 
+import orjson
 from django.db import connection
 from ulid import ULID
 
@@ -15,19 +15,14 @@ from argon_core import root_secret
 from audit import keys
 
 ENCRYPTED_FIELDS = ("ip_address", "user_agent", "metadata", "salt")
-CLEAR_FIELDS = (
-    *("id", "log_id", "epoch", "seq", "timestamp", "version", "action", "category", "severity"),
-    *("actor_id", "user_name", "agent_id", "target_id", "vault_id", "resource_name", "entry_ids"),
-    *("connector", "policy_verdict", "status", "inputs_hash", "outputs_hash", "duration_ms", "risk_score"),
-    *("network", "prev_hash", "key_id", "signature"),
-)
 
 LOCK = "SELECT epoch, seq, hash, timestamp, records_addresses FROM audit_log WHERE id = %s FOR NO KEY UPDATE"
 APPEND = """
     WITH event AS (SELECT * FROM json_populate_record(NULL::audit_event, %s::json)),
     moved AS (
         UPDATE audit_log SET seq = event.seq, timestamp = event.timestamp, hash = %s FROM event
-        WHERE audit_log.id = event.log_id AND audit_log.hash = event.prev_hash RETURNING 1
+        WHERE audit_log.id = event.log_id AND (audit_log.hash, audit_log.epoch) = (event.prev_hash, event.epoch)
+        RETURNING 1
     )
     INSERT INTO audit_event SELECT event.* FROM event, moved
 """
@@ -66,19 +61,18 @@ def link(head: Head, fields: Record, timestamp: int) -> tuple[Record, str]:
         "key_id": signer.key_id,
     }
     content = canonical(record)
-    details = json.dumps([record.pop(name) for name in ENCRYPTED_FIELDS]).encode()
+    details = orjson.dumps({name: record.pop(name) for name in ENCRYPTED_FIELDS})
     sealed = root_secret.encrypt(keys.DETAILS_LABEL, details, context=record["id"].encode())
-    return record | {"details": f"\\x{sealed.hex()}", "signature": signer.sign(RECORD, content)}, digest(
-        content
-    )
+    row = record | {"details": f"\\x{sealed.hex()}", "signature": signer.sign(RECORD, content)}
+    return row, digest(content)
 
 
 def append(head: Head, fields: Record) -> bool:
     """Writes nothing and answers False if `head` is stale, as it is after a nested action or a savepoint."""
-    timestamp = max(time.time_ns(), head.timestamp)
+    timestamp = max(time.time_ns(), head.timestamp + 1)
     row, row_hash = link(head, fields, timestamp)
     with connection.cursor() as cursor:
-        cursor.execute(APPEND, [json.dumps(row), row_hash])
+        cursor.execute(APPEND, [orjson.dumps(row).decode(), row_hash])
         if not cursor.rowcount:
             return False
     head.seq, head.hash, head.timestamp = row["seq"], row_hash, timestamp

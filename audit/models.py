@@ -36,7 +36,9 @@ class Log(models.Model):
     verified_seq = models.BigIntegerField(default=0)
     verified_at = models.DateTimeField(null=True)
     fault = models.TextField(default="", help_text="What the last verification found wrong.")
+    fault_reported_at = models.DateTimeField(null=True)
     watched_seq = models.BigIntegerField(default=0, help_text="How far the alerting job has read.")
+    alerted_at = models.DateTimeField(null=True)
 
     class Meta:
         constraints = (
@@ -55,7 +57,8 @@ def _index(field: str, condition: Q | None = None) -> models.Index:
 
 
 class Event(models.Model):
-    """One signed record. Rows are visible only inside `audit.reading.scope`."""
+    """One signed record, visible only inside `audit.reading.scope`. Every column is signed, so a new
+    one needs a new format version."""
 
     id = models.TextField(primary_key=True, db_collation="C")
     log_id = models.UUIDField()
@@ -132,12 +135,21 @@ class Tally(models.Model):
         return f"{self.action} from {self.source}"
 
 
+class Pace(models.Model):
+    """How many entries one person or service account opened in their latest active hour, and usually does."""
+
+    actor_id = models.UUIDField(primary_key=True)
+    hour = models.IntegerField(help_text="Hours since 1970.")
+    opened = models.IntegerField()
+    usual = models.FloatField()
+
+
 class JobRun(models.Model):
     """The latest run of one scheduled job."""
 
     name = models.TextField(primary_key=True)
     finished_at = models.DateTimeField()
-    succeeded = models.BooleanField()
+    error = models.TextField(help_text="The exception's class. Its message could name another team's data.")
 
     def __str__(self) -> str:
         return self.name

@@ -1,10 +1,32 @@
-"""The database shows only the logs that the current transaction has named."""
+"""Reads whole records. The database shows only the logs that the current transaction has named."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 from uuid import UUID
 
+import orjson
 from django.db import connection, transaction
+from django.db.models import QuerySet, TextField
+from django.db.models.expressions import RawSQL
+
+from argon_client.audit.record import Record, iso_time
+from argon_core import root_secret
+from audit import events, keys
+from audit.models import Event
+
+BATCH = 1000
+ROW_AS_JSON = RawSQL("to_json(audit_event)::text", (), output_field=TextField())
+
+
+class Cursor(NamedTuple):
+    """The position of the last event that a reader has seen."""
+
+    epoch: int = 0
+    seq: int = 0
+
+    def __str__(self) -> str:
+        return f"{self.epoch}-{self.seq}"
 
 
 @contextmanager
@@ -13,3 +35,54 @@ def scope(*log_ids: UUID) -> Iterator[None]:
         with connection.cursor() as cursor:
             cursor.execute("SELECT set_config('argon.logs', %s, true)", [",".join(map(str, log_ids))])
         yield
+
+
+def records(rows: QuerySet[Event]) -> list[Record]:
+    """Rows as they are exported: decrypted, and each verifiable on its own. Needs a scope."""
+    certificate = keys.signer().certificate
+    return [_open(orjson.loads(row), certificate) for row in rows.values_list(ROW_AS_JSON, flat=True)]
+
+
+def _open(record: Record, certificate: str) -> Record:
+    sealed = bytes.fromhex(record.pop("details")[2:])
+    try:
+        record |= orjson.loads(root_secret.decrypt(keys.DETAILS_LABEL, sealed, context=record["id"].encode()))
+    except root_secret.Undecryptable:
+        # The event stays readable, and fails verification.
+        record |= {"ip_address": "", "user_agent": "", "metadata": {}, "salt": ""}
+    record["created_at"] = iso_time(record["timestamp"])
+    record["timestamp"] = str(record["timestamp"])
+    record["certificate"] = certificate
+    return record
+
+
+def events_of(log_id: UUID) -> QuerySet[Event]:
+    return Event.objects.filter(log_id=log_id)
+
+
+def find(log_id: UUID, event_id: str) -> Record | None:
+    if not event_id.isalnum():
+        return None
+    with scope(log_id):
+        return next(iter(records(events_of(log_id).filter(id=event_id.upper()))), None)
+
+
+def resume_point(log_id: UUID, cursor: Cursor) -> int:
+    """The `seq` to read on from. A restore since the cursor was taken has used some positions again."""
+    starts = events_of(log_id).filter(action__in=events.EPOCH_STARTS, epoch__gt=cursor.epoch)
+    with scope(log_id):
+        return min([cursor.seq, *(seq - 1 for seq in starts.values_list("seq", flat=True))])
+
+
+def records_after(log_id: UUID, cursor: Cursor, limit: int = BATCH) -> list[Record]:
+    """The next events, oldest first."""
+    seq = resume_point(log_id, cursor)
+    with scope(log_id):
+        return records(events_of(log_id).filter(seq__gt=seq).order_by("seq")[:limit])
+
+
+def cursor_before(log_id: UUID, timestamp: int) -> Cursor:
+    """Where to start in order to read everything from a time on."""
+    earlier = events_of(log_id).filter(timestamp__lt=timestamp).order_by("-timestamp")
+    with scope(log_id):
+        return Cursor(*(earlier.values_list("epoch", "seq").first() or ()))

@@ -3,3 +3,11 @@ from django.dispatch import Signal
 # Something that a team's Admins should be told by mail. Sent inside a transaction,
 # with `team_id`, `subject` and `body`.
 alert = Signal()
+
+# Asks, with `log_id`, how far retention may go. A receiver answers with the last position that it
+# has dealt with, as an `audit.reading.Cursor`, or with None if it needs nothing.
+retention_limit = Signal()
+
+# Asks, with `team_id`, what the audit page can filter by. A receiver answers with {id: name}.
+people = Signal()
+vaults = Signal()

@@ -53,6 +53,7 @@ class Trail:
         metadata: Mapping[str, object] | None = None,
         inputs: bytes | None = None,
         outputs: bytes | None = None,
+        outputs_hash: str = "",
         log_id: UUID | None = None,
         actor: Actor | None = None,
     ) -> None:
@@ -63,7 +64,7 @@ class Trail:
             "resource_name": storable(resource_name),
             "metadata": signable(metadata or {}),
             "inputs_hash": "" if inputs is None else digest(inputs),
-            "outputs_hash": "" if outputs is None else digest(outputs),
+            "outputs_hash": outputs_hash if outputs is None else digest(outputs),
             "duration_ms": round((time.monotonic() - self._started) * 1000),
         }
         if not self._heads[self.actor.team_id].records_addresses:

@@ -2,11 +2,11 @@
 
 import base64
 import hashlib
-import json
 from collections.abc import Mapping
 from datetime import UTC, datetime
 from typing import Any
 
+import orjson
 from nacl.bindings import crypto_sign, crypto_sign_open, crypto_sign_seed_keypair
 from nacl.exceptions import CryptoError
 
@@ -22,10 +22,10 @@ CHECKPOINT = b"argon/1/audit/checkpoint\0"
 MANIFEST = b"argon/1/audit/manifest\0"
 CERTIFICATE = b"argon/1/audit/certificate\0"
 
+PRUNED_ACTION = "log_pruned"
+
 # `created_at` repeats `timestamp`, and `certificate` is tied to the record by `key_id`.
 UNSIGNED_FIELDS = ("signature", "certificate", "created_at")
-
-_encode = json.JSONEncoder(sort_keys=True, separators=(",", ":"), ensure_ascii=False).encode
 
 
 def canonical(document: Mapping[str, Any]) -> bytes:
@@ -33,7 +33,7 @@ def canonical(document: Mapping[str, Any]) -> bytes:
     signed = dict(document)
     for name in UNSIGNED_FIELDS:
         signed.pop(name, None)
-    return _encode(signed).encode()
+    return orjson.dumps(signed, option=orjson.OPT_SORT_KEYS)
 
 
 def digest(content: bytes) -> str:

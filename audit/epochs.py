@@ -1,0 +1,36 @@
+"""Marks, in every log, a break that only the operator can cause."""
+
+import time
+from contextlib import suppress
+from uuid import UUID
+
+from django.db.models import F
+from django.db.models.functions import Greatest
+
+from audit import checkpoints
+from audit.actor import operator
+from audit.catalogue import Action
+from audit.models import SERVER_LOG_ID, Log
+from audit.trail import audited, create_log
+from audit.verification import all_log_ids, newest_link
+
+
+def start_epoch(cause: Action) -> None:
+    """`cause` is `events.LOG_RESTORED` or `events.ROOT_SECRET_CHANGED`."""
+    for log_id in {SERVER_LOG_ID, *all_log_ids()}:
+        create_log(log_id)
+        log = Log.objects.get(id=log_id)
+        with audited(operator(log.team_id or log_id)) as trail:
+            # Numbered by the clock, so that restoring one backup twice does not give one epoch twice.
+            Log.objects.filter(id=log_id).update(epoch=Greatest(F("epoch") + 1, int(time.time())))
+            details = {"previous_epoch": log.epoch, "last_checkpoint_seq": _checkpoint_seq(log_id)}
+            trail.record(cause, log_id=log_id, metadata=details)
+        if first := newest_link(log_id, action=cause.name):
+            checkpoints.store(first)
+
+
+def _checkpoint_seq(log_id: UUID) -> int | None:
+    with suppress(checkpoints.Damaged):
+        if stored := checkpoints.stored(log_id):
+            return int(stored["seq"])
+    return None

@@ -1,0 +1,115 @@
+"""Streams events as CSV or JSON, and records the file's hash so that it can be recognised later."""
+
+import copy
+import hashlib
+from collections.abc import Iterable, Iterator
+from operator import itemgetter
+from uuid import UUID
+
+import orjson
+from django.http import StreamingHttpResponse
+from django.utils import timezone
+
+from argon_client.audit.record import Record
+from audit import events, spreadsheet
+from audit.actor import Actor
+from audit.catalogue import Category
+from audit.forms import DownloadForm
+from audit.reading import BATCH, events_of, records, scope
+from audit.search import Search
+from audit.spreadsheet import as_text
+from audit.trail import audited
+from audit.verification import link_of
+
+CSV_COLUMNS = (
+    *("created_at", "action_type", "connector", "target_resource", "policy_verdict", "status", "user_name"),
+    *("duration_ms", "id", "seq", "category", "severity", "risk_score", "actor_id", "agent_id", "target_id"),
+    *("vault_id", "entry_ids", "network", "ip_address", "user_agent", "metadata", "inputs_hash"),
+    "outputs_hash",
+)
+CATEGORY_NAMES = {category.value: category.name for category in Category}
+CONTENT_TYPES = {"csv": "text/csv; charset=utf-8", "json": "application/json"}
+
+_cells = itemgetter(*CSV_COLUMNS)
+
+
+def batches(search: Search, limit: int | None = None) -> Iterator[list[Record]]:
+    """Newest first. Each batch is its own transaction, as a response outlives its view."""
+    rest = copy.copy(search)
+    while batch := rest.page(BATCH if limit is None else min(BATCH, limit)):
+        yield batch
+        rest.through = batch[-1]["seq"] - 1
+        if limit is not None:
+            limit -= len(batch)
+
+
+def as_csv(source: Iterable[list[Record]]) -> Iterator[bytes]:
+    yield spreadsheet.table(CSV_COLUMNS, ())
+    for batch in source:
+        yield spreadsheet.encode(map(_row, batch))
+
+
+def _row(record: Record) -> Iterable[object]:
+    readable = {
+        "action_type": record["action"],
+        "target_resource": as_text(record["resource_name"] or record["target_id"] or ""),
+        "user_name": as_text(record["user_name"]),
+        "category": CATEGORY_NAMES.get(record["category"]),
+        "entry_ids": " ".join(record["entry_ids"]),
+        "user_agent": as_text(record["user_agent"]),
+        "metadata": as_text(orjson.dumps(record["metadata"]).decode()) if record["metadata"] else "",
+    }
+    cells: tuple[object, ...] = _cells(record | readable)
+    return cells
+
+
+def as_json(source: Iterable[list[Record]]) -> Iterator[bytes]:
+    yield b"["
+    for number, batch in enumerate(source):
+        yield (b",\n" if number else b"\n") + b",\n".join(map(orjson.dumps, batch))
+    yield b"\n]\n"
+
+
+def download(actor: Actor, form: DownloadForm) -> StreamingHttpResponse:
+    search = Search(actor.team_id, form.filters())
+    file_format, limit = form.cleaned_data["format"] or "csv", form.cleaned_data.get("limit")
+    filters = {name: values for name, values in form.query.lists() if name != "format" and any(values)}
+    details = {"format": file_format, "filters": filters}
+    with audited(actor) as trail:
+        trail.record(events.EXPORT_STARTED, metadata=details)
+    response = StreamingHttpResponse(
+        _recorded(actor, batches(search, limit), details), content_type=CONTENT_TYPES[file_format]
+    )
+    name = f"argon-audit-{timezone.now():%Y%m%d-%H%M%S}.{file_format}"
+    response["Content-Disposition"] = f'attachment; filename="{name}"'
+    response["X-Truncated"] = "true" if limit and search.count(up_to=limit + 1) > limit else "false"
+    return response
+
+
+def _recorded(actor: Actor, source: Iterable[list[Record]], details: Record) -> Iterator[bytes]:
+    file_hash, rows = hashlib.sha256(), 0
+
+    def counted() -> Iterator[list[Record]]:
+        nonlocal rows
+        for batch in source:
+            rows += len(batch)
+            yield batch
+
+    # The last piece is held back, so that no file is whole before its hash is in the log.
+    held = b""
+    for piece in (as_csv if details["format"] == "csv" else as_json)(counted()):
+        yield held
+        file_hash.update(piece)
+        held = piece
+    with audited(actor) as trail:
+        trail.record(
+            events.EXPORT_FINISHED, outputs_hash=file_hash.hexdigest(), metadata=details | {"rows": rows}
+        )
+    yield held
+
+
+def export_with_hash(log_id: UUID, file_hash: str) -> Record | None:
+    """The authentic event that says who was handed the file with this SHA-256."""
+    exports = events_of(log_id).filter(action__in=events.FILE_EXPORTS, outputs_hash=file_hash)
+    with scope(log_id):
+        return next((r for r in records(exports.order_by("seq")[:10]) if link_of(r).authentic), None)

@@ -1,0 +1,190 @@
+"""Parses filters for the page, the API and exports alike. A mistake is refused, never ignored."""
+
+import re
+import time
+from collections.abc import Callable, Mapping
+from datetime import UTC, datetime, timedelta
+from ipaddress import ip_network
+from typing import Any
+
+from django import forms
+from django.http import QueryDict
+
+from argon_core.errors import Invalid
+from audit.actor import network_of
+from audit.catalogue import ACTIONS, Category, Severity
+from audit.search import Filters
+
+CONNECTORS = ("web", "api", "cli", "job", "link")
+STATUSES = ("success", "error", "blocked")
+PERIODS = {"24h": 1, "7d": 7, "30d": 30, "90d": 90, "365d": 365}
+DAY = 86_400 * 10**9
+LATEST = 2**63 - 1
+UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+COLUMNS = {
+    "actor_id": "actor_id",
+    "agent_id": "agent_id",
+    "actions": "action",
+    "categories": "category",
+    "severity": "severity",
+    "connector": "connector",
+    "status": "status",
+    "network": "network",
+}
+
+
+def nanoseconds(moment: datetime) -> int:
+    return (moment - UNIX_EPOCH) // timedelta(microseconds=1) * 1000
+
+
+class ListField(forms.Field):
+    """Values that are repeated or separated by commas, in any letter case."""
+
+    widget = forms.SelectMultiple
+
+    def __init__(self, known: Callable[[], Mapping[str, object]], help_text: str) -> None:
+        super().__init__(required=False, help_text=help_text)
+        self.known = known
+
+    def to_python(self, value: Any) -> list[object]:
+        known = self.known()
+        names = [name.strip() for item in value or () if item for name in item.split(",")]
+        for name in names:
+            if name.lower() not in known:
+                raise forms.ValidationError(f"“{name[:60]}” is not known.")
+        return list(dict.fromkeys(known[name.lower()] for name in names))
+
+
+class TimeField(forms.CharField):
+    """Cleans to Unix nanoseconds. As an end, it takes in the instant or the whole day that it names."""
+
+    def __init__(self, help_text: str, *, is_end: bool = False) -> None:
+        super().__init__(required=False, help_text=help_text)
+        self.is_end = is_end
+
+    def clean(self, value: Any) -> int | None:
+        text = super().clean(value)
+        if not text:
+            return None
+        if re.fullmatch(r"[0-9]{10}|[0-9]{19}", text):
+            return min(int(text.ljust(19, "0")) + self.is_end, LATEST)
+        try:
+            moment = datetime.fromisoformat(text)
+        except ValueError:
+            raise forms.ValidationError("Give a real date or time, such as 2026-03-31T14:00Z.") from None
+        covered = 1000 if re.search(r"[Tt :]", text) else DAY
+        instant = nanoseconds(moment if moment.tzinfo else moment.replace(tzinfo=UTC))
+        return max(0, min(instant + covered * self.is_end, LATEST))
+
+
+def _one_of(*names: str) -> ListField:
+    return ListField(lambda: {name: name for name in names}, f"Any of {', '.join(names)}.")
+
+
+def _categories() -> dict[str, int]:
+    return {name: c.value for c in Category for name in (c.name.lower(), str(c.value))}
+
+
+def _actions() -> dict[str, str]:
+    return {name: name for name in ACTIONS}
+
+
+class FilterForm(forms.Form):
+    actor_id = forms.UUIDField(required=False, help_text="The person who acted.")
+    agent_id = forms.UUIDField(required=False, help_text="The service account that acted.")
+    target_id = forms.UUIDField(required=False, help_text="What was acted on. A vault covers its contents.")
+    actions = ListField(_actions, "Names from the catalogue.")
+    action_type = ListField(_actions, "Another name for `actions`.")
+    categories = ListField(_categories, "Any of AUTH, ENTRY, TEAM, SHARE, ADMIN, VAULT, or their numbers.")
+    severity = _one_of(*Severity.values)
+    connector = _one_of(*CONNECTORS)
+    status = _one_of(*STATUSES)
+    network = forms.CharField(required=False, help_text="An address, or its /24 or /48 network.")
+    start_time = TimeField("ISO 8601 (UTC unless it says otherwise), or Unix seconds or nanoseconds.")
+    end_time = TimeField("Like `start_time`, and inclusive. A date covers the whole day.", is_end=True)
+    period = forms.ChoiceField(
+        required=False,
+        choices=[(name, name) for name in PERIODS],
+        help_text=f"The time up to now: {', '.join(PERIODS)}.",
+    )
+
+    def __init__(self, query: QueryDict) -> None:
+        super().__init__(query)
+        self.query = query
+
+    def clean_network(self) -> str:
+        text: str = self.cleaned_data["network"]
+        network = network_of(text.partition("/")[0])
+        if text and not (network and text.partition("/")[2] in ("", str(ip_network(network).prefixlen))):
+            raise forms.ValidationError("Give an address, or a network such as 192.0.2.0/24.")
+        return network
+
+    def clean(self) -> None:
+        start, end = self.cleaned_data.get("start_time"), self.cleaned_data.get("end_time")
+        if start is not None and end is not None and end <= start:
+            self.add_error("end_time", "The end is before the start.")
+
+    def filters(self) -> Filters:
+        """Raises an `Invalid` that names the first wrong parameter."""
+        for name, values in self.query.lists():
+            if name not in self.fields:
+                raise _wrong(name[:60], "There is no such parameter.")
+            if len(values) > 1 and not isinstance(self.fields[name], ListField):
+                raise _wrong(name, "Give it only once.")
+        for name, errors in self.errors.items():
+            raise _wrong(name, str(errors[0]))
+        data = self.cleaned_data | {
+            "actions": self.cleaned_data["actions"] + self.cleaned_data["action_type"]
+        }
+        columns = {
+            column: data[name] if isinstance(data[name], list) else [data[name]]
+            for name, column in COLUMNS.items()
+            if data[name]
+        }
+        start = data["start_time"]
+        if data["period"]:
+            start = max(start or 0, time.time_ns() - PERIODS[data["period"]] * DAY)
+        return Filters(columns, data["target_id"], start, data["end_time"])
+
+
+def _wrong(name: str, reason: str) -> Invalid:
+    return Invalid(f"{name}: {reason}", field=name)
+
+
+class PageForm(FilterForm):
+    before = TimeField("Shows the page of events before this time.")
+
+
+class ListForm(FilterForm):
+    limit = forms.IntegerField(required=False, min_value=1, max_value=1000, help_text="100 by default.")
+    offset = forms.IntegerField(required=False, min_value=0, max_value=10**12, help_text="Events to skip.")
+    after = forms.RegexField(
+        r"^(0|[0-9]{1,18}-[0-9]{1,18})\Z",
+        required=False,
+        help_text="Reads on, oldest first, from an earlier answer's `cursor`. Start with 0.",
+        error_messages={"invalid": "Give 0, or the cursor of an earlier answer."},
+    )
+
+    def clean_after(self) -> str:
+        after: str = self.cleaned_data["after"]
+        if after and self.cleaned_data.get("offset"):
+            raise forms.ValidationError("It cannot be combined with offset.")
+        return after
+
+
+class DownloadForm(FilterForm):
+    format = forms.ChoiceField(
+        required=False, choices=[("csv", "csv"), ("json", "json")], help_text="csv (the default) or json."
+    )
+
+
+class ExportForm(DownloadForm):
+    limit = forms.CharField(required=False, help_text="1 to 50000, or all. 10000 by default.")
+
+    def clean_limit(self) -> int | None:
+        text = self.cleaned_data["limit"] or "10000"
+        if text == "all":
+            return None
+        if not (re.fullmatch(r"[0-9]{1,5}", text) and 1 <= int(text) <= 50_000):
+            raise forms.ValidationError("Give a number from 1 to 50000, or all.")
+        return int(text)

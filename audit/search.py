@@ -1,0 +1,92 @@
+"""Finds the events that match a set of filters."""
+
+from dataclasses import dataclass, field
+from functools import reduce
+from operator import or_
+from typing import Any
+from uuid import UUID
+
+from django.db.models import BigIntegerField, BooleanField, Count, F, Q, QuerySet
+from django.db.models.expressions import ExpressionWrapper, RawSQL
+
+from argon_client.audit.record import Record
+from audit.models import Event
+from audit.reading import events_of, records, scope
+
+MOST_BRANCHES = 12
+
+
+@dataclass(frozen=True)
+class Filters:
+    """`columns` maps a column to the values it may have. Times are nanoseconds, and `end` is left out."""
+
+    columns: dict[str, list[Any]] = field(default_factory=dict)
+    resource_id: UUID | None = None
+    start: int | None = None
+    end: int | None = None
+
+
+class Search:
+    def __init__(self, log_id: UUID, filters: Filters) -> None:
+        self.log_id = log_id
+        self.filters = filters
+        self._pin_range()
+
+    def _pin_range(self) -> None:
+        """Turns times into positions, which every index ends with. Later events are left out."""
+        by_time = events_of(self.log_id).order_by("-timestamp").values_list("seq", flat=True)
+        start, end = self.filters.start, self.filters.end
+        with scope(self.log_id):
+            self.after = 0 if start is None else by_time.filter(timestamp__lt=start).first() or 0
+            within = by_time.order_by("-seq") if end is None else by_time.filter(timestamp__lt=end)
+            self.through = within.first() or 0
+
+    def page(self, limit: int, *, offset: int = 0, oldest_first: bool = False) -> list[Record]:
+        order = "seq" if oldest_first else "-seq"
+        branches = self._branches()
+        with scope(self.log_id):
+            if len(branches) == 1 and not offset:
+                return records(branches[0].order_by(order)[:limit])
+            first, *others = (
+                b.order_by(order).values_list("seq", flat=True)[: offset + limit] for b in branches
+            )
+            positions = first.union(*others).order_by(order) if others else first
+            wanted = list(positions[offset : offset + limit])
+            return records(events_of(self.log_id).filter(seq__in=wanted).order_by(order))
+
+    def count(self, *, up_to: int | None = None) -> int:
+        with scope(self.log_id):
+            return self._matches()[:up_to].count()
+
+    def histogram(self, start: int, width: int) -> dict[int, int]:
+        """How many matches fall in each span of `width` nanoseconds from `start`."""
+        span = ExpressionWrapper((F("timestamp") - start) / width, BigIntegerField())
+        with scope(self.log_id):
+            return dict(self._matches().annotate(span=span).values_list("span").annotate(n=Count("*")))
+
+    def _matches(self) -> QuerySet[Event]:
+        rows = self._rows(self.filters.columns)
+        return rows.filter(reduce(or_, self._about_resource())) if self.filters.resource_id else rows
+
+    def _rows(self, columns: dict[str, list[Any]]) -> QuerySet[Event]:
+        conditions = {f"{name}__in": values for name, values in columns.items()}
+        return events_of(self.log_id).filter(seq__gt=self.after, seq__lte=self.through, **conditions)
+
+    def _about_resource(self) -> list[Q]:
+        resource_id = self.filters.resource_id
+        covering = RawSQL(
+            "seq = ANY (ARRAY(SELECT audit_events_covering(%s, %s)))",
+            (self.log_id, resource_id),
+            BooleanField(),
+        )
+        return [Q(target_id=resource_id), Q(vault_id=resource_id), Q(covering)]
+
+    def _branches(self) -> list[QuerySet[Event]]:
+        """Splits an "or" into queries that can each read one index in order, and stop early."""
+        columns = self.filters.columns
+        if self.filters.resource_id:
+            return [self._rows(columns).filter(about) for about in self._about_resource()]
+        for name, values in columns.items():
+            if 1 < len(values) <= MOST_BRANCHES:
+                return [self._rows(columns | {name: [value]}) for value in values]
+        return [self._rows(columns)]

@@ -1,0 +1,58 @@
+"""An event as a sentence."""
+
+import re
+from collections.abc import Mapping
+
+from django.utils.html import conditional_escape, format_html
+from django.utils.safestring import SafeString, mark_safe
+
+from argon_client.audit.record import Record
+from audit.catalogue import ACTIONS
+
+PLACEHOLDER = re.compile(r"\{(\w+)\}")
+
+
+def plain(record: Record) -> str:
+    values = _values(record)
+    return PLACEHOLDER.sub(lambda match: _text(values.get(match[1])), _wording(record))
+
+
+def as_html(record: Record, resource: SafeString | None = None) -> SafeString:
+    """`resource` stands in for the resource's recorded name."""
+    values = _values(record)
+    # <bdi> keeps a name with right-to-left controls from reordering the words around it.
+    marked = {name: format_html("<b><bdi>{}</bdi></b>", values[name]) for name in ("actor", "resource")}
+    if resource:
+        marked["resource"] = resource
+
+    def fill(match: re.Match[str]) -> str:
+        return marked.get(match[1]) or format_html("<bdi>{}</bdi>", _text(values.get(match[1])))
+
+    return mark_safe(PLACEHOLDER.sub(fill, conditional_escape(_wording(record))))  # noqa: S308
+
+
+def _wording(record: Record) -> str:
+    action = ACTIONS.get(record["action"])
+    return action.sentence if action else "{actor}: " + record["action"]
+
+
+def _values(record: Record) -> dict[str, object]:
+    return {
+        **record["metadata"],
+        "actor": record["user_name"] or "Someone",
+        "resource": record["resource_name"] or "something unnamed",
+    }
+
+
+def _text(value: object) -> str:
+    match value:
+        case None | "" | []:
+            return "none"
+        case bool():
+            return "on" if value else "off"
+        case list():
+            return ", ".join(map(_text, value))
+        case Mapping():
+            return ", ".join(f"{name} {_text(item)}" for name, item in value.items())
+        case _:
+            return str(value)

@@ -1,0 +1,152 @@
+"""Checks the logs in the database against their signatures and checkpoints."""
+
+import hmac
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from datetime import timedelta
+from uuid import UUID
+
+from django.db import connection, transaction
+from django.utils import timezone
+
+from argon_client.audit.record import RECORD, Record, canonical, digest
+from argon_client.audit.verify import Chain, Checkpoint, Fault, Link
+from audit import checkpoints, events, keys
+from audit.actor import job
+from audit.models import Log
+from audit.reading import BATCH, events_of, records, scope
+from audit.signals import alert
+from audit.trail import Unrecorded, audited, create_log
+
+logger = logging.getLogger(__name__)
+
+REMINDER_AFTER = timedelta(hours=23)
+
+Progress = Callable[[int], None]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    count: int = 0
+    start: int = 1
+    last: Link | None = None
+    fault: str = ""
+
+
+def link_of(record: Record) -> Link:
+    # Ed25519 is deterministic, and signing again takes a third of the time of verifying.
+    content = canonical(record)
+    if hmac.compare_digest(keys.signer().sign(RECORD, content).encode(), record["signature"].encode()):
+        return Link.of(record, digest(content))
+    return Link(record["seq"])
+
+
+def newest_link(log_id: UUID, **conditions: object) -> Link | None:
+    with scope(log_id):
+        newest = records(events_of(log_id).filter(**conditions).order_by("-seq")[:1])
+    return link_of(newest[0]) if newest else None
+
+
+def verified_checkpoint(log_id: UUID) -> Record | None:
+    """A checkpoint at the last verified event. Unlike the stored one, any node can give it."""
+    log = Log.objects.filter(id=log_id).first()
+    link = log and newest_link(log_id, seq=log.verified_seq)
+    return checkpoints.sign(link) if link and link.authentic else None
+
+
+def all_log_ids() -> list[UUID]:
+    """Includes the logs that only a checkpoint remembers."""
+    return sorted(set(Log.objects.values_list("id", flat=True)) | checkpoints.log_ids())
+
+
+def check(log_id: UUID, *, only_new: bool = False, progress: Progress | None = None) -> Outcome:
+    """Changes nothing. With `only_new`, starts at the stored checkpoint."""
+    try:
+        stored = checkpoints.stored(log_id)
+    except checkpoints.Damaged as damage:
+        return Outcome(fault=str(damage))
+    marks = [Checkpoint.of(stored)] if stored else []
+    start = marks[0].seq if marks and only_new else _first_under_this_key(log_id)
+    if head := Log.objects.filter(id=log_id, seq__gt=0).first():
+        marks.append(Checkpoint(str(log_id), head.epoch, head.seq, head.hash))
+    try:
+        chain = Chain(str(log_id), start, marks).follow(_links(log_id, start, progress))
+    except Fault as fault:
+        return Outcome(fault=str(fault))
+    return Outcome(chain.count, start, chain.last)
+
+
+def verify(log_id: UUID, *, only_new: bool = False, progress: Progress | None = None) -> Outcome:
+    """Checks a log, then either moves its checkpoint or raises the alarm."""
+    with upkeep_lock(log_id):
+        outcome = check(log_id, only_new=only_new, progress=progress)
+        if outcome.fault:
+            logger.error("The audit log %s failed verification. %s", log_id, outcome.fault)
+            recently = timezone.now() - REMINDER_AFTER
+            if not Log.objects.filter(id=log_id, fault_reported_at__gt=recently).exists():
+                # The first bad position may lie before what is new.
+                _report(log_id, (only_new and check(log_id).fault) or outcome.fault)
+        elif outcome.last:
+            if outcome.count > 1 or not checkpoints.path_of(log_id).exists():
+                checkpoints.store(outcome.last)
+            # Checking only what is new says nothing about an older fault.
+            cleared = {} if only_new else {"fault": "", "fault_reported_at": None}
+            Log.objects.filter(id=log_id).update(
+                verified_seq=outcome.last.seq, verified_at=timezone.now(), **cleared
+            )
+    return outcome
+
+
+@contextmanager
+def upkeep_lock(log_id: UUID) -> Iterator[None]:
+    """Keeps verifications and retention of one log from overlapping. Writers do not wait for it."""
+    name = [f"audit upkeep {log_id}"]
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_lock(hashtextextended(%s, 0))", name)
+        try:
+            yield
+        finally:
+            cursor.execute("SELECT pg_advisory_unlock(hashtextextended(%s, 0))", name)
+
+
+def _links(log_id: UUID, start: int, progress: Progress | None) -> Iterator[Link]:
+    rows = events_of(log_id).order_by("seq", "id")
+    # A walk from the beginning also meets a row that was planted before position 1.
+    remaining = rows.filter(seq__gte=start) if start > 1 else rows
+    seen = None
+    while True:
+        with scope(log_id):
+            batch = records(remaining[:BATCH])
+        yield from (link_of(record) for record in batch if (record["seq"], record["id"]) != seen)
+        if len(batch) < BATCH:
+            return
+        # Batches overlap by one, so that a second row at the same position cannot hide between them.
+        seen = batch[-1]["seq"], batch[-1]["id"]
+        remaining = rows.filter(seq__gte=seen[0])
+        if progress:
+            progress(seen[0])
+
+
+def _first_under_this_key(log_id: UUID) -> int:
+    change = newest_link(log_id, action=events.ROOT_SECRET_CHANGED.name)
+    return change.seq if change and change.authentic else 1
+
+
+def _report(log_id: UUID, fault: str) -> None:
+    create_log(log_id)
+    team_id = Log.objects.get(id=log_id).team_id or log_id
+    whose = "The audit log" if team_id == log_id else "The audit log of a member's personal vaults"
+    with audited(job(team_id)) as trail:
+        Log.objects.filter(id=log_id).update(fault=fault, fault_reported_at=timezone.now())
+        alert.send(
+            None,
+            team_id=team_id,
+            subject="The audit log failed verification",
+            body=f"{whose} is not as Argon wrote it. {fault}\n\n"
+            "Someone may have changed the database directly. Keep a copy of it and of your checkpoints.",
+        )
+        # A damaged head can make the log unwritable, which must not stop the mail.
+        with suppress(Unrecorded), transaction.atomic():
+            trail.record(events.VERIFICATION_FAILED, target_id=log_id, metadata={"fault": fault})
