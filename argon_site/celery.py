@@ -1,13 +1,30 @@
 """The Celery app. Each Django app's `tasks` module may hold a `SCHEDULE` in beat's format."""
 
+import logging
 from importlib import import_module
 from typing import Any
 
-from celery import Celery
+from celery import Celery, signals
+from celery.contrib.django.task import DjangoTask
+from celery.exceptions import OperationalError
 from django.apps import apps
 from django.utils.module_loading import module_has_submodule
 
-app = Celery("argon")
+logger = logging.getLogger(__name__)
+
+
+class Hint(DjangoTask):  # type: ignore[type-arg]
+    """The database says what is to be done, and the schedule gets to all of it. A message only hurries it."""
+
+    def apply_async(self, *args: Any, **kwargs: Any) -> Any:
+        try:
+            return super().apply_async(*args, **kwargs)
+        except (OperationalError, OSError):
+            logger.warning("The queue is unreachable, so %s waits for its schedule.", self.name)
+            return None
+
+
+app = Celery("argon", task_cls=Hint)
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
 app.set_default()
@@ -21,8 +38,16 @@ def collect_schedule() -> dict[str, Any]:
     return schedule
 
 
+@signals.worker_init.connect
 def _install_schedule(**_: object) -> None:
     app.conf.beat_schedule = collect_schedule()
 
 
-app.on_after_finalize.connect(_install_schedule)
+@signals.worker_ready.connect
+def _announce(**_: object) -> None:
+    app.send_task("argon_site.tasks.heartbeat")
+
+
+@signals.setup_logging.connect
+def _keep_djangos_logging(**_: object) -> None:
+    """With a receiver here, Celery leaves the log's handlers alone."""

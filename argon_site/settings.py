@@ -28,6 +28,8 @@ INSTALLED_APPS = components.INSTALLED_APPS
 AUTH_USER_MODEL = components.AUTH_USER_MODEL
 AUTHENTICATION_BACKENDS = components.AUTHENTICATION_BACKENDS
 MIDDLEWARE = [
+    "argon_site.health.answer_health_checks",
+    "argon_site.logs.log_requests",
     "django.middleware.security.SecurityMiddleware",
     # Above WhiteNoise, because a web worker takes its policy from its own script's response.
     "csp.middleware.CSPMiddleware",
@@ -90,18 +92,32 @@ CONTENT_SECURITY_POLICY = {
     }
 }
 
-ARGON_MAIL_ENABLED = "ARGON_EMAIL_URL" in env
-if ARGON_MAIL_ENABLED:
-    globals().update(env.email_url("ARGON_EMAIL_URL"))
-EMAIL_TIMEOUT = 20
-DEFAULT_FROM_EMAIL = env.str("ARGON_EMAIL_FROM", f"Argon <argon@{_public.hostname}>")
-
 CELERY_BROKER_URL = env.str("ARGON_BROKER_URL", "filesystem://")
+if CELERY_BROKER_URL == "filesystem://":
+    CELERY_BROKER_TRANSPORT = "argon_site.queue:Transport"
+    CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, object] = {
+        "data_folder_in": str(ARGON_DATA_DIR / "queue"),
+        "data_folder_out": str(ARGON_DATA_DIR / "queue"),
+        "control_folder": str(ARGON_DATA_DIR / "run" / "exchanges"),
+        "polling_interval": 0.2,
+    }
+else:
+    CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 1, "socket_timeout": 5, "max_retries": 0}
+CELERY_TASK_PUBLISH_RETRY = False
 CELERY_TASK_IGNORE_RESULT = True
+CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "handlers": {"stderr": {"class": "logging.StreamHandler"}},
+    "formatters": {"discreet": {"()": "argon_site.logs.DiscreetFormatter"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "discreet"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {
+        "argon.request": {"level": "INFO" if env.bool("ARGON_LOG_REQUESTS", True) else "WARNING"},
+        "django": {"handlers": [], "level": "WARNING"},
+        "django.request": {"level": "ERROR"},
+        "gunicorn.error": {"handlers": ["stderr"], "level": "WARNING", "propagate": False},
+    },
 }

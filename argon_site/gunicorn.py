@@ -1,0 +1,24 @@
+"""Gunicorn's configuration."""
+
+import gc
+import os
+
+from django.urls import get_resolver
+
+wsgi_app = "argon_site.wsgi:application"
+preload_app = True
+# Threads keep a browser's idle connection, or one long download, from occupying a whole process.
+worker_class = "gthread"
+threads = 4
+keepalive = 5
+graceful_timeout = 6
+control_socket_disable = True
+forwarded_allow_ips = os.environ.get("ARGON_TRUSTED_PROXIES", "")
+secure_scheme_headers = {"X-FORWARDED-PROTO": "https"}
+loglevel = "warning"
+
+
+def when_ready(_arbiter: object) -> None:
+    """Loads every view before the workers fork, so that they share that memory."""
+    get_resolver().reverse_dict  # noqa: B018
+    gc.freeze()

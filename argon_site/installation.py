@@ -1,0 +1,45 @@
+"""Whether the database, the root secret and this version of Argon belong together."""
+
+from collections.abc import Iterable
+
+from django.db import connection
+from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
+from django.db.migrations.recorder import MigrationRecorder
+
+from argon_core.root_secret import secret_id
+from argon_site.models import Installation
+from argon_site.runtime.errors import CannotRun
+
+MigrationName = tuple[str, str]
+
+
+def applied_migrations() -> list[MigrationName]:
+    return sorted(MigrationRecorder(connection).applied_migrations())
+
+
+def needs_migrating() -> bool:
+    executor = MigrationExecutor(connection)
+    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
+
+
+def refuse_newer_schema(migrations: Iterable[MigrationName], subject: str) -> None:
+    if unknown := sorted(set(migrations) - set(MigrationLoader(None).disk_migrations)):
+        raise CannotRun(
+            f"{subject} comes from a newer Argon (it has the migration {'.'.join(unknown[0])}). "
+            "Upgrade Argon, or restore a backup from before the upgrade."
+        )
+
+
+def refuse_mismatch() -> None:
+    applied = applied_migrations()
+    refuse_newer_schema(applied, "The database")
+    installed = any(app == "argon_site" for app, _ in applied)
+    if installed and Installation.objects.exclude(secret_id=secret_id().hex()).exists():
+        raise CannotRun(
+            "This is not the root secret that the database was encrypted under. Put that one back."
+        )
+
+
+def claim_database() -> None:
+    Installation.objects.get_or_create(defaults={"secret_id": secret_id().hex()})

@@ -1,0 +1,22 @@
+"""The task queue for one machine: a directory of files."""
+
+import json
+import time
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+
+from kombu.transport import filesystem
+
+
+class Channel(filesystem.Channel):
+    def _put(self, queue: str, message: dict[str, Any], **_: object) -> None:
+        """Kombu writes in place, where the worker can read half a message. This renames a finished file."""
+        file = Path(self.data_folder_out, f"{time.time_ns()}_{uuid4()}.{queue}.msg")
+        draft = file.with_suffix(".draft")
+        draft.write_text(json.dumps(message))
+        draft.rename(file)
+
+
+class Transport(filesystem.Transport):
+    Channel = Channel

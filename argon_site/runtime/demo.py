@@ -1,0 +1,40 @@
+"""What `serve --demo` does differently."""
+
+import os
+import secrets
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path
+
+import django
+
+from argon_site.runtime.data_dir import FILLING_MARKER
+from argon_site.runtime.deployment import Deployment
+
+ACCOUNTS = ("owner", "admin", "manager", "auditor", "member", "contractor")
+KEPT_SETTINGS = ("ARGON_DEMO_PASSWORD", "ARGON_METRICS_TOKEN")
+
+
+@contextmanager
+def demo_environment() -> Iterator[None]:
+    """Forgets the settings of any real installation, so that the demo cannot touch it."""
+    for name in [name for name in os.environ if name.startswith("ARGON_") and name not in KEPT_SETTINGS]:
+        del os.environ[name]
+    with tempfile.TemporaryDirectory(prefix="argon-demo-") as directory:
+        os.environ["ARGON_DATA_DIR"] = directory
+        Path(directory, FILLING_MARKER).touch()
+        yield
+
+
+def fill_demo(deployment: Deployment, setup_link: str) -> str:
+    """Creates the example team, and says how to sign in."""
+    password = os.environ.get("ARGON_DEMO_PASSWORD") or "-".join(secrets.token_hex(2) for _ in range(5))
+    os.environ.update(deployment.environment())
+    django.setup()
+    fill = import_module("argon_site.demo").fill
+    fill(base_url=os.environ["ARGON_PUBLIC_URL"], password=password, setup_link=setup_link)
+    (deployment.data_dir / FILLING_MARKER).unlink()
+    accounts = "\n".join(f"  {name}@example.com" for name in ACCOUNTS)
+    return f"This demo is erased when it stops. Sign in as any of:\n{accounts}\nMaster password: {password}"
