@@ -12,7 +12,7 @@ os.environ |= {
     "ARGON_DATA_DIR": str(Path(tempfile.gettempdir()) / f"argon-test-{secrets.token_hex(4)}"),
     "ARGON_DATABASE_URL": "postgresql://argon_app@/not-started",
     "ARGON_RETENTION_DATABASE_URL": "postgresql://argon_retention@/not-started",
-    "ARGON_BROKER_URL": "memory://",
+    "ARGON_LOG_REQUESTS": "false",
 }
 
 from argon_site.settings import *  # noqa: E402, F403
