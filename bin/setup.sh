@@ -67,3 +67,18 @@ prepare() {
     when_changed static/dist/.built "$(checksum static/src static/*.mjs package-lock.json)" node static/build.mjs
   )
 }
+
+# Uses the system's Chromium, else installs Debian's as root, else the one that Playwright offers.
+prepare_chromium() {
+  for name in chromium chromium-browser google-chrome; do
+    command -v "$name" >/dev/null && return
+  done
+  if [ "$(id -u)" = 0 ] && grep -qs '^ID=debian' /etc/os-release; then
+    echo "Installing Chromium" >&2
+    apt-get update -qq
+    DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends chromium fonts-dejavu-core >/dev/null
+  else
+    playwright install --only-shell chromium ||
+      { echo "The tests need Chromium. Install it, and put it on PATH." >&2; exit 1; }
+  fi
+}

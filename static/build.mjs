@@ -1,5 +1,6 @@
 // Builds static/src into static/dist.
-import { cpSync, existsSync, readdirSync, rmSync } from "node:fs";
+import { cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 
 process.chdir(import.meta.dirname);
@@ -30,3 +31,8 @@ await build({
   logLevel: "warning",
 }).catch(() => process.exit(1));
 if (existsSync("src/images")) cpSync("src/images", "dist/images", { recursive: true });
+
+// WhiteNoise sends these to every browser that accepts them.
+for (const name of readdirSync("dist", { recursive: true }).filter((name) => /\.(css|js|svg)$/.test(name))) {
+  writeFileSync(`dist/${name}.gz`, gzipSync(readFileSync(`dist/${name}`)));
+}
