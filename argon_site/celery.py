@@ -1,14 +1,13 @@
 """The Celery app. Each Django app's `tasks` module may hold a `SCHEDULE` in beat's format."""
 
 import logging
-from importlib import import_module
 from typing import Any
 
 from celery import Celery, signals
 from celery.contrib.django.task import DjangoTask
 from celery.exceptions import OperationalError
-from django.apps import apps
-from django.utils.module_loading import module_has_submodule
+
+from argon_core.schedule import collect_schedule
 
 logger = logging.getLogger(__name__)
 
@@ -28,14 +27,6 @@ app = Celery("argon", task_cls=Hint)
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
 app.set_default()
-
-
-def collect_schedule() -> dict[str, Any]:
-    schedule: dict[str, Any] = {}
-    for config in apps.get_app_configs():
-        if module_has_submodule(config.module, "tasks"):
-            schedule |= getattr(import_module(f"{config.name}.tasks"), "SCHEDULE", {})
-    return schedule
 
 
 @signals.worker_init.connect

@@ -21,7 +21,8 @@ APPEND = """
     WITH event AS (SELECT * FROM json_populate_record(NULL::audit_event, %s::json)),
     moved AS (
         UPDATE audit_log SET seq = event.seq, timestamp = event.timestamp, hash = %s FROM event
-        WHERE audit_log.id = event.log_id AND (audit_log.hash, audit_log.epoch) = (event.prev_hash, event.epoch)
+        WHERE audit_log.id = event.log_id AND audit_log.hash = event.prev_hash
+            AND audit_log.epoch = event.epoch
         RETURNING 1
     )
     INSERT INTO audit_event SELECT event.* FROM event, moved
@@ -49,7 +50,7 @@ def link(head: Head, fields: Record, timestamp: int) -> tuple[Record, str]:
     """The row that follows `head`, signed and with its details encrypted, and its hash."""
     signer = keys.signer()
     randomness = os.urandom(26)
-    record = fields | {
+    record: Record = fields | {
         "id": str(ULID((timestamp // 10**6).to_bytes(6) + randomness[:10])),
         "log_id": str(head.log_id),
         "epoch": head.epoch,

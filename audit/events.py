@@ -46,6 +46,38 @@ ROOT_SECRET_CHANGED = define(
 )
 EPOCH_STARTS = (LOG_RESTORED.name, ROOT_SECRET_CHANGED.name)
 
+VERIFICATION_REQUESTED = define(
+    "verification_requested", Category.ADMIN, "{actor} asked for the whole log to be verified"
+)
+
+RETENTION_CHANGED = define(
+    "retention_changed", Category.ADMIN, "{actor} set the log's retention to {after} days"
+)
+RETENTION_SHORTENED = define(
+    "retention_shortened",
+    Category.ADMIN,
+    "{actor} shortened the log's retention from {before} to {after} days, starting {from}",
+    severity=Severity.CRITICAL,
+)
+LEGAL_HOLD_PLACED = define("legal_hold_placed", Category.ADMIN, "{actor} placed a legal hold")
+LEGAL_HOLD_LIFTED = define(
+    "legal_hold_lifted", Category.ADMIN, "{actor} lifted the legal hold", severity=Severity.CRITICAL
+)
+ADDRESS_RECORDING_CHANGED = define(
+    "address_recording_changed", Category.ADMIN, "{actor} turned the recording of full IP addresses {after}"
+)
+TRASH_PERIOD_CHANGED = define(
+    "trash_period_changed", Category.ADMIN, "{actor} set the limit on days in the trash to {after}"
+)
+VERSION_PERIOD_CHANGED = define(
+    "version_period_changed", Category.ADMIN, "{actor} set the limit on days for old versions to {after}"
+)
+
+PACKAGE_STARTED = define(
+    "compliance_package_started",
+    Category.ADMIN,
+    "{actor} asked for a compliance package for {start} to {end}",
+)
 PACKAGE_EXPORTED = define(
     "compliance_package_exported", Category.ADMIN, "{actor} made a compliance package for {start} to {end}"
 )

@@ -13,7 +13,7 @@ from django.utils import timezone
 from argon_client.audit.record import Record
 from audit import events, spreadsheet
 from audit.actor import Actor
-from audit.catalogue import Category
+from audit.catalogue import Action, Category
 from audit.forms import DownloadForm
 from audit.reading import BATCH, events_of, records, scope
 from audit.search import Search
@@ -74,37 +74,40 @@ def download(actor: Actor, form: DownloadForm) -> StreamingHttpResponse:
     search = Search(actor.team_id, form.filters())
     file_format, limit = form.cleaned_data["format"] or "csv", form.cleaned_data.get("limit")
     filters = {name: values for name, values in form.query.lists() if name != "format" and any(values)}
-    details = {"format": file_format, "filters": filters}
-    with audited(actor) as trail:
-        trail.record(events.EXPORT_STARTED, metadata=details)
-    response = StreamingHttpResponse(
-        _recorded(actor, batches(search, limit), details), content_type=CONTENT_TYPES[file_format]
-    )
+    content = start(actor, batches(search, limit), {"format": file_format, "filters": filters})
+    response = StreamingHttpResponse(content, content_type=CONTENT_TYPES[file_format])
     name = f"argon-audit-{timezone.now():%Y%m%d-%H%M%S}.{file_format}"
     response["Content-Disposition"] = f'attachment; filename="{name}"'
     response["X-Truncated"] = "true" if limit and search.count(up_to=limit + 1) > limit else "false"
     return response
 
 
-def _recorded(actor: Actor, source: Iterable[list[Record]], details: Record) -> Iterator[bytes]:
-    file_hash, rows = hashlib.sha256(), 0
+def start(actor: Actor, source: Iterable[list[Record]], details: Record) -> Iterator[bytes]:
+    """Records the start at once, and the end when the answer has been read."""
+    with audited(actor) as trail:
+        trail.record(events.EXPORT_STARTED, metadata=details)
+    totals = details | {"rows": 0}
 
     def counted() -> Iterator[list[Record]]:
-        nonlocal rows
         for batch in source:
-            rows += len(batch)
+            totals["rows"] += len(batch)
             yield batch
 
-    # The last piece is held back, so that no file is whole before its hash is in the log.
-    held = b""
-    for piece in (as_csv if details["format"] == "csv" else as_json)(counted()):
+    content = (as_csv if details["format"] == "csv" else as_json)(counted())
+    return recording_hash(actor, events.EXPORT_FINISHED, content, totals)
+
+
+def recording_hash(
+    actor: Actor, action: Action, content: Iterable[bytes], details: Record
+) -> Iterator[bytes]:
+    """Holds the last piece back, so that no file is whole before its hash is in the log."""
+    file_hash, held = hashlib.sha256(), b""
+    for piece in filter(None, content):
         yield held
         file_hash.update(piece)
         held = piece
     with audited(actor) as trail:
-        trail.record(
-            events.EXPORT_FINISHED, outputs_hash=file_hash.hexdigest(), metadata=details | {"rows": rows}
-        )
+        trail.record(action, outputs_hash=file_hash.hexdigest(), metadata=details)
     yield held
 
 

@@ -13,12 +13,12 @@ from django.http import QueryDict
 from argon_core.errors import Invalid
 from audit.actor import network_of
 from audit.catalogue import ACTIONS, Category, Severity
+from audit.reading import DAY, Cursor
 from audit.search import Filters
 
 CONNECTORS = ("web", "api", "cli", "job", "link")
 STATUSES = ("success", "error", "blocked")
 PERIODS = {"24h": 1, "7d": 7, "30d": 30, "90d": 90, "365d": 365}
-DAY = 86_400 * 10**9
 LATEST = 2**63 - 1
 UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 COLUMNS = {
@@ -99,6 +99,7 @@ class FilterForm(forms.Form):
     severity = _one_of(*Severity.values)
     connector = _one_of(*CONNECTORS)
     status = _one_of(*STATUSES)
+    min_risk = forms.IntegerField(required=False, min_value=1, max_value=100, help_text="The lowest score.")
     network = forms.CharField(required=False, help_text="An address, or its /24 or /48 network.")
     start_time = TimeField("ISO 8601 (UTC unless it says otherwise), or Unix seconds or nanoseconds.")
     end_time = TimeField("Like `start_time`, and inclusive. A date covers the whole day.", is_end=True)
@@ -141,6 +142,8 @@ class FilterForm(forms.Form):
             for name, column in COLUMNS.items()
             if data[name]
         }
+        if data["min_risk"]:
+            columns["risk_score"] = list(range(data["min_risk"], 101))
         start = data["start_time"]
         if data["period"]:
             start = max(start or 0, time.time_ns() - PERIODS[data["period"]] * DAY)
@@ -155,6 +158,14 @@ class PageForm(FilterForm):
     before = TimeField("Shows the page of events before this time.")
 
 
+def before_of(query: QueryDict) -> int | None:
+    """Where a page without filters starts."""
+    try:
+        return TimeField("").clean(query.get("before"))
+    except forms.ValidationError as error:
+        raise _wrong("before", error.messages[0]) from None
+
+
 class ListForm(FilterForm):
     limit = forms.IntegerField(required=False, min_value=1, max_value=1000, help_text="100 by default.")
     offset = forms.IntegerField(required=False, min_value=0, max_value=10**12, help_text="Events to skip.")
@@ -165,11 +176,11 @@ class ListForm(FilterForm):
         error_messages={"invalid": "Give 0, or the cursor of an earlier answer."},
     )
 
-    def clean_after(self) -> str:
+    def clean_after(self) -> Cursor | None:
         after: str = self.cleaned_data["after"]
         if after and self.cleaned_data.get("offset"):
             raise forms.ValidationError("It cannot be combined with offset.")
-        return after
+        return Cursor(*map(int, after.split("-"))) if after else None
 
 
 class DownloadForm(FilterForm):

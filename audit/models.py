@@ -35,6 +35,8 @@ class Log(models.Model):
 
     verified_seq = models.BigIntegerField(default=0)
     verified_at = models.DateTimeField(null=True)
+    fully_verified_at = models.DateTimeField(null=True)
+    verification_requested_at = models.DateTimeField(null=True)
     fault = models.TextField(default="", help_text="What the last verification found wrong.")
     fault_reported_at = models.DateTimeField(null=True)
     watched_seq = models.BigIntegerField(default=0, help_text="How far the alerting job has read.")
@@ -135,13 +137,16 @@ class Tally(models.Model):
         return f"{self.action} from {self.source}"
 
 
-class Pace(models.Model):
-    """How many entries one person or service account opened in their latest active hour, and usually does."""
+class Habit(models.Model):
+    """What is usual for one person or service account, for the risk rules."""
 
     actor_id = models.UUIDField(primary_key=True)
-    hour = models.IntegerField(help_text="Hours since 1970.")
-    opened = models.IntegerField()
-    usual = models.FloatField()
+    log_id = models.UUIDField()
+    seen_at = models.BigIntegerField(default=0, help_text="Unix nanoseconds.")
+    networks = ArrayField(models.TextField(), default=list, help_text="The most recent first.")
+    hour = models.IntegerField(default=0, help_text="The latest in which entries were opened, from 1970.")
+    opened = models.IntegerField(default=0)
+    usual = models.FloatField(default=0, help_text="A moving average of `opened` over the earlier hours.")
 
 
 class JobRun(models.Model):

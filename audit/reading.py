@@ -16,6 +16,7 @@ from audit import events, keys
 from audit.models import Event
 
 BATCH = 1000
+DAY = 86_400 * 10**9
 ROW_AS_JSON = RawSQL("to_json(audit_event)::text", (), output_field=TextField())
 
 

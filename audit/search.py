@@ -6,12 +6,12 @@ from operator import or_
 from typing import Any
 from uuid import UUID
 
-from django.db.models import BigIntegerField, BooleanField, Count, F, Q, QuerySet
+from django.db.models import BigIntegerField, BooleanField, Count, F, Max, Q, QuerySet
 from django.db.models.expressions import ExpressionWrapper, RawSQL
 
 from argon_client.audit.record import Record
 from audit.models import Event
-from audit.reading import events_of, records, scope
+from audit.reading import Cursor, events_of, records, scope
 
 MOST_BRANCHES = 12
 
@@ -54,6 +54,12 @@ class Search:
             wanted = list(positions[offset : offset + limit])
             return records(events_of(self.log_id).filter(seq__in=wanted).order_by(order))
 
+    def end(self) -> Cursor:
+        """The last position that this search covers, whether or not it matches."""
+        last = events_of(self.log_id).filter(seq__lte=self.through).order_by("-seq")
+        with scope(self.log_id):
+            return Cursor(*(last.values_list("epoch", "seq").first() or ()))
+
     def count(self, *, up_to: int | None = None) -> int:
         with scope(self.log_id):
             return self._matches()[:up_to].count()
@@ -63,6 +69,12 @@ class Search:
         span = ExpressionWrapper((F("timestamp") - start) / width, BigIntegerField())
         with scope(self.log_id):
             return dict(self._matches().annotate(span=span).values_list("span").annotate(n=Count("*")))
+
+    def people(self, limit: int = 12) -> list[tuple[UUID | None, str, int]]:
+        """Who appears most among the matches: their id, a name they had, and how often."""
+        by_actor = self._matches().exclude(actor_id=None).values_list("actor_id")
+        with scope(self.log_id):
+            return list(by_actor.annotate(name=Max("user_name"), n=Count("*")).order_by("-n")[:limit])
 
     def _matches(self) -> QuerySet[Event]:
         rows = self._rows(self.filters.columns)

@@ -14,7 +14,7 @@ PLACEHOLDER = re.compile(r"\{(\w+)\}")
 
 def plain(record: Record) -> str:
     values = _values(record)
-    return PLACEHOLDER.sub(lambda match: _text(values.get(match[1])), _wording(record))
+    return PLACEHOLDER.sub(lambda match: in_words(values.get(match[1])), _wording(record))
 
 
 def as_html(record: Record, resource: SafeString | None = None) -> SafeString:
@@ -26,7 +26,7 @@ def as_html(record: Record, resource: SafeString | None = None) -> SafeString:
         marked["resource"] = resource
 
     def fill(match: re.Match[str]) -> str:
-        return marked.get(match[1]) or format_html("<bdi>{}</bdi>", _text(values.get(match[1])))
+        return marked.get(match[1]) or format_html("<bdi>{}</bdi>", in_words(values.get(match[1])))
 
     return mark_safe(PLACEHOLDER.sub(fill, conditional_escape(_wording(record))))  # noqa: S308
 
@@ -44,15 +44,15 @@ def _values(record: Record) -> dict[str, object]:
     }
 
 
-def _text(value: object) -> str:
+def in_words(value: object) -> str:
     match value:
         case None | "" | []:
             return "none"
         case bool():
             return "on" if value else "off"
         case list():
-            return ", ".join(map(_text, value))
+            return ", ".join(map(in_words, value))
         case Mapping():
-            return ", ".join(f"{name} {_text(item)}" for name, item in value.items())
+            return ", ".join(f"{name} {in_words(item)}" for name, item in value.items())
         case _:
             return str(value)

@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.dispatch import Signal
 
 # Something that a team's Admins should be told by mail. Sent inside a transaction,
@@ -11,3 +13,7 @@ retention_limit = Signal()
 # Asks, with `team_id`, what the audit page can filter by. A receiver answers with {id: name}.
 people = Signal()
 vaults = Signal()
+
+
+def ask(signal: Signal, **question: object) -> list[Any]:
+    return [answer for _, answer in signal.send(None, **question) if answer is not None]

@@ -12,7 +12,7 @@ from django.utils import timezone
 
 from argon_client.audit.record import Record, digest
 from argon_core.errors import Denial, Refusal
-from audit import chain, events
+from audit import chain, events, risk
 from audit.actor import Actor
 from audit.catalogue import Action
 from audit.models import SERVER_LOG_ID, Log, Tally
@@ -70,6 +70,10 @@ class Trail:
         if not self._heads[self.actor.team_id].records_addresses:
             fields["ip_address"] = ""
         entries = [str(entry_id) for entry_id in entry_ids]
+        # Scores are for the team's Admins, who learn nothing of what happens in a personal vault.
+        if log_id in (None, self.actor.team_id):
+            with _failing_closed():
+                fields |= risk.assess(self.actor.team_id, fields, len(entries))
         for start in range(0, len(entries) or 1, ENTRIES_PER_EVENT):
             batch = entries[start : start + ENTRIES_PER_EVENT]
             self._append(log_id or self.actor.team_id, fields | {"entry_ids": batch})

@@ -13,6 +13,7 @@ from django.utils import timezone
 
 from argon_client.audit.record import RECORD, Record, canonical, digest
 from argon_client.audit.verify import Chain, Checkpoint, Fault, Link
+from argon_core.errors import Conflict
 from audit import checkpoints, events, keys
 from audit.actor import job
 from audit.models import Log
@@ -56,6 +57,13 @@ def verified_checkpoint(log_id: UUID) -> Record | None:
     return checkpoints.sign(link) if link and link.authentic else None
 
 
+def current_checkpoint(log_id: UUID) -> Record:
+    link = newest_link(log_id)
+    if not (link and link.authentic):
+        raise Conflict("The log's newest event is missing or was changed, so no checkpoint can be signed.")
+    return checkpoints.sign(link)
+
+
 def all_log_ids() -> list[UUID]:
     """Includes the logs that only a checkpoint remembers."""
     return sorted(set(Log.objects.values_list("id", flat=True)) | checkpoints.log_ids())
@@ -80,22 +88,25 @@ def check(log_id: UUID, *, only_new: bool = False, progress: Progress | None = N
 
 def verify(log_id: UUID, *, only_new: bool = False, progress: Progress | None = None) -> Outcome:
     """Checks a log, then either moves its checkpoint or raises the alarm."""
+    log = Log.objects.filter(id=log_id)
     with upkeep_lock(log_id):
         outcome = check(log_id, only_new=only_new, progress=progress)
         if outcome.fault:
             logger.error("The audit log %s failed verification. %s", log_id, outcome.fault)
             recently = timezone.now() - REMINDER_AFTER
-            if not Log.objects.filter(id=log_id, fault_reported_at__gt=recently).exists():
+            if not log.filter(fault_reported_at__gt=recently).exists():
                 # The first bad position may lie before what is new.
                 _report(log_id, (only_new and check(log_id).fault) or outcome.fault)
         elif outcome.last:
-            if outcome.count > 1 or not checkpoints.path_of(log_id).exists():
+            if outcome.last.seq != outcome.start or not checkpoints.path_of(log_id).exists():
                 checkpoints.store(outcome.last)
+            now = timezone.now()
+            log.update(verified_seq=outcome.last.seq, verified_at=now)
             # Checking only what is new says nothing about an older fault.
-            cleared = {} if only_new else {"fault": "", "fault_reported_at": None}
-            Log.objects.filter(id=log_id).update(
-                verified_seq=outcome.last.seq, verified_at=timezone.now(), **cleared
-            )
+            if not only_new:
+                log.update(fully_verified_at=now, fault="", fault_reported_at=None)
+        if not only_new:
+            log.update(verification_requested_at=None)
     return outcome
 
 

@@ -1,3 +1,4 @@
 import "./kit/index.ts";
 import "./elements/account/index.ts";
+import "./elements/audit/index.ts";
 import "./elements/team/index.ts";

@@ -1,4 +1,5 @@
-from argon_site.celery import app, collect_schedule
+from argon_core.schedule import collect_schedule
+from argon_site.celery import app
 from argon_site.installation import claim_database
 from argon_site.models import Installation
 from argon_site.tasks import heartbeat

@@ -1,0 +1,62 @@
+"""The matches of a search over time."""
+
+import time
+from dataclasses import dataclass
+
+from argon_client.audit.record import iso_time
+from audit.reading import DAY, events_of, scope
+from audit.search import Search
+
+MOST_BARS = 60
+MINUTE = DAY // 1440
+WIDTHS = {
+    "minute": MINUTE,
+    "5 minutes": 5 * MINUTE,
+    "30 minutes": 30 * MINUTE,
+    "3 hours": 180 * MINUTE,
+    "12 hours": DAY // 2,
+    "day": DAY,
+    "2 days": 2 * DAY,
+    "week": 7 * DAY,
+    "30 days": 30 * DAY,
+    "90 days": 90 * DAY,
+    "year": 365 * DAY,
+}
+
+
+@dataclass(frozen=True)
+class Bar:
+    start: str
+    end: str
+    count: int
+    percent: int
+
+
+@dataclass(frozen=True)
+class Chart:
+    bars: list[Bar]
+    unit: str
+    total: int
+    peak: int
+
+
+def draw(search: Search) -> Chart:
+    end = min(search.filters.end or time.time_ns(), time.time_ns())
+    start = search.filters.start or _first_time(search) or end
+    start = min(start, end - 1)
+    unit = next((name for name, width in WIDTHS.items() if end - start <= width * MOST_BARS), "year")
+    width = WIDTHS[unit]
+    origin = start - start % width
+    counts = search.histogram(origin, width)
+    peak = max(counts.values(), default=0)
+    bars = []
+    for number, left in enumerate(range(origin, end, width)):
+        count = counts.get(number, 0)
+        percent = max(4, 100 * count // peak) if count else 0
+        bars.append(Bar(iso_time(max(left, start)), iso_time(min(left + width, end) - 1), count, percent))
+    return Chart(bars, unit, sum(counts.values()), peak)
+
+
+def _first_time(search: Search) -> int | None:
+    with scope(search.log_id):
+        return events_of(search.log_id).order_by("seq").values_list("timestamp", flat=True).first()

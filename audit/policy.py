@@ -1,0 +1,82 @@
+"""What people can ask of a team's log: its settings, and a verification."""
+
+from datetime import timedelta
+from uuid import UUID
+
+from django.utils import timezone
+
+from audit import events
+from audit.access import ADMINISTER, READ_LOG, require
+from audit.actor import Actor, job
+from audit.models import Log
+from audit.trail import audited
+
+SHORTENING_DELAY = timedelta(days=7)
+
+
+def set_retention(*, actor: Actor, days: int) -> None:
+    """A longer period applies at once. A shorter one waits, so that the other Admins can object."""
+    with audited(actor) as trail:
+        require(actor, ADMINISTER)
+        log = Log.objects.get(id=actor.team_id)
+        if days == (log.shorter_retention_days or log.retention_days):
+            return
+        change = {"before": log.retention_days, "after": days}
+        if days < log.retention_days:
+            start = timezone.now() + SHORTENING_DELAY
+            _update(actor.team_id, shorter_retention_days=days, shorter_retention_from=start)
+            trail.record(events.RETENTION_SHORTENED, metadata=change | {"from": start.date()})
+        else:
+            _apply_retention(actor.team_id, days)
+            trail.record(events.RETENTION_CHANGED, metadata=change)
+
+
+def apply_due_retention(log_id: UUID) -> None:
+    due = Log.objects.filter(id=log_id, shorter_retention_from__lte=timezone.now())
+    if not due.exists():
+        return
+    with audited(job(log_id)) as trail:
+        for before, after in due.values_list("retention_days", "shorter_retention_days"):
+            _apply_retention(log_id, after or before)
+            trail.record(events.RETENTION_CHANGED, metadata={"before": before, "after": after})
+
+
+def set_legal_hold(*, actor: Actor, held: bool) -> None:
+    with audited(actor) as trail:
+        require(actor, ADMINISTER)
+        if Log.objects.filter(id=actor.team_id).exclude(legal_hold=held).update(legal_hold=held):
+            trail.record(events.LEGAL_HOLD_PLACED if held else events.LEGAL_HOLD_LIFTED)
+
+
+def set_options(
+    *, actor: Actor, records_addresses: bool, trash_days: int | None, old_version_days: int | None
+) -> None:
+    with audited(actor) as trail:
+        require(actor, ADMINISTER)
+        log = Log.objects.get(id=actor.team_id)
+        for name, value, action in (
+            ("records_addresses", records_addresses, events.ADDRESS_RECORDING_CHANGED),
+            ("trash_days", trash_days, events.TRASH_PERIOD_CHANGED),
+            ("old_version_days", old_version_days, events.VERSION_PERIOD_CHANGED),
+        ):
+            if value != getattr(log, name):
+                _update(log.id, **{name: value})
+                trail.record(action, metadata={"before": getattr(log, name), "after": value})
+
+
+def request_verification(*, actor: Actor) -> bool:
+    """Answers False if an earlier request is still waiting for the worker."""
+    with audited(actor) as trail:
+        require(actor, READ_LOG)
+        trail.record(events.VERIFICATION_REQUESTED)
+        idle = Log.objects.filter(id=actor.team_id, verification_requested_at=None)
+        return bool(idle.update(verification_requested_at=timezone.now()))
+
+
+def _apply_retention(log_id: UUID, days: int) -> None:
+    _update(log_id, retention_days=days, shorter_retention_days=None, shorter_retention_from=None)
+
+
+def _update(log_id: UUID, **values: object) -> None:
+    """Never `save`, which would write back a head that has since moved."""
+    Log.objects.filter(id=log_id).update(**values)

@@ -1,0 +1,94 @@
+"""Scores an event before it is signed. docs/audit.md states the rules."""
+
+import time
+from collections.abc import Iterator
+from itertools import takewhile
+from typing import NamedTuple
+from uuid import UUID
+
+from argon_client.audit.record import Record
+from audit.models import Habit
+from audit.reading import cursor_before, events_of, scope
+
+HIGH = 70
+
+SIGN_IN = "login_success"
+FAILED_SIGN_INS = ("login_failed",)
+OPENINGS = ("item_viewed",)
+EXPORTS = ("items_exported",)
+# The metadata key that names who gained access.
+GRANTS = {"grant_created": "target_id"}
+
+FAILURE_WINDOW = 15 * 60 * 10**9
+REMEMBERED_NETWORKS = 30
+FEWEST_UNUSUAL = 50
+TIMES_USUAL = 5
+WEIGHT_OF_LATEST_HOUR = 0.2
+
+
+class Finding(NamedTuple):
+    rule: str
+    points: int
+    reason: str
+
+
+def assess(log_id: UUID, fields: Record, entry_count: int) -> Record:
+    """The fields that carry the score and its reasons. Needs the log's lock."""
+    findings = list(_findings(log_id, fields, entry_count))
+    if not findings:
+        return {}
+    return {
+        "risk_score": min(100, sum(finding.points for finding in findings)),
+        "metadata": fields["metadata"] | {"risk": {finding.rule: finding.reason for finding in findings}},
+    }
+
+
+def _findings(log_id: UUID, fields: Record, entry_count: int) -> Iterator[Finding]:
+    action, actor_id = fields["action"], fields["actor_id"]
+    if action == SIGN_IN or action in FAILED_SIGN_INS:
+        yield from _repeated_failures(log_id, fields)
+    if actor_id and (action == SIGN_IN or action in OPENINGS or action in EXPORTS):
+        habit = Habit.objects.filter(actor_id=actor_id).first() or Habit(actor_id=actor_id, log_id=log_id)
+        yield from _new_network(habit, fields["network"])
+        if action in OPENINGS:
+            yield from _unusual_pace(habit, entry_count or 1)
+        habit.seen_at = time.time_ns()
+        habit.save()
+    if action in EXPORTS:
+        yield Finding("bulk_export", 70, "Entries were exported in bulk")
+    if actor_id and action in GRANTS and fields["metadata"].get(GRANTS[action]) == actor_id:
+        yield Finding("self_grant", 70, "They gave themselves access")
+
+
+def _repeated_failures(log_id: UUID, fields: Record) -> Iterator[Finding]:
+    source = {"target_id": fields["target_id"]} if fields["target_id"] else {"network": fields["network"]}
+    start = cursor_before(log_id, time.time_ns() - FAILURE_WINDOW).seq
+    attempts = events_of(log_id).filter(seq__gt=start, action__in=[SIGN_IN, *FAILED_SIGN_INS], **source)
+    with scope(log_id):
+        earlier = list(attempts.order_by("-seq").values_list("action", flat=True)[:100])
+    if fields["action"] == SIGN_IN:
+        failures = len(list(takewhile(lambda action: action != SIGN_IN, earlier)))
+    else:
+        failures = 1 + len(earlier) - earlier.count(SIGN_IN)
+    if failures >= 3:
+        yield Finding("failed_sign_ins", min(90, 15 * failures), f"{failures} failed sign-ins in 15 minutes")
+
+
+def _new_network(habit: Habit, network: str) -> Iterator[Finding]:
+    if not network:
+        return
+    if habit.networks and network not in habit.networks:
+        yield Finding("new_network", 30, f"{network} is a new network for them")
+    habit.networks = [network, *(known for known in habit.networks if known != network)][:REMEMBERED_NETWORKS]
+
+
+def _unusual_pace(habit: Habit, count: int) -> Iterator[Finding]:
+    hour = int(time.time()) // 3600
+    if hour != habit.hour:
+        weight = WEIGHT_OF_LATEST_HOUR if habit.usual else 1
+        habit.usual += weight * (habit.opened - habit.usual)
+        habit.hour, habit.opened = hour, 0
+    habit.opened += count
+    if habit.opened >= max(FEWEST_UNUSUAL, TIMES_USUAL * habit.usual):
+        usual = f"about {habit.usual:.0f} is usual" if habit.usual else "they had opened none before"
+        yield Finding("unusual_pace", 70, f"{habit.opened} entries opened within an hour; {usual}")

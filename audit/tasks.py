@@ -1,0 +1,74 @@
+import logging
+from collections.abc import Callable, Iterable
+from uuid import UUID
+
+from celery import shared_task
+from celery.schedules import crontab
+from celery.signals import worker_ready
+
+from audit import alerts, retention, verification
+from audit.actor import job
+from audit.models import SERVER_LOG_ID, Log, Tally
+from audit.trail import audited, close_tallies
+
+logger = logging.getLogger(__name__)
+
+SCHEDULE = {
+    "Send alerts": {"task": "audit.tasks.send_alerts", "schedule": 60},
+    "Verify new audit events": {"task": "audit.tasks.verify_new_events", "schedule": 300},
+    "Verify the whole audit log": {"task": "audit.tasks.verify_logs", "schedule": crontab(hour=2, minute=10)},
+    "Remove expired audit events": {"task": "audit.tasks.prune_logs", "schedule": crontab(hour=3, minute=10)},
+}
+
+
+@shared_task
+def send_alerts() -> None:
+    _each(Tally.objects.values_list("log_id", flat=True).distinct(), _close_tallies)
+    teams = Log.objects.filter(team_id=None).exclude(id=SERVER_LOG_ID)
+    _each(teams.values_list("id", flat=True), alerts.notify)
+
+
+@shared_task
+def verify_new_events() -> None:
+    """Also serves the requests for a full check whose message was lost."""
+    requested = set(Log.objects.exclude(verification_requested_at=None).values_list("id", flat=True))
+    _each(verification.all_log_ids(), lambda id: verification.verify(id, only_new=id not in requested))
+
+
+@shared_task
+def verify_logs() -> None:
+    _each(verification.all_log_ids(), verification.verify)
+
+
+@shared_task
+def verify_log(log_id: str) -> None:
+    verification.verify(UUID(log_id))
+
+
+@shared_task
+def prune_logs() -> None:
+    _each(Log.objects.values_list("id", flat=True), retention.prune)
+
+
+@worker_ready.connect
+def _catch_up(**_: object) -> None:
+    """The schedule would wait a whole interval first, and a new log would show as not verified."""
+    verify_new_events.delay()
+
+
+def _close_tallies(log_id: UUID) -> None:
+    with audited(job(log_id)) as trail:
+        close_tallies(trail)
+
+
+def _each(log_ids: Iterable[UUID], work: Callable[[UUID], object]) -> None:
+    """One log's failure fails the job, but only once the other logs have had their turn."""
+    failures = []
+    for log_id in log_ids:
+        try:
+            work(log_id)
+        except Exception as error:
+            logger.exception("A job failed on the audit log %s.", log_id)
+            failures.append(error)
+    if failures:
+        raise failures[0]

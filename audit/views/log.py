@@ -1,0 +1,74 @@
+from uuid import UUID
+
+import orjson
+from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
+from django.shortcuts import render
+from django_htmx.http import push_url
+
+from argon_core.errors import Invalid, NotFound
+from audit import alerts, chart, export, reading, timeline
+from audit.access import permitted
+from audit.actor import actor_of
+from audit.catalogue import ACTIONS
+from audit.forms import DownloadForm, FilterForm, PageForm, before_of
+from audit.search import Filters, Search
+from audit.verification import link_of, newest_link
+from audit.views import filter_bar
+
+
+def audit_log(request: HttpRequest) -> HttpResponse:
+    team_id = permitted(request).team_id
+    form = PageForm(request.GET)
+    context = filter_bar.describe(form, team_id) | {
+        "query": filter_bar.without_blanks(request.GET, "before").urlencode(safe=",:/"),
+        "has_share_links": "share_password_failed" in ACTIONS,
+    }
+    try:
+        filters = form.filters()
+    except Invalid as mistake:
+        return render(request, "audit/log.html", context | {"mistake": mistake.message}, status=400)
+    context["timeline"] = timeline.page([(team_id, filters)], form.cleaned_data["before"])
+    response = render(request, "audit/log.html", context)
+    if request.headers.get("HX-Trigger") == "audit-filters":
+        push_url(response, f"{request.path}?{context['query']}".rstrip("?"))
+    return response
+
+
+def audit_overview(request: HttpRequest) -> HttpResponse:
+    """Counting reads every match, so the page asks for it once the first rows are shown."""
+    search = Search(permitted(request).team_id, FilterForm(request.GET).filters())
+    context = {"chart": chart.draw(search), "people": search.people() if search.filters.resource_id else []}
+    return render(request, "audit/overview.html", context)
+
+
+def audit_download(request: HttpRequest) -> StreamingHttpResponse:
+    return export.download(permitted(request), DownloadForm(request.GET))
+
+
+def audit_event(request: HttpRequest, event_id: str) -> HttpResponse:
+    team_id = permitted(request).team_id
+    record = reading.find(team_id, event_id)
+    if record is None:
+        raise NotFound("There is no such event. Retention may have removed it.")
+    previous = newest_link(team_id, seq=record["seq"] - 1)
+    context = {
+        "event": record,
+        "authentic": link_of(record).authentic,
+        "previous": previous,
+        "reasons": alerts.reasons(record),
+        "details": [(name, value) for name, value in record["metadata"].items() if name != "risk"],
+        "json": orjson.dumps(record, option=orjson.OPT_INDENT_2).decode(),
+    }
+    return render(request, "audit/event.html", context)
+
+
+def my_activity(request: HttpRequest) -> HttpResponse:
+    actor = actor_of(request)
+    me = UUID(str(request.user.pk))
+    sources = [
+        (actor.team_id, Filters({"actor_id": [me]})),
+        (actor.team_id, Filters({"target_id": [me]})),
+        (me, Filters()),
+    ]
+    context = {"timeline": timeline.page(sources, before_of(request.GET)), "me": str(me)}
+    return render(request, "audit/my_activity.html", context)

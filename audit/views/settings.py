@@ -1,0 +1,67 @@
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST
+
+from argon_core.errors import Invalid
+from audit import policy
+from audit.access import ADMINISTER, permitted
+from audit.models import LONGEST_RETENTION_DAYS, SHORTEST_RETENTION_DAYS, Log
+
+PRESETS = {SHORTEST_RETENTION_DAYS: "90 days", 365: "1 year", LONGEST_RETENTION_DAYS: "7 years"}
+
+
+class SettingsForm(forms.Form):
+    period = forms.ChoiceField(
+        choices=[*PRESETS.items(), ("custom", "Another period")], widget=forms.RadioSelect
+    )
+    custom_days = forms.IntegerField(
+        required=False, min_value=SHORTEST_RETENTION_DAYS, max_value=LONGEST_RETENTION_DAYS
+    )
+    records_addresses = forms.BooleanField(required=False)
+    trash_days = forms.IntegerField(required=False, min_value=1, max_value=3650)
+    old_version_days = forms.IntegerField(required=False, min_value=1, max_value=3650)
+
+    def clean(self) -> None:
+        lacks_days = not self.cleaned_data.get("custom_days") and "custom_days" not in self.errors
+        if self.cleaned_data.get("period") == "custom" and lacks_days:
+            self.add_error("custom_days", "Enter the number of days.")
+
+
+def audit_settings(request: HttpRequest) -> HttpResponse:
+    actor = permitted(request, ADMINISTER)
+    log = Log.objects.get(id=actor.team_id)
+    form = SettingsForm(request.POST if request.method == "POST" else None, initial=_current(log))
+    if not form.is_valid():
+        status = 400 if form.is_bound else 200
+        return render(request, "audit/settings.html", {"form": form, "log": log}, status=status)
+    options = dict(form.cleaned_data)
+    period, custom_days = options.pop("period"), options.pop("custom_days")
+    with transaction.atomic():
+        policy.set_retention(actor=actor, days=custom_days if period == "custom" else int(period))
+        policy.set_options(actor=actor, **options)
+    messages.success(request, "Saved.")
+    return redirect("audit_settings")
+
+
+@require_POST
+def audit_legal_hold(request: HttpRequest) -> HttpResponse:
+    actor = permitted(request, ADMINISTER)
+    if request.POST.get("held") not in ("yes", "no"):
+        raise Invalid("held: Give yes or no.", field="held")
+    policy.set_legal_hold(actor=actor, held=request.POST["held"] == "yes")
+    return redirect("audit_settings")
+
+
+def _current(log: Log) -> dict[str, Any]:
+    days = log.shorter_retention_days or log.retention_days
+    return {
+        **({"period": days} if days in PRESETS else {"period": "custom", "custom_days": days}),
+        "records_addresses": log.records_addresses,
+        "trash_days": log.trash_days,
+        "old_version_days": log.old_version_days,
+    }

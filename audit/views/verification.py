@@ -1,0 +1,42 @@
+import re
+
+import orjson
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST
+
+from audit import export, jobs, keys, policy, tasks, verification
+from audit.access import permitted
+from audit.models import Log
+
+
+def audit_verification(request: HttpRequest) -> HttpResponse:
+    team_id = permitted(request).team_id
+    file_hash = request.GET.get("sha256", "").strip().lower()
+    well_formed = re.fullmatch(r"[0-9a-f]{64}", file_hash)
+    context = {
+        "log": Log.objects.get(id=team_id),
+        "key": keys.authority_key(),
+        "worker_is_running": jobs.worker_is_running(),
+        "file_hash": file_hash,
+        "malformed": "sha256" in request.GET and not well_formed,
+        "export": well_formed and export.export_with_hash(team_id, file_hash),
+    }
+    return render(request, "audit/verification.html", context, status=400 if context["malformed"] else 200)
+
+
+@require_POST
+def audit_verify(request: HttpRequest) -> HttpResponse:
+    actor = permitted(request)
+    if policy.request_verification(actor=actor):
+        tasks.verify_log.delay(str(actor.team_id))
+    return redirect("audit_verification")
+
+
+def audit_checkpoint(request: HttpRequest) -> HttpResponse:
+    checkpoint = verification.current_checkpoint(permitted(request).team_id)
+    return HttpResponse(
+        orjson.dumps(checkpoint, option=orjson.OPT_INDENT_2),
+        content_type="application/json",
+        headers={"Content-Disposition": f'attachment; filename="argon-checkpoint-{checkpoint["seq"]}.json"'},
+    )

@@ -1,0 +1,2 @@
+import "./file-digest.ts";
+import "./local-time-input.ts";
