@@ -3,6 +3,7 @@
 INSTALLED_APPS = [
     "argon_site",
     "audit",
+    "audit.siem",
     "argon_core",
     "django.contrib.auth",
     "django.contrib.contenttypes",

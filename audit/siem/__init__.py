@@ -1,0 +1,1 @@
+"""Forwards each team's audit log to its SIEM destinations."""

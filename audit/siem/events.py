@@ -1,0 +1,48 @@
+from audit.catalogue import Category, Severity, define
+
+ADDED = define(
+    "siem_destination_added",
+    Category.ADMIN,
+    "{actor} added the SIEM destination {resource} at {host}",
+    severity=Severity.WARNING,
+)
+CHANGED = define(
+    "siem_destination_changed", Category.ADMIN, "{actor} changed the SIEM destination {resource}: {fields}"
+)
+TESTED = define(
+    "siem_destination_tested", Category.ADMIN, "{actor} sent a test to the SIEM destination {resource}"
+)
+RESUMED = define(
+    "siem_destination_resumed", Category.ADMIN, "{actor} resumed the SIEM destination {resource}"
+)
+BACKFILLED = define(
+    "siem_backfill_started", Category.ADMIN, "{actor} began to send {resource} the log from event {from_seq}"
+)
+
+# These three cut off the outside copy of the log, which cannot itself report them.
+REDIRECTED = define(
+    "siem_destination_redirected",
+    Category.ADMIN,
+    "{actor} changed where the SIEM destination {resource} leads, at {host}: {fields}",
+    severity=Severity.CRITICAL,
+)
+PAUSED = define(
+    "siem_destination_paused",
+    Category.ADMIN,
+    "{actor} paused the SIEM destination {resource}",
+    severity=Severity.CRITICAL,
+)
+REMOVED = define(
+    "siem_destination_removed",
+    Category.ADMIN,
+    "{actor} removed the SIEM destination {resource}",
+    severity=Severity.CRITICAL,
+)
+
+FAILING = define(
+    "siem_delivery_failed",
+    Category.ADMIN,
+    "The SIEM destination {resource} is not receiving events. {error}",
+    severity=Severity.WARNING,
+    status="error",
+)

@@ -1,0 +1,42 @@
+"""Splunk's HTTP Event Collector."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+import orjson
+
+from audit.siem.messages import Message
+from audit.siem.protocols.base import Sender
+
+PATH = "/services/collector/event"
+# The last two mean accepted, with a queue nearly full.
+ACCEPTED_CODES = (0, 24, 25)
+
+
+class Splunk(Sender):
+    def encode(self, message: Message) -> bytes:
+        envelope = {
+            "time": datetime.fromisoformat(message.time).timestamp(),
+            "host": self.server_name,
+            "source": "argon",
+            "sourcetype": f"argon:{message.type}",
+            "event": message.with_text,
+        }
+        if self.config["index"]:
+            envelope["index"] = self.config["index"]
+        return orjson.dumps(envelope)
+
+    def post(self, messages: Sequence[Message], parts: Sequence[bytes]) -> None:
+        headers = {
+            "Authorization": f"Splunk {self.config['credential']}",
+            "Content-Type": "application/json",
+            # A token with indexer acknowledgment needs a channel, and any other ignores it.
+            "X-Splunk-Request-Channel": str(self.destination_id),
+        }
+        reply = self.client.post(self.config["url"] + PATH, headers, b"\n".join(parts))
+        code = reply.member("code")
+        if reply.status == 200 and code in ACCEPTED_CODES:
+            return
+        if code is None:
+            raise reply.failure("this is not an HTTP Event Collector." if reply.status < 300 else None)
+        raise reply.failure(f"{reply.member('text')} (code {code})")

@@ -1,0 +1,59 @@
+"""Tells the Admins of destinations that keep failing, and erases those of deleted teams."""
+
+from datetime import timedelta
+
+from django.conf import settings
+from django.db.models import F, Q, QuerySet
+from django.urls import reverse
+from django.utils import timezone
+
+from audit.actor import job
+from audit.siem import events
+from audit.siem.models import Destination, State
+from audit.siem.status import failing
+from audit.signals import alert
+from audit.trail import audited
+
+QUIET_PERIOD = timedelta(hours=1)
+REMINDER_PERIOD = timedelta(days=1)
+
+
+def report_failures() -> None:
+    for destination_id, log_id in _unreported().values_list("id", "log_id"):
+        with audited(job(log_id)) as trail:
+            destination = _unreported().filter(id=destination_id).first()
+            if not destination:
+                continue
+            Destination.objects.filter(id=destination_id).update(alerted_at=timezone.now())
+            trail.record(
+                events.FAILING,
+                target_id=destination_id,
+                resource_name=destination.name,
+                metadata={"error": destination.last_error},
+            )
+            subject = f"The SIEM destination {destination.name} is not receiving events"
+            alert.send(None, team_id=log_id, subject=subject, body=_explanation(destination))
+
+
+def erase_retired() -> None:
+    delivered = Q(erase_at__isnull=False, epoch=F("log__epoch"), seq=F("log__seq"))
+    Destination.objects.filter(delivered | Q(erase_at__lte=timezone.now())).delete()
+
+
+def _unreported() -> QuerySet[Destination]:
+    now = timezone.now()
+    new_outage = Q(alerted_at__lt=F("failing_since"), alerted_at__lte=now - QUIET_PERIOD)
+    reminder = Q(alerted_at__lte=now - REMINDER_PERIOD, state=State.ENABLED)
+    return failing().filter(Q(alerted_at=None) | new_outage | reminder, erase_at=None)
+
+
+def _explanation(destination: Destination) -> str:
+    if destination.state == State.DISABLED:
+        outlook = "Argon has stopped sending, and retention no longer waits for this destination."
+    else:
+        outlook = "Nothing is lost: Argon keeps the events, and goes on trying."
+    page = settings.ARGON_PUBLIC_URL + reverse("siem_destination", args=[destination.id])
+    return (
+        f"Delivery to {destination.name} ({destination.host}) has been failing since "
+        f"{destination.failing_since:%Y-%m-%d %H:%M} UTC.\n\n{destination.last_error}\n\n{outlook}\n\n{page}"
+    )
