@@ -1,0 +1,96 @@
+"""What a person changes about themselves."""
+
+from datetime import timedelta
+
+from django.conf import settings
+from django.core import signing
+
+from accounts import events
+from accounts.actions import mail
+from accounts.actions.sessions import proving_own_password
+from accounts.callers import Caller
+from accounts.keys.certificates import refusing_bad_format
+from accounts.models import Key, User
+from argon_client.format.statements import verify_statement
+from argon_core.constraints import unless_taken
+from argon_core.errors import Conflict, Invalid
+from audit.actor import Actor
+from audit.trail import Trail, audited
+
+CONFIRMATION_LIFETIME = timedelta(hours=24)
+_SALT = "address-change"
+
+
+def set_keyring(*, actor: Actor, keyring: bytes) -> None:
+    with audited(actor) as trail:
+        User.objects.filter(id=actor.id).update(keyring=keyring)
+        trail.record(events.KEYRING_CHANGED, target_id=actor.id, inputs=keyring)
+
+
+def rename(*, actor: Actor, name: str, profile: bytes) -> None:
+    with audited(actor) as trail:
+        user = User.objects.get(id=actor.id)
+        _set_profile(user, profile, name=name, address=user.email or "")
+        User.objects.filter(id=user.id).update(name=name)
+        trail.record(events.NAME_CHANGED, target_id=user.id, metadata={"before": user.name, "after": name})
+
+
+def change_address(*, actor: Actor, caller: Caller, token: bytes, address: str, profile: bytes) -> bool:
+    """Returns whether it is done. Where mail works, the new address must confirm first."""
+    with proving_own_password(actor=actor, caller=caller, token=token) as proof:
+        user = proof.user
+        if not mail.works(user.team_id):
+            _set_address(proof.trail, user, address, profile)
+            return True
+        code = signing.dumps([str(user.id), user.email, address], salt=_SALT)
+        mail.queue(
+            team_id=user.team_id,
+            recipient=address,
+            subject="Confirm your new address for Argon",
+            text=f"Open this link within a day to sign in to Argon as {address}.",
+            link=mail.Link("Confirm this address", f"{settings.ARGON_PUBLIC_URL}/profile#address={code}"),
+        )
+        proof.trail.record(events.ADDRESS_CHANGE_REQUESTED, target_id=user.id, metadata={"after": address})
+        return False
+
+
+def address_in(user: User, code: str) -> str:
+    try:
+        user_id, before, after = signing.loads(code, salt=_SALT, max_age=CONFIRMATION_LIFETIME)
+    except signing.BadSignature:
+        raise Invalid("That link is incomplete or has expired. Ask for a new one.") from None
+    if (user_id, before) != (str(user.id), user.email):
+        raise Invalid("That link was already used, or is for another account.")
+    return str(after)
+
+
+def confirm_address(*, actor: Actor, code: str, profile: bytes) -> None:
+    with audited(actor) as trail:
+        user = User.objects.get(id=actor.id)
+        _set_address(trail, user, address_in(user, code), profile)
+
+
+def _set_address(trail: Trail, user: User, address: str, profile: bytes) -> None:
+    _set_profile(user, profile, name=user.name, address=address)
+    with unless_taken("That address belongs to another account.", field="email"):
+        User.objects.filter(id=user.id).update(email=address)
+    trail.record(events.ADDRESS_CHANGED, target_id=user.id, metadata={"before": user.email, "after": address})
+    if user.email and mail.works(user.team_id):
+        mail.queue(
+            team_id=user.team_id,
+            recipient=user.email,
+            subject="Your address for Argon was changed",
+            text=f"You now sign in as {address}. If you did not do this, tell an Admin at once.",
+        )
+
+
+def _set_profile(user: User, profile: bytes, *, name: str, address: str) -> None:
+    key = Key.objects.filter(subject_id=user.id, current=True, certificate__isnull=False).first()
+    if not key or not key.signing_public:
+        raise Conflict("Only a confirmed member of the team can change their name or address.")
+    with refusing_bad_format():
+        stated = verify_statement("profile", profile, bytes(key.signing_public))
+    if [stated.get(member) for member in ("subject", "name", "address")] != [str(user.id), name, address]:
+        raise Invalid("The signed profile does not match the change.")
+    key.profile = profile
+    key.save(update_fields=["profile"])

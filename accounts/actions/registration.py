@@ -1,0 +1,37 @@
+"""Opening and closing accounts. The caller holds the transaction, and records the event."""
+
+from uuid import UUID
+
+from accounts import credentials
+from accounts.models import Credential, Session, Token, User
+from accounts.schemas import NewAccount
+from argon_core.constraints import unless_taken
+from argon_core.errors import Conflict
+from audit.trail import create_log
+
+
+def open_account(team_id: UUID, account: NewAccount) -> User:
+    # Someone who was removed gives up their old account by registering again.
+    for former in User.objects.filter(email=account.email, removed_at__isnull=False):
+        close_account(former)
+    if User.objects.filter(email=account.email).exists():
+        raise Conflict("That address already has an account here. Sign in instead.", code="exists", field="email")
+    with unless_taken("That account already exists."):
+        user = User.objects.create(
+            id=account.id, team_id=team_id, name=account.name, email=account.email, keyring=account.keyring
+        )
+        create_log(user.id, team_id=team_id)
+    credentials.set_password(user, account.password)
+    credentials.set_recovery_kit(user, account.recovery)
+    return user
+
+
+def sign_out_everywhere(user: User) -> None:
+    Session.objects.filter(user=user).delete()
+    Token.objects.filter(user=user).delete()
+
+
+def close_account(user: User) -> None:
+    sign_out_everywhere(user)
+    Credential.objects.filter(user=user).delete()
+    User.objects.filter(id=user.id).update(email=None, keyring=b"")

@@ -1,0 +1,84 @@
+"""Who is behind a request: a session, a bearer token, or nobody."""
+
+from dataclasses import dataclass, replace
+from datetime import timedelta
+
+from django.http import HttpRequest
+from django.utils import timezone
+
+from accounts.models import Session, Token, User
+from argon_core import root_secret
+from argon_core.errors import SignInNeeded
+from audit.actor import Actor
+
+SESSION_PREFIX = "argon_session_"
+IDLE_LOCK = timedelta(minutes=60)
+# Spares most requests a write.
+SEEN_PRECISION = timedelta(minutes=1)
+
+
+@dataclass(frozen=True)
+class Caller:
+    user: User
+    bearer: str
+    session: Session | None = None
+    token: Token | None = None
+
+    @property
+    def unlocked(self) -> bool:
+        return self.session is not None and self.session.unlock_nonce is not None
+
+    @property
+    def session_secret(self) -> bytes | None:
+        """Needs the cookie, the database and the root secret together."""
+        if not self.session or not self.session.unlock_nonce:
+            return None
+        return root_secret.keyed_hash("session-secret", bytes(self.session.unlock_nonce) + self.bearer.encode())
+
+    def acting(self, origin: Actor) -> Actor:
+        return acting_as(self.user, replace(origin, connector=self.session.connector if self.session else "api"))
+
+
+def acting_as(user: User, origin: Actor) -> Actor:
+    agent_id = user.id if user.is_service else None
+    return replace(origin, team_id=user.team_id, id=user.id, name=user.name, agent_id=agent_id)
+
+
+def hash_bearer(bearer: str) -> bytes:
+    """Keyed, so that someone who can write to the database cannot plant a session or a token."""
+    return root_secret.keyed_hash("bearer", bearer.encode(errors="replace"))
+
+
+def find_session(bearer: str) -> Session | None:
+    return Session.objects.select_related("user__membership").filter(token_hash=hash_bearer(bearer)).first()
+
+
+def note_activity(session: Session) -> None:
+    """Locks a session that has been idle for too long."""
+    now = timezone.now()
+    idle = now - session.last_seen_at
+    if idle > IDLE_LOCK:
+        session.unlock_nonce = None
+        Session.objects.filter(id=session.id).update(unlock_nonce=None, last_seen_at=now)
+    elif idle > SEEN_PRECISION:
+        Session.objects.filter(id=session.id).update(last_seen_at=now)
+
+
+def find_token(bearer: str) -> Token | None:
+    now = timezone.now()
+    live = Token.objects.select_related("user__membership").exclude(expires_at__lte=now)
+    token = live.filter(token_hash=hash_bearer(bearer)).first()
+    if token and (not token.last_used_at or now - token.last_used_at > SEEN_PRECISION):
+        Token.objects.filter(id=token.id).update(last_used_at=now)
+    return token
+
+
+def optional_caller(request: HttpRequest) -> Caller | None:
+    return getattr(request, "caller", None)
+
+
+def caller_of(request: HttpRequest) -> Caller:
+    caller = optional_caller(request)
+    if not caller:
+        raise SignInNeeded("Sign in to continue.")
+    return caller

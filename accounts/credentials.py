@@ -1,0 +1,53 @@
+"""How sign-in tokens and locked keys rest in the database."""
+
+import hashlib
+import hmac
+
+from accounts.models import Credential, User
+from accounts.schemas import Derivation, PasswordSecret, Secret
+from argon_core import root_secret
+
+Method = Credential.Method
+
+MEMORY_KIB = 65_536
+PASSES = 3
+
+
+def set_password(user: User, secret: PasswordSecret) -> None:
+    """Both values depend on the root secret, so the database alone offers nothing to guess against."""
+    locked_key = root_secret.encrypt("locked-key", secret.locked_key, context=user.id.bytes)
+    _set(user, Method.PASSWORD, _hash(user, secret.token), locked_key, **dict(secret.derivation))
+
+
+def set_recovery_kit(user: User, secret: Secret) -> None:
+    """A kit is too long to guess, so it does without the root secret and survives its loss."""
+    _set(user, Method.RECOVERY, hashlib.sha256(secret.token).digest(), secret.locked_key)
+
+
+def key_for_password(user: User, token: bytes) -> bytes | None:
+    """The user's locked key, if the token is right."""
+    credential = Credential.objects.filter(user=user, method=Method.PASSWORD).first()
+    if not credential or not hmac.compare_digest(bytes(credential.token_hash), _hash(user, token)):
+        return None
+    return root_secret.decrypt("locked-key", bytes(credential.locked_key), context=user.id.bytes)
+
+
+def derivation_for(address: str) -> Derivation:
+    """An unknown address gets a steady made-up answer, so that asking reveals no accounts."""
+    made_up = {
+        "salt": root_secret.keyed_hash("salt", address.encode())[:16],
+        "memory_kib": MEMORY_KIB,
+        "passes": PASSES,
+    }
+    stored = Credential.objects.filter(user__email=address, method=Method.PASSWORD).values(*made_up).first()
+    # Unchecked, since it is for the client to refuse what a database writer may have weakened.
+    return Derivation.model_construct(None, **(stored or made_up))
+
+
+def _hash(user: User, token: bytes) -> bytes:
+    return root_secret.keyed_hash("sign-in", user.id.bytes + token)
+
+
+def _set(user: User, method: str, token_hash: bytes, locked_key: bytes, **derivation: object) -> None:
+    Credential.objects.filter(user=user, method=method).delete()
+    Credential.objects.create(user=user, method=method, token_hash=token_hash, locked_key=locked_key, **derivation)

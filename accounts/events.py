@@ -1,0 +1,44 @@
+from audit.catalogue import Category, Severity, define
+
+AUTH, ADMIN = Category.AUTH, Category.ADMIN
+WARNING = Severity.WARNING
+
+LOGIN_SUCCESS = define("login_success", AUTH, "{actor} signed in")
+LOGIN_FAILED = define(
+    "login_failed", AUTH, "Sign-in failed for {resource}", severity=WARNING, status="error", verdict="DENY"
+)
+LOGIN_THROTTLED = define(
+    "login_throttled",
+    AUTH,
+    "Sign-in attempts for {resource} were held back: {count} from {network}",
+    severity=WARNING,
+    status="blocked",
+    verdict="DENY",
+)
+LOGOUT = define("logout", AUTH, "{actor} signed out")
+SESSION_LOCKED = define("session_locked", AUTH, "{actor} locked Argon")
+SESSION_UNLOCKED = define("session_unlocked", AUTH, "{actor} unlocked Argon")
+SESSION_EXPIRED = define("session_expired", AUTH, "A session of {resource} expired")
+SESSION_REUSED = define(
+    "expired_session_used",
+    AUTH,
+    "An expired session of {resource} was presented",
+    severity=WARNING,
+    status="blocked",
+    verdict="DENY",
+)
+KEYRING_CHANGED = define("keyring_changed", AUTH, "{actor} updated their keyring")
+NAME_CHANGED = define("name_changed", AUTH, "{before} changed their name to {after}")
+ADDRESS_CHANGE_REQUESTED = define("email_change_requested", AUTH, "{actor} asked to use the address {after}")
+ADDRESS_CHANGED = define("email_changed", AUTH, "{actor} changed their address from {before} to {after}")
+
+MAIL_SETTINGS_CHANGED = define("mail_settings_changed", ADMIN, "{actor} set the mail server to {resource}")
+MAIL_TESTED = define("mail_tested", ADMIN, "{actor} sent a test message through {resource}")
+MAIL_TEST_FAILED = define(
+    "mail_test_failed", ADMIN, "{actor} could not send a test message through {resource}", status="error"
+)
+MAIL_FAILED = define(
+    "mail_failed", ADMIN, "A message to {resource} could not be delivered", severity=WARNING, status="error"
+)
+MAIL_RETRIED = define("mail_retried", ADMIN, "{actor} asked for unsent mail to be tried again")
+MAIL_DISCARDED = define("mail_discarded", ADMIN, "{actor} discarded a message to {resource}")

@@ -1,0 +1,68 @@
+"""The server's check of certificates. Clients check again; this keeps a faulty one from storing rubbish."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from uuid import UUID
+
+from accounts.models import Key
+from argon_client.format.certificates import Certificate, may_issue, parse_certificate
+from argon_client.format.errors import FormatError
+from argon_client.format.keys import Kind
+from argon_client.format.statements import verify_statement
+from argon_core.errors import Conflict, Invalid
+
+
+@contextmanager
+def refusing_bad_format() -> Iterator[None]:
+    try:
+        yield
+    except FormatError as error:
+        raise Invalid(str(error)) from error
+
+
+def certificate_of(key: Key) -> Certificate:
+    return parse_certificate(bytes(key.certificate or key.request or b""))
+
+
+def attach(key: Key, blob: bytes | None, *, name: str, address: str = "") -> None:
+    """Gives `key` a first or a new certificate. The caller saves it."""
+    with refusing_bad_format():
+        certificate = _describing(key, blob, name, address)
+        if key.kind == Kind.ADMINS and key.generation == 1:
+            issuer = certificate
+        else:
+            issuing_key = _issuing_key(key, UUID(certificate.issuer))
+            issuer, key.issuer = certificate_of(issuing_key), issuing_key
+            if not may_issue(issuer, certificate):
+                raise Invalid("The certificate's issuer may not issue it.")
+        verify_statement("certificate", blob or b"", issuer.signing_public)
+    key.certificate, key.request, key.signing_public = blob, None, certificate.signing_public
+
+
+def attach_request(key: Key, blob: bytes | None, *, name: str, address: str) -> None:
+    with refusing_bad_format():
+        request = _describing(key, blob, name, address)
+        verify_statement("request", blob or b"", request.signing_public)
+    key.request, key.signing_public = blob, request.signing_public
+
+
+def _describing(key: Key, blob: bytes | None, name: str, address: str) -> Certificate:
+    if not blob:
+        raise Invalid("A key lacks its certificate.")
+    new = parse_certificate(blob)
+    expected = (key.team_id, key.kind, key.subject_id, key.generation, key.id.hex, name, address)
+    if (new.team, new.kind, new.subject, new.generation, new.key, new.name, new.address) != expected:
+        raise Invalid("A certificate does not describe its key.")
+    if key.signing_public:
+        old = certificate_of(key)
+        if (old.signing_public, old.sealing_public) != (new.signing_public, new.sealing_public):
+            raise Invalid("A new certificate must keep the public keys.")
+    return new
+
+
+def _issuing_key(key: Key, issuer_id: UUID) -> Key:
+    issuer = Key.objects.filter(id=issuer_id, team_id=key.team_id, certificate__isnull=False).first()
+    # An admins key is certified by the one that it has just succeeded.
+    if not issuer or not (issuer.current or key.kind == Kind.ADMINS):
+        raise Conflict("The certificate's issuer is out of date. Reload and try again.", code="keys_changed")
+    return issuer

@@ -1,0 +1,66 @@
+"""Taking keys away. Whatever lies below a stale key is stale too, so a write checks only its own key."""
+
+from collections.abc import Collection
+from uuid import UUID
+
+from django.db import connection
+from django.db.models import F, Q, QuerySet
+
+from accounts.models import Envelope, Key
+from argon_client.format.keys import CONTAINERS
+
+_MARK_STALE = """
+    WITH RECURSIVE below(id) AS (
+        SELECT unnest(%s::uuid[])
+        UNION
+        SELECT key.id FROM below
+        JOIN accounts_envelope envelope ON envelope.holder_id = below.id
+        JOIN accounts_key key ON key.id = envelope.key_id AND key.current AND NOT key.stale
+    )
+    UPDATE accounts_key SET stale = true WHERE id = ANY(ARRAY(SELECT id FROM below)) AND NOT stale
+"""
+
+
+def mark_stale(key_ids: Collection[UUID]) -> None:
+    if key_ids:
+        with connection.cursor() as cursor:
+            cursor.execute(_MARK_STALE, [list(key_ids)])
+
+
+def held_by(holder_ids: Collection[UUID]) -> QuerySet[Envelope]:
+    """Envelopes for any generation of these subjects, apart from those of their own earlier keys."""
+    return Envelope.objects.filter(holder__subject_id__in=holder_ids).exclude(key__subject_id__in=holder_ids)
+
+
+def between(subject_id: UUID, holder_id: UUID) -> QuerySet[Envelope]:
+    return Envelope.objects.filter(key__subject_id=subject_id, holder__subject_id=holder_id)
+
+
+def under_containers(subject_ids: Collection[UUID]) -> QuerySet[Envelope]:
+    """The envelopes that tie these folders or entries to the places where they lie, or once lay."""
+    envelopes = Envelope.objects.filter(key__subject_id__in=subject_ids, holder__kind__in=CONTAINERS)
+    return envelopes.exclude(holder__subject_id=F("key__subject_id"))
+
+
+def take_away(envelopes: QuerySet[Envelope]) -> None:
+    """Deletes envelopes whose holders may have kept what was in them."""
+    subjects = envelopes.values("key__subject_id")
+    exposed = list(Key.objects.filter(subject_id__in=subjects, current=True).values_list("id", flat=True))
+    envelopes.delete()
+    mark_stale(exposed)
+    Key.objects.filter(id__in=exposed).update(exposed=True)
+
+
+def retire(subject_ids: Collection[UUID]) -> None:
+    """Ends subjects whose keys must stay on record: for their certificates, or for what lies under them."""
+    keys = Key.objects.filter(subject_id__in=subject_ids, current=True)
+    mark_stale(list(keys.values_list("id", flat=True)))
+    keys.update(current=False)
+
+
+def destroy(subject_ids: Collection[UUID]) -> None:
+    """Deletes every trace of the keys of resources that are gone for good."""
+    keys = Key.objects.filter(subject_id__in=subject_ids)
+    for side in (Q(key__in=keys), Q(holder__in=keys)):
+        Envelope.objects.filter(side).delete()
+    keys.delete()

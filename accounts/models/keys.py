@@ -1,0 +1,52 @@
+from django.db import models
+from django.db.models import Q
+
+from argon_client.format.keys import Kind
+
+
+class Key(models.Model):
+    """What the server knows of a key, which is never the key itself."""
+
+    id = models.UUIDField(primary_key=True)
+    team_id = models.UUIDField()
+    kind = models.CharField(max_length=16, choices=[(kind.value, kind.value) for kind in Kind])
+    subject_id = models.UUIDField()
+    generation = models.PositiveIntegerField()
+    # False once succeeded or retired.
+    current = models.BooleanField(default=True)
+    # One of its envelopes was taken away.
+    exposed = models.BooleanField(default=False)
+    # It is exposed, or lies under a key that is stale or no longer current.
+    stale = models.BooleanField(default=False)
+
+    signing_public = models.BinaryField(null=True)
+    certificate = models.BinaryField(null=True)
+    issuer = models.ForeignKey("self", models.DO_NOTHING, null=True, related_name="+", db_index=False)
+    request = models.BinaryField(null=True)
+    profile = models.BinaryField(null=True)
+
+    class Meta:
+        constraints = (
+            # Also keeps clients, who choose ids, from giving two subjects the same one.
+            models.UniqueConstraint(name="one_key_per_generation", fields=("subject_id", "generation")),
+            models.CheckConstraint(name="exposed_keys_are_stale", condition=Q(exposed=False) | Q(stale=True)),
+        )
+        indexes = (
+            models.Index(name="stale_keys", fields=("team_id", "kind"), condition=Q(stale=True, current=True)),
+            models.Index(name="issued_keys", fields=("issuer",), condition=Q(issuer__isnull=False)),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.subject_id}, generation {self.generation}"
+
+
+class Envelope(models.Model):
+    """`key`, encrypted for `holder`."""
+
+    pk = models.CompositePrimaryKey("key_id", "holder_id")
+    key = models.ForeignKey(Key, models.DO_NOTHING, related_name="envelopes", db_index=False)
+    holder = models.ForeignKey(Key, models.DO_NOTHING, related_name="held")
+    blob = models.BinaryField()
+
+    def __str__(self) -> str:
+        return f"{self.key_id} for {self.holder_id}"

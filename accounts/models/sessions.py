@@ -1,0 +1,77 @@
+from uuid import uuid4
+
+from django.db import models
+from django.utils import timezone
+
+from accounts.models.users import User
+from argon_core.text import NAME_LENGTH
+
+
+class Session(models.Model):
+    id = models.UUIDField(primary_key=True, default=uuid4)
+    user = models.ForeignKey(User, models.CASCADE, related_name="sessions")
+    token_hash = models.BinaryField(unique=True)
+    # Part of the secret that opens the client's stored key. Null while locked.
+    unlock_nonce = models.BinaryField(null=True)
+    connector = models.CharField(max_length=8)
+    created_at = models.DateTimeField(default=timezone.now)
+    last_seen_at = models.DateTimeField(default=timezone.now)
+    expires_at = models.DateTimeField(db_index=True)
+
+    def __str__(self) -> str:
+        return f"Session of {self.user_id}"
+
+
+class Token(models.Model):
+    """A bearer token that acts as `user`, within its scope. Revoking deletes it."""
+
+    class Scope(models.TextChoices):
+        AUDIT = "audit"
+        SERVICE = "service"
+
+    id = models.UUIDField(primary_key=True, default=uuid4)
+    user = models.ForeignKey(User, models.CASCADE, related_name="tokens")
+    name = models.CharField(max_length=NAME_LENGTH)
+    scope = models.CharField(max_length=16, choices=Scope)
+    token_hash = models.BinaryField(unique=True)
+    # A service account's key, locked by the part of its token that the server never sees.
+    locked_key = models.BinaryField(null=True)
+    created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    created_at = models.DateTimeField(default=timezone.now)
+    expires_at = models.DateTimeField(null=True)
+    last_used_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class FailedAttempt(models.Model):
+    """One wrong guess, counted against one bucket."""
+
+    bucket = models.BinaryField()
+    at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        indexes = (models.Index(name="recent_failures", fields=("bucket", "at")),)
+
+    def __str__(self) -> str:
+        return f"Failure at {self.at}"
+
+
+class ThrottledAttempts(models.Model):
+    """Refused attempts, counted until a job logs them as one event."""
+
+    log_id = models.UUIDField()
+    user = models.ForeignKey(User, models.CASCADE, null=True, related_name="+")
+    network = models.CharField(max_length=64)
+    count = models.PositiveIntegerField()
+
+    class Meta:
+        constraints = (
+            models.UniqueConstraint(
+                name="one_count_per_source", fields=("log_id", "user", "network"), nulls_distinct=False
+            ),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.count} from {self.network}"

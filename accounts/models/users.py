@@ -1,0 +1,58 @@
+from django.contrib.auth import get_backends
+from django.contrib.auth.base_user import AbstractBaseUser
+from django.db import models
+from django.db.models import Q
+from django.db.models.functions import Lower
+from django.utils import timezone
+
+from argon_core.text import ADDRESS_LENGTH, NAME_LENGTH
+
+
+class User(AbstractBaseUser):
+    """A person or a service account. The row outlives the account, as the author of versions."""
+
+    password = None  # type: ignore[assignment]
+
+    id = models.UUIDField(primary_key=True)
+    team_id = models.UUIDField(db_index=True)
+    name = models.CharField(max_length=NAME_LENGTH)
+    # Null for service accounts and closed accounts.
+    email = models.EmailField(max_length=ADDRESS_LENGTH, null=True, unique=True)
+    is_service = models.BooleanField(default=False)
+    keyring = models.BinaryField()
+    created_at = models.DateTimeField(default=timezone.now)
+    removed_at = models.DateTimeField(null=True)
+
+    USERNAME_FIELD = "email"
+
+    class Meta:
+        constraints = (models.CheckConstraint(name="email_is_lower_case", condition=Q(email=Lower("email"))),)
+
+    def __str__(self) -> str:
+        return self.name
+
+    def has_perm(self, perm: str, obj: object = None) -> bool:
+        return any(backend.has_perm(self, perm) for backend in get_backends())
+
+
+class Credential(models.Model):
+    """A way to sign in: a token's hash, and the user's key locked by the same secret."""
+
+    class Method(models.TextChoices):
+        PASSWORD = "password"
+        RECOVERY = "recovery"
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="credentials", db_index=False)
+    method = models.CharField(max_length=16, choices=Method)
+    token_hash = models.BinaryField()
+    locked_key = models.BinaryField()
+    salt = models.BinaryField(null=True)
+    memory_kib = models.PositiveIntegerField(null=True)
+    passes = models.PositiveSmallIntegerField(null=True)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        constraints = (models.UniqueConstraint(name="one_credential_per_method", fields=("user", "method")),)
+
+    def __str__(self) -> str:
+        return f"{self.method} of {self.user_id}"

@@ -1,0 +1,98 @@
+"""Keys and accounts as the API carries them."""
+
+from typing import Annotated, Literal
+from uuid import UUID
+
+from pydantic import Field
+
+from argon_client.format.keys import Kind
+from argon_core.fields import Address, Binary, Bytes32, Counter, KeyId, Name, NewId, Schema
+
+Statement = Annotated[Binary, Field(max_length=8192)]
+LockedKey = Annotated[Binary, Field(min_length=73, max_length=73)]
+Keyring = Annotated[Binary, Field(min_length=41, max_length=16384)]
+Connector = Literal["web", "cli"]
+
+
+class KeyRecord(Schema):
+    """A new key. A principal's has a `certificate`; a joining member's has a `request` instead."""
+
+    id: KeyId
+    kind: Kind
+    subject: UUID
+    generation: Counter
+    certificate: Statement | None = None
+    request: Statement | None = None
+
+
+class EnvelopeIn(Schema):
+    key: KeyId
+    holder: KeyId
+    blob: Annotated[Binary, Field(max_length=2048)]
+
+
+class Bundle(Schema):
+    """The new keys and envelopes that a change calls for: no more, no fewer."""
+
+    keys: list[KeyRecord] = Field(default_factory=list)
+    envelopes: list[EnvelopeIn] = Field(default_factory=list)
+
+
+class EnvelopeOut(EnvelopeIn):
+    kind: Kind
+    subject: UUID
+    generation: int
+
+
+class Certificates(Schema):
+    """Certificates with their whole chains, and the `profile` statements of those users who have one."""
+
+    certificates: list[Binary]
+    profiles: list[Binary]
+
+
+class KeyMaterial(Certificates):
+    envelopes: list[EnvelopeOut]
+
+
+class Derivation(Schema):
+    salt: Annotated[Binary, Field(min_length=16, max_length=16)]
+    memory_kib: Annotated[int, Field(ge=65_536, le=1_048_576)]
+    passes: Annotated[int, Field(ge=3, le=16)]
+
+
+class Secret(Schema):
+    token: Bytes32
+    locked_key: LockedKey
+
+
+class PasswordSecret(Secret):
+    derivation: Derivation
+
+
+class NewAccount(Schema):
+    id: NewId
+    name: Name
+    email: Address
+    password: PasswordSecret
+    recovery: Secret
+    keyring: Keyring
+
+
+class Me(Schema):
+    id: UUID
+    name: str
+    email: str | None
+    team: UUID
+    is_service: bool
+    keyring: Binary
+    session_secret: Annotated[
+        Binary | None, Field(description="Opens the copy of the user's key that the client stores.")
+    ]
+
+
+class Unlocked(Me):
+    locked_key: Annotated[Binary, Field(description="The user's key, locked by the master password.")]
+    session_token: Annotated[
+        str | None, Field(description="A bearer token, when the `cli` connector signs in. Browsers get a cookie.")
+    ] = None

@@ -1,0 +1,19 @@
+from celery import shared_task
+
+from accounts.actions import sessions
+
+
+@shared_task
+def expire_sessions() -> None:
+    sessions.expire_sessions()
+
+
+@shared_task
+def report_throttling() -> None:
+    sessions.report_throttling()
+
+
+SCHEDULE = {
+    "Remove expired sessions": {"task": expire_sessions.name, "schedule": 3600},
+    "Log throttled sign-ins": {"task": report_throttling.name, "schedule": 60},
+}

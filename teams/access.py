@@ -1,0 +1,147 @@
+"""Who someone is in their team, and the parts of the team that they may act on."""
+
+from dataclasses import dataclass
+from uuid import UUID
+
+from django.contrib.postgres.expressions import ArraySubquery
+from django.db.models import OuterRef, QuerySet
+
+from accounts.models import User
+from argon_core.errors import Conflict, Forbidden, NotFound, SignInNeeded
+from audit.actor import Actor
+from teams.models import Group, GroupMember, Invite, Membership, Role, Team
+
+NO_ROLE = 0
+
+
+@dataclass(frozen=True)
+class Person:
+    """A member, a service account, or someone who was removed and so has no role."""
+
+    id: UUID
+    name: str
+    team_id: UUID
+    is_service: bool
+    role: int
+    confirmed: bool
+    group_ids: tuple[UUID, ...]
+
+    @property
+    def principal_ids(self) -> tuple[UUID, ...]:
+        return (self.id, *self.group_ids)
+
+    @property
+    def team(self) -> Team:
+        return Team.objects.get(id=self.team_id)
+
+    def require(self, role: Role) -> None:
+        if self.role == NO_ROLE:
+            raise Forbidden("You are no longer in this team. You can still export your personal vaults.")
+        if self.role < role:
+            who = "the Owner" if role == Role.OWNER else f"the {role.label} role or a higher one"
+            raise Forbidden(f"That needs {who}.")
+
+    def require_keys(self, role: Role) -> None:
+        """For the powers that wait until a member is confirmed."""
+        self.require(role)
+        if not self.confirmed:
+            raise Forbidden("That has to wait until you are confirmed, or have entered your access key.")
+
+
+def _people(users: QuerySet[User]) -> list[Person]:
+    groups = ArraySubquery(GroupMember.objects.filter(user=OuterRef("id")).values("group_id"))
+    rows = users.annotate(groups=groups).values_list(
+        "id",
+        "name",
+        "team_id",
+        "is_service",
+        "membership__role",
+        "membership__pending_invite",
+        "membership__team__admins_id",
+        "groups",
+    )
+    return [
+        Person(
+            id,
+            name,
+            team_id,
+            is_service,
+            role=role or NO_ROLE,
+            confirmed=bool(role) and not pending,
+            group_ids=(*groups, admins_id) if role and role >= Role.ADMIN else tuple(groups),
+        )
+        for id, name, team_id, is_service, role, pending, admins_id, groups in rows
+    ]
+
+
+def person_with(user_id: UUID | None) -> Person:
+    for person in _people(User.objects.filter(id=user_id)):
+        return person
+    raise SignInNeeded("Sign in to continue.")
+
+
+def person_of(actor: Actor) -> Person:
+    """Read afresh. An action calls this under the team's lock, so the answer holds until it commits."""
+    return person_with(actor.id)
+
+
+def roster(team_id: UUID) -> list[Person]:
+    return _people(User.objects.filter(membership__team=team_id).order_by("name", "id"))
+
+
+def member(person: Person, user_id: UUID) -> Membership:
+    person.require(Role.MEMBER)
+    found = Membership.objects.select_related("user", "team").filter(team=person.team_id, user=user_id).first()
+    if not found:
+        raise NotFound("There is no such member.", target_id=user_id)
+    return found
+
+
+def confirmed_member(person: Person, user_id: UUID) -> Membership:
+    found = member(person, user_id)
+    if not found.confirmed:
+        raise Conflict(f"Confirm {found.user.name} first.", code="unconfirmed")
+    return found
+
+
+def subordinate(person: Person, user_id: UUID) -> Membership:
+    """A person whose role may be changed, or who may be removed."""
+    person.require_keys(Role.ADMIN)
+    found = member(person, user_id)
+    if found.user.is_service:
+        raise NotFound("There is no such member.", target_id=user_id)
+    if found.role == Role.OWNER:
+        raise Forbidden("The Owner must first hand the team to someone else.", target_id=user_id)
+    if found.role >= person.role:
+        raise Forbidden("Only the Owner can demote or remove an Admin.", target_id=user_id)
+    return found
+
+
+def group(person: Person, group_id: UUID) -> Group:
+    person.require(Role.MEMBER)
+    found = Group.objects.filter(team=person.team_id, id=group_id).first()
+    if not found:
+        raise NotFound("There is no such group.", target_id=group_id)
+    return found
+
+
+def editable_group(person: Person, group_id: UUID) -> Group:
+    person.require_keys(Role.MANAGER)
+    found = group(person, group_id)
+    if found.is_system:
+        raise Forbidden(f"{found.name} always holds exactly the Admins and the Owner.", target_id=group_id)
+    return found
+
+
+def invites(person: Person) -> QuerySet[Invite]:
+    """Admins look after every invite, Managers after their own."""
+    person.require(Role.MANAGER)
+    of_team = Invite.objects.filter(team=person.team_id).select_related("team", "created_by")
+    return of_team if person.role >= Role.ADMIN else of_team.filter(created_by=person.id)
+
+
+def invite(person: Person, invite_id: UUID) -> Invite:
+    found = invites(person).filter(id=invite_id).first()
+    if not found:
+        raise NotFound("There is no such invite.", target_id=invite_id)
+    return found

@@ -1,0 +1,66 @@
+from uuid import UUID
+
+from accounts.keys import bundles, staleness
+from accounts.keys.bundles import Edge
+from accounts.schemas import Bundle
+from argon_core.errors import Forbidden, Invalid
+from audit.actor import Actor
+from audit.trail import Trail, audited
+from teams import access, events
+from teams.models import Membership, Role, Team
+from teams.signals import access_reduced
+
+
+def change_role(*, actor: Actor, user_id: UUID, role: Role, bundle: Bundle) -> None:
+    with audited(actor) as trail:
+        person = access.person_of(actor)
+        access.subordinate(person, user_id)
+        membership = access.confirmed_member(person, user_id)
+        if role == Role.OWNER:
+            raise Forbidden("Only a transfer of ownership makes someone the Owner.", target_id=user_id)
+        before = Role(membership.role)
+        if role == before:
+            return
+        _assign(trail, membership, role, bundle)
+        trail.record(
+            events.ADMIN_PROMOTED if role == Role.ADMIN else events.ROLE_CHANGED,
+            target_id=user_id,
+            resource_name=membership.user.name,
+            metadata={"before": before.label, "after": role.label},
+        )
+        if role < before:
+            access_reduced.send(Membership, trail=trail, demoted_id=user_id)
+
+
+def transfer_ownership(*, actor: Actor, user_id: UUID, bundle: Bundle) -> None:
+    with audited(actor) as trail:
+        person = access.person_of(actor)
+        person.require_keys(Role.OWNER)
+        heir = access.confirmed_member(person, user_id)
+        if heir.user.is_service or user_id == person.id:
+            raise Invalid("Choose another person in the team.", field="member")
+        Membership.objects.filter(user=person.id).update(role=Role.ADMIN)
+        _assign(trail, heir, Role.OWNER, bundle)
+        trail.record(events.OWNERSHIP_TRANSFERRED, target_id=user_id, resource_name=heir.user.name)
+
+
+def rename_team(*, actor: Actor, name: str) -> None:
+    with audited(actor) as trail:
+        person = access.person_of(actor)
+        person.require(Role.ADMIN)
+        metadata = {"before": person.team.name, "after": name}
+        Team.objects.filter(id=person.team_id).update(name=name)
+        trail.record(events.TEAM_RENAMED, target_id=person.team_id, resource_name=name, metadata=metadata)
+
+
+def _assign(trail: Trail, membership: Membership, role: Role, bundle: Bundle) -> None:
+    held, due = membership.team.role_key(membership.role), membership.team.role_key(role)
+    if held and held != due:
+        envelopes = staleness.between(held, membership.user_id)
+        if role > membership.role:
+            envelopes.delete()  # The admins key leads to the managers key, so nothing is lost.
+        else:
+            staleness.take_away(envelopes)
+    bundles.store(trail.actor, bundle, edges=[Edge(due, membership.user_id)] if due and due != held else [])
+    membership.role = role
+    membership.save(update_fields=["role"])

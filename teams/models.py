@@ -1,0 +1,118 @@
+from uuid import UUID
+
+from django.db import models
+from django.db.models import Q
+from django.db.models.functions import Lower
+from django.utils import timezone
+
+from accounts.models import User
+from argon_core.text import ADDRESS_LENGTH, NAME_LENGTH
+
+SYSTEM_GROUP_NAME = "system-admins"
+
+
+class Role(models.IntegerChoices):
+    MEMBER = 1
+    AUDITOR = 2
+    MANAGER = 3
+    ADMIN = 4
+    OWNER = 5
+
+
+class Team(models.Model):
+    # Also the id of its audit log, and the subject of its managers key.
+    id = models.UUIDField(primary_key=True)
+    name = models.CharField(max_length=NAME_LENGTH)
+    # The id of `system-admins`, and the subject of the admins key.
+    admins_id = models.UUIDField(unique=True)
+    created_at = models.DateTimeField(default=timezone.now)
+    deleted_at = models.DateTimeField(null=True)
+
+    def role_key(self, role: int) -> UUID | None:
+        """The subject whose key someone with this role holds."""
+        if role >= Role.ADMIN:
+            return self.admins_id
+        return self.id if role == Role.MANAGER else None
+
+
+class Group(models.Model):
+    """The members of the system group follow from their roles, so it has no rows in `members`."""
+
+    id = models.UUIDField(primary_key=True)
+    team = models.ForeignKey(Team, models.CASCADE, related_name="groups", db_index=False)
+    name = models.CharField(max_length=NAME_LENGTH)
+    is_system = models.BooleanField(default=False)
+    members = models.ManyToManyField(User, through="GroupMember", related_name="team_groups")
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        constraints = (models.UniqueConstraint("team", Lower("name"), name="one_group_per_name"),)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class GroupMember(models.Model):
+    group = models.ForeignKey(Group, models.CASCADE, db_index=False)
+    user = models.ForeignKey(User, models.CASCADE)
+
+    class Meta:
+        constraints = (models.UniqueConstraint(name="member_once_per_group", fields=("group", "user")),)
+
+
+class Invite(models.Model):
+    """Lasts until it is cancelled, expires unused, or the member who used it is confirmed."""
+
+    id = models.UUIDField(primary_key=True)
+    team = models.ForeignKey(Team, models.CASCADE, related_name="invites", db_index=False)
+    email = models.EmailField(max_length=ADDRESS_LENGTH)
+    role = models.PositiveSmallIntegerField(choices=Role)
+    groups = models.ManyToManyField(Group, related_name="invites")
+    # The id that the new member will have.
+    member_id = models.UUIDField(unique=True)
+    code_hash = models.BinaryField(unique=True)
+    # The invite's key under the access key. Null once the invite can give nothing.
+    locked = models.BinaryField(null=True)
+    statement = models.BinaryField()
+    created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    created_at = models.DateTimeField(default=timezone.now)
+    expires_at = models.DateTimeField()
+    mailed_at = models.DateTimeField(null=True)
+    accepted_at = models.DateTimeField(null=True)
+
+    class Meta:
+        constraints = (
+            models.UniqueConstraint(name="one_invite_per_address", fields=("team", "email")),
+            models.CheckConstraint(name="nobody_is_invited_as_owner", condition=Q(role__range=(1, 4))),
+        )
+
+
+class Membership(models.Model):
+    user = models.OneToOneField(User, models.CASCADE, primary_key=True, related_name="membership")
+    team = models.ForeignKey(Team, models.CASCADE, related_name="memberships")
+    role = models.PositiveSmallIntegerField(choices=Role)
+    # Set until the member's key is certified. Meanwhile the invite's key holds their envelopes.
+    pending_invite = models.OneToOneField(Invite, models.PROTECT, null=True, related_name="membership")
+
+    class Meta:
+        constraints = (
+            models.UniqueConstraint(name="one_owner_per_team", fields=("team",), condition=Q(role=Role.OWNER)),
+            models.CheckConstraint(name="role_is_known", condition=Q(role__range=(1, 5))),
+        )
+
+    @property
+    def confirmed(self) -> bool:
+        return self.pending_invite_id is None
+
+    @property
+    def holder_id(self) -> UUID:
+        return self.pending_invite_id or self.user_id
+
+
+class SetupToken(models.Model):
+    """Lets its bearer create one team."""
+
+    token_hash = models.BinaryField(primary_key=True)
+    # Printed at start-up, and void as soon as the server has a team.
+    first_run = models.BooleanField()
+    expires_at = models.DateTimeField()

@@ -1,0 +1,95 @@
+"""Who can reach what, and why."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from uuid import UUID
+
+from django.db.models import QuerySet
+
+from teams.access import Person, roster
+from vaults.access.reach import Reach
+from vaults.access.rules import live_grants, resolve
+from vaults.models import Entry, Folder, Grant, Resource, Rights, Vault
+
+
+@dataclass(frozen=True)
+class Access:
+    """With no `grants`, the rights come from owning the vault or from being an Admin."""
+
+    person: Person
+    resource: Resource
+    rights: Rights
+    grants: Sequence[Grant]
+
+
+def described(grants: QuerySet[Grant]) -> QuerySet[Grant]:
+    """Loads all that is needed to name each grant's resource and target."""
+    return grants.select_related(
+        "vault", "folder__vault", "entry__vault", "entry__folder", "user", "group", "invite", "granted_by"
+    ).order_by("granted_at")
+
+
+class Audience:
+    """Answers for several resources of one team from two queries."""
+
+    def __init__(self, people: Sequence[Person], grants: QuerySet[Grant]) -> None:
+        self.people = people
+        self._grants: dict[UUID, list[Grant]] = defaultdict(list)
+        for grant in described(grants):
+            self._grants[grant.resource_id].append(grant)
+
+    @classmethod
+    def around(cls, team_id: UUID, resources: Iterable[Resource]) -> "Audience":
+        ids = {id for resource in resources for id in resource.lineage}
+        return cls(roster(team_id), live_grants().filter(resource_id__in=ids))
+
+    def grants_on(self, lineage: Iterable[UUID]) -> list[Grant]:
+        return [grant for id in lineage for grant in self._grants.get(id, ())]
+
+    def of(self, resource: Resource) -> list[Access]:
+        """Everyone with access. Members who wait to be confirmed are listed with their grants and no rights."""
+        grants = self.grants_on(resource.lineage)
+        everyone = (_access(person, resource, grants) for person in self.people)
+        return [access for access in everyone if access.rights or access.grants]
+
+    def readers(self, vault: Vault, lineage: Iterable[UUID]) -> set[Person]:
+        grants = self.grants_on(lineage)
+        return {person for person in self.people if _access(person, vault, grants).rights}
+
+
+def _access(person: Person, resource: Resource, grants: Sequence[Grant]) -> Access:
+    theirs = [grant for grant in grants if grant.target_id in person.principal_ids]
+    return Access(person, resource, resolve(person, resource.vault, (grant.rights for grant in theirs)), theirs)
+
+
+def who_has_access(resource: Resource) -> list[Access]:
+    return Audience.around(resource.vault.team_id, [resource]).of(resource)
+
+
+def reachable_by(person: Person) -> list[Access]:
+    """The team vaults that someone can read, then the folders and entries granted to them."""
+    grants = live_grants().filter(target_id__in=person.principal_ids).filter(entry__trashed_at=None)
+    granted = list(described(grants))
+    audience = Audience([person], grants)
+    vaults = Reach(person).vaults().filter(personal=False).order_by("name")
+    resources = dict.fromkeys([*vaults, *(grant.resource for grant in granted)])
+    return [access for resource in resources for access in audience.of(resource)]
+
+
+def effect_of_move(items: Sequence[Folder | Entry], to: Vault | Folder) -> tuple[list[Person], list[Person]]:
+    """Who gains access to at least one of the items, and who loses it."""
+    audience = Audience.around(to.vault.team_id, [*items, to])
+    # Items in one place that have no grants of their own all fare alike.
+    cases = {
+        (item.vault, tuple(item.lineage[:-1]), (item.id,) if audience.grants_on([item.id]) else ())
+        for item in items
+    }
+    gain: set[Person] = set()
+    lose: set[Person] = set()
+    for vault, above, own in cases:
+        before = audience.readers(vault, above + own)
+        after = audience.readers(to.vault, (*to.lineage, *own))
+        gain |= after - before
+        lose |= before - after
+    return [p for p in audience.people if p in gain], [p for p in audience.people if p in lose]

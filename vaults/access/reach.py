@@ -1,0 +1,153 @@
+from collections import defaultdict
+from collections.abc import Collection
+from functools import cached_property
+from typing import TypeVar
+from uuid import UUID
+
+from django.db.models import Q, QuerySet
+
+from argon_core.errors import Forbidden, NotFound
+from audit.actor import Actor
+from teams.access import Person, person_of
+from teams.models import Role
+from vaults.access.rules import is_steward, live_grants, resolve
+from vaults.models import Entry, Folder, Resource, Rights, Vault
+
+R = TypeVar("R", bound=Resource)
+
+_LACKING = {
+    Rights.WRITE: "You can view this, but not change it.",
+    Rights.ADMIN: "Only someone who can manage this may do that.",
+}
+
+
+def reach_of(actor: Actor) -> "Reach":
+    return Reach(person_of(actor))
+
+
+class Reach:
+    """What one person can get at, at this moment. Protected objects are fetched no other way."""
+
+    def __init__(self, person: Person) -> None:
+        self.person = person
+
+    @cached_property
+    def granted(self) -> dict[UUID, int]:
+        """The rights given on each resource itself, to the person or to their groups."""
+        granted: dict[UUID, int] = defaultdict(int)
+        if self.person.confirmed:
+            grants = live_grants().filter(target_id__in=self.person.principal_ids)
+            for resource_id, rights in grants.values_list("resource_id", "rights"):
+                granted[resource_id] |= rights
+        return dict(granted)
+
+    def rights(self, resource: Resource) -> Rights:
+        return resolve(self.person, resource.vault, (self.granted.get(id, 0) for id in resource.lineage))
+
+    def may_manage(self, resource: Resource) -> bool:
+        """Whether they can see and change its grants."""
+        if resource.vault.personal:
+            return False
+        return Rights.ADMIN in self.rights(resource) or is_steward(self.person, resource.vault)
+
+    def check(self, resource: R | None, id: UUID, need: Rights) -> R:
+        if not resource or not (rights := self.rights(resource)):
+            raise NotFound("That does not exist, or you have no access to it.", target_id=id)
+        for right, message in _LACKING.items():
+            if right in need and right not in rights:
+                raise self.forbid(message, resource)
+        return resource
+
+    def forbid(self, message: str, resource: Resource) -> Forbidden:
+        # Denials go to the team's log, which does not tell of personal vaults.
+        if resource.vault.personal:
+            return Forbidden(message)
+        return Forbidden(message, target_id=resource.id, vault_id=resource.vault.id)
+
+    def vault(self, id: UUID, need: Rights = Rights.READ) -> Vault:
+        return self.check(Vault.objects.filter(id=id).first(), id, need)
+
+    def folder(self, id: UUID, need: Rights = Rights.READ) -> Folder:
+        return self.check(_folders().filter(id=id).first(), id, need)
+
+    def container(self, vault_id: UUID, folder_id: UUID | None, need: Rights = Rights.READ) -> Vault | Folder:
+        if not folder_id:
+            return self.vault(vault_id, need)
+        return self.check(_folders().filter(id=folder_id, vault=vault_id).first(), folder_id, need)
+
+    def containers(
+        self, vault_id: UUID, folder_ids: Collection[UUID | None], need: Rights
+    ) -> dict[UUID | None, Vault | Folder]:
+        """Several places in one vault. None stands for its root."""
+        found = _folders().filter(vault=vault_id).in_bulk([id for id in folder_ids if id])
+        return {
+            id: self.check(found.get(id), id, need) if id else self.vault(vault_id, need)
+            for id in set(folder_ids)
+        }
+
+    def entry(self, id: UUID, need: Rights = Rights.READ, *, trashed: bool = False) -> Entry:
+        return self.these_entries([id], need, trashed=trashed)[0]
+
+    def these_entries(
+        self, ids: Collection[UUID], need: Rights = Rights.READ, *, trashed: bool = False
+    ) -> list[Entry]:
+        """All or nothing. Each comes with its vault and folder."""
+        found = _entries().filter(trashed_at__isnull=not trashed).in_bulk(ids)
+        return [self.check(found.get(id), id, need) for id in dict.fromkeys(ids)]
+
+    def resource(self, id: UUID, need: Rights = Rights.READ) -> Resource:
+        found = (
+            Vault.objects.filter(id=id).first()
+            or _folders().filter(id=id).first()
+            or _entries().filter(id=id, trashed_at=None).first()
+        )
+        return self.check(found, id, need)
+
+    def manageable(self, resource: R) -> R:
+        self.check(resource, resource.id, Rights.READ)
+        if resource.vault.personal:
+            raise self.forbid("A personal vault is yours alone. Move this to a team vault to share it.", resource)
+        if not self.may_manage(resource):
+            raise self.forbid(_LACKING[Rights.ADMIN], resource)
+        return resource
+
+    def vaults(self) -> QuerySet[Vault]:
+        """Those that they can read as a whole."""
+        person = self.person
+        readable = Q(personal=True, owner=person.id)
+        if person.confirmed:
+            admitted = Q() if person.role >= Role.ADMIN else Q(owner=person.id) | Q(id__in=list(self.granted))
+            readable |= Q(admitted, personal=False, team=person.team_id)
+        return Vault.objects.filter(readable)
+
+    @cached_property
+    def vault_ids(self) -> list[UUID]:
+        return list(self.vaults().values_list("id", flat=True))
+
+    @cached_property
+    def shared_folder_ids(self) -> list[UUID]:
+        """The folders that they can read in vaults that they cannot."""
+        below = Folder.objects.filter(path__overlap=self._granted_inside, deleted_at=None)
+        return list(below.exclude(vault__in=self.vault_ids).values_list("id", flat=True))
+
+    def folders(self) -> QuerySet[Folder]:
+        return _folders().filter(Q(vault__in=self.vault_ids) | Q(id__in=self.shared_folder_ids))
+
+    def entries(self, *, trashed: bool | None = False) -> QuerySet[Entry]:
+        """Those that they can read. With `trashed=None`, both the live and the trashed."""
+        readable = Entry.objects.filter(
+            Q(vault__in=self.vault_ids) | Q(folder__in=self.shared_folder_ids) | Q(id__in=self._granted_inside)
+        )
+        return readable if trashed is None else readable.filter(trashed_at__isnull=not trashed)
+
+    @property
+    def _granted_inside(self) -> list[UUID]:
+        return list(self.granted.keys() - set(self.vault_ids))
+
+
+def _folders() -> QuerySet[Folder]:
+    return Folder.objects.select_related("vault").filter(deleted_at=None)
+
+
+def _entries() -> QuerySet[Entry]:
+    return Entry.objects.select_related("vault", "folder")

@@ -1,0 +1,96 @@
+"""Files travel a chunk to a request, so the server's memory stays flat."""
+
+from collections.abc import Mapping
+from datetime import timedelta
+from uuid import UUID
+
+from django.db import transaction
+from django.db.models import Count, Sum
+from django.utils import timezone
+
+from argon_client.format.files import PIECE_BYTES
+from argon_core.constraints import unless_taken
+from argon_core.errors import Conflict, Invalid, NotFound
+from audit.actor import Actor
+from audit.trail import audited
+from teams.access import person_of
+from teams.models import Role
+from vaults import events
+from vaults.access import reach_of
+from vaults.models import File, FileChunk
+from vaults.recording import record
+
+# 256 MiB, and the padding that follows.
+MOST_CHUNKS = 257
+# A piece with its tag, and in the first chunk the version and the stream's header.
+LARGEST_CHUNK = PIECE_BYTES + 17 + 25
+MOST_UNATTACHED_CHUNKS = 4096
+UPLOAD_LIFETIME = timedelta(hours=6)
+
+
+def start_upload(*, actor: Actor, id: UUID, chunk_count: int) -> None:
+    person_of(actor).require(Role.MEMBER)
+    waiting = File.objects.filter(uploader=actor.id, attached_to=None).aggregate(chunks=Sum("chunk_count"))
+    if (waiting["chunks"] or 0) + chunk_count > MOST_UNATTACHED_CHUNKS:
+        raise Conflict("Too many of your uploads are unfinished. They are cleared within a few hours.")
+    with unless_taken("That id is already in use."):
+        File.objects.create(id=id, uploader_id=actor.id, chunk_count=chunk_count)
+
+
+def put_chunk(*, actor: Actor, file_id: UUID, index: int, data: bytes) -> None:
+    with transaction.atomic():
+        file = File.objects.select_for_update().filter(id=file_id, uploader=actor.id, attached_to=None).first()
+        if not file:
+            raise NotFound("There is no such upload.", target_id=file_id)
+        if index >= file.chunk_count or not 0 < len(data) <= LARGEST_CHUNK:
+            raise Invalid("That chunk does not fit the upload.")
+        FileChunk.objects.bulk_create([FileChunk(file=file, index=index, data=data)], ignore_conflicts=True)
+
+
+def cancel_upload(*, actor: Actor, file_id: UUID) -> None:
+    _delete_unattached(id=file_id, uploader=actor.id)
+
+
+def attach(uploader_id: UUID, owners: Mapping[UUID, UUID]) -> None:
+    """Gives each file to its owner, if it is theirs already or is a finished upload of this person."""
+    if not owners:
+        return
+    files = File.objects.select_for_update().in_bulk(list(owners))
+    chunks = FileChunk.objects.filter(file__in=list(owners)).values_list("file").annotate(Count("index"))
+    stored = dict(chunks)
+    for id, owner_id in owners.items():
+        file = files.get(id)
+        if file and file.attached_to == owner_id:
+            continue
+        if not file or file.attached_to or file.uploader_id != uploader_id or stored.get(id) != file.chunk_count:
+            raise Conflict("The file was not uploaded in full. Upload it again.", code="upload_incomplete")
+        File.objects.filter(id=id).update(attached_to=owner_id)
+
+
+def read_chunk(*, actor: Actor, entry_id: UUID, file_id: UUID, index: int) -> bytes:
+    """The stream cannot be decrypted without its first chunk, so that is the one which is logged."""
+    if index == 0:
+        with audited(actor) as trail:
+            entry = reach_of(actor).entry(entry_id)
+            data = chunk_of(entry_id, file_id, index)
+            record(trail, events.FILE_DOWNLOADED, entry, {"file": str(file_id)})
+            return data
+    return chunk_of(reach_of(actor).entry(entry_id).id, file_id, index)
+
+
+def chunk_of(owner_id: UUID, file_id: UUID, index: int) -> bytes:
+    chunks = FileChunk.objects.filter(file=file_id, file__attached_to=owner_id, index=index)
+    for data in chunks.values_list("data", flat=True):
+        return bytes(data)
+    raise NotFound("There is no such file.", target_id=file_id)
+
+
+def clear_abandoned_uploads() -> None:
+    _delete_unattached(created_at__lt=timezone.now() - UPLOAD_LIFETIME)
+
+
+def _delete_unattached(**which: object) -> None:
+    with transaction.atomic():
+        # Locked, so that none is attached between being found and being deleted.
+        found = File.objects.select_for_update().filter(attached_to=None, **which)
+        File.objects.filter(id__in=[file.id for file in found]).delete()

@@ -1,0 +1,142 @@
+from collections.abc import Iterable
+from datetime import UTC
+from uuid import UUID
+
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from accounts.keys import bundles, staleness
+from accounts.keys.bundles import Edge
+from accounts.schemas import Bundle
+from argon_core.errors import NotFound
+from audit.actor import Actor
+from audit.catalogue import Action
+from audit.trail import Trail, audited
+from teams import access as team_access
+from teams.models import Group, Invite
+from vaults import events
+from vaults.access import Reach, reach_of
+from vaults.access.audience import described
+from vaults.actions.ending_invites import void_unbacked_invites
+from vaults.models import Grant, Resource, Rights, Vault
+from vaults.recording import record
+from vaults.schemas import Terms
+
+
+def grant(*, actor: Actor, resource_id: UUID, target_id: UUID, terms: Terms, bundle: Bundle) -> UUID:
+    """Replaces the target's standing grant there, or their expiring one, whichever this is."""
+    with audited(actor) as trail:
+        reach = reach_of(actor)
+        resource = managed(trail, reach, reach.resource(resource_id))
+        new = new_grant(reach, resource, terms)
+        if group := Group.objects.filter(team=actor.team_id, id=target_id).first():
+            new.group = group
+        else:
+            new.user = team_access.confirmed_member(reach.person, target_id).user
+        bundles.store(actor, bundle, edges=[Edge(resource.id, target_id)])
+        _put(trail, reach, new, target_id)
+        return new.id
+
+
+def change_grant(*, actor: Actor, grant_id: UUID, terms: Terms) -> None:
+    with audited(actor) as trail:
+        reach = reach_of(actor)
+        old = _managed_grant(trail, reach, grant_id)
+        new = new_grant(reach, old.resource, terms)
+        new.id, new.user, new.group, new.invite = old.id, old.user, old.group, old.invite
+        _put(trail, reach, new, old.target_id, old)
+
+
+def revoke(*, actor: Actor, grant_id: UUID) -> None:
+    with audited(actor) as trail:
+        _managed_grant(trail, reach_of(actor), grant_id)
+        end_grants(trail, Grant.objects.filter(id=grant_id), events.GRANT_REVOKED)
+        void_unbacked_invites(trail)
+
+
+def managed(trail: Trail, reach: Reach, resource: Resource) -> Resource:
+    """For a resource whose grants are about to change."""
+    if Rights.ADMIN not in reach.rights(reach.manageable(resource)):
+        record(trail, events.GRANTS_OVERRIDDEN, resource)
+    return resource
+
+
+def new_grant(reach: Reach, resource: Resource, terms: Terms, *, invite: Invite | None = None) -> Grant:
+    return Grant(
+        **{"vault" if isinstance(resource, Vault) else resource.kind.value: resource},
+        team_id=reach.person.team_id,
+        invite=invite,
+        rights=terms.rights,
+        expires_at=terms.expires_at,
+        granted_by_id=reach.person.id,
+    )
+
+
+def end_grants(trail: Trail, grants: QuerySet[Grant], action: Action) -> bool:
+    """Deletes grants, and the envelopes that nothing else calls for. Returns whether there were any."""
+    ended = list(described(grants))
+    for old in ended:
+        record_grant(trail, action, old, old.target_id, before=old)
+    Grant.objects.filter(id__in=[old.id for old in ended]).delete()
+    _take_envelopes(ended)
+    return bool(ended)
+
+
+def record_grant(
+    trail: Trail,
+    action: Action,
+    about: Grant,
+    target_id: UUID,
+    *,
+    before: Grant | None = None,
+    after: Grant | None = None,
+    own_access: bool = False,
+) -> None:
+    metadata = {
+        "target": about.target_name,
+        "target_id": str(target_id),
+        "before": _terms(before),
+        "after": _terms(after),
+        "rights": after.rights if after else 0,
+        "own_access": own_access,
+    }
+    record(trail, action, about.resource, metadata)
+
+
+def _managed_grant(trail: Trail, reach: Reach, grant_id: UUID) -> Grant:
+    found = described(Grant.objects.filter(id=grant_id)).first()
+    if not found:
+        raise NotFound("That does not exist, or you have no access to it.", target_id=grant_id)
+    managed(trail, reach, found.resource)
+    return found
+
+
+def _put(trail: Trail, reach: Reach, new: Grant, target_id: UUID, changed: Grant | None = None) -> None:
+    alike = Grant.objects.filter(
+        resource_id=new.resource.id, target_id=target_id, expires_at__isnull=new.expires_at is None
+    )
+    before = changed or alike.first()
+    (alike | Grant.objects.filter(id=new.id)).delete()
+    new.save(force_insert=True)
+    action = events.GRANT_CHANGED if before else events.GRANT_CREATED
+    own_access = target_id in reach.person.principal_ids
+    record_grant(trail, action, new, target_id, before=before, after=new, own_access=own_access)
+    void_unbacked_invites(trail)
+
+
+def _take_envelopes(ended: Iterable[Grant]) -> None:
+    for old in ended:
+        if Grant.objects.filter(resource_id=old.resource_id, target_id=old.target_id).exists():
+            continue
+        if old.vault and (old.user_id == old.vault.owner_id or (old.group and old.group.is_system)):
+            continue
+        holder_id = old.user.membership.holder_id if old.user else old.target_id
+        staleness.take_away(staleness.between(old.resource_id, holder_id))
+
+
+def _terms(grant: Grant | None) -> str:
+    if not grant:
+        return ""
+    if not grant.expires_at:
+        return grant.label
+    return f"{grant.label} until {timezone.localtime(grant.expires_at, UTC):%Y-%m-%d %H:%M} UTC"

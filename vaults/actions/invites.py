@@ -1,0 +1,147 @@
+from datetime import timedelta
+from uuid import UUID
+
+from django.utils import timezone
+
+from accounts.actions import mail
+from accounts.keys import bundles
+from accounts.keys.bundles import Edge, NewKey
+from accounts.keys.certificates import certificate_of, refusing_bad_format
+from accounts.models import Key, User
+from argon_client.format.keys import Kind
+from argon_client.format.statements import verify_statement
+from argon_core.constraints import unless_taken
+from argon_core.errors import Conflict, Forbidden, Invalid
+from audit.actor import Actor
+from audit.trail import audited
+from teams import access as team_access
+from teams import events as team_events
+from teams import invite_codes
+from teams.access import Person
+from teams.models import Invite, Role
+from vaults import events
+from vaults.access import reach_of
+from vaults.actions import expiry, grants
+from vaults.actions.ending_invites import end_invite
+from vaults.schemas import NewInvite
+
+USUAL_LIFETIME = timedelta(days=7)
+LONGEST_LIFETIME = timedelta(days=90)
+
+
+def create_invite(*, actor: Actor, new: NewInvite) -> Invite:
+    with audited(actor) as trail:
+        expiry.sweep(actor.team_id)
+        reach = reach_of(actor)
+        person = reach.person
+        _check_terms(person, new)
+        groups = [team_access.editable_group(person, id) for id in set(new.groups)]
+        given = {grant.resource: grant for grant in new.grants}
+        resources = [grants.managed(trail, reach, reach.resource(id)) for id in given]
+        subjects = {*given, *new.groups, *filter(None, [person.team.role_key(new.role)])}
+        bundles.store(
+            actor,
+            new.bundle,
+            new=[NewKey(Kind.INVITE, new.id, new.email, new.email)],
+            edges=[Edge(subject, new.id) for subject in subjects],
+        )
+        _check_statement(new, subjects)
+        invite = _add_invite(person, new)
+        invite.groups.set(groups)
+        trail.record(
+            team_events.ADMIN_INVITED if new.role == Role.ADMIN else team_events.MEMBER_INVITED,
+            target_id=new.member,
+            resource_name=new.email,
+            metadata={"role": new.role.label, "groups": sorted(group.name for group in groups)},
+        )
+        for resource in resources:
+            grant = grants.new_grant(reach, resource, given[resource.id], invite=invite)
+            grant.save(force_insert=True)
+            grants.record_grant(trail, events.GRANT_CREATED, grant, new.member, after=grant)
+        if new.send_mail and mail.works(person.team_id):
+            _mail(invite)
+        return invite
+
+
+def resend_invite(*, actor: Actor, invite_id: UUID) -> None:
+    with audited(actor) as trail:
+        invite = _unused(team_access.person_of(actor), invite_id)
+        if invite.expires_at <= timezone.now():
+            raise Conflict("That invite has expired. Make a new one.")
+        if not mail.works(actor.team_id):
+            raise Conflict("Mail is not set up. Pass on the invite's link or code yourself.", code="no_mail")
+        mail.withdraw(invite.id)
+        _mail(invite)
+        trail.record(team_events.INVITE_RESENT, target_id=invite.id, resource_name=invite.email)
+
+
+def cancel_invite(*, actor: Actor, invite_id: UUID) -> None:
+    with audited(actor) as trail:
+        end_invite(trail, _unused(team_access.person_of(actor), invite_id), team_events.INVITE_CANCELLED)
+
+
+def _unused(person: Person, invite_id: UUID) -> Invite:
+    invite = team_access.invite(person, invite_id)
+    if invite.accepted_at:
+        raise Conflict(f"{invite.email} has already joined. Confirm them, or have an Admin remove them.")
+    return invite
+
+
+def _check_terms(person: Person, new: NewInvite) -> None:
+    person.require_keys(Role.MANAGER)
+    if new.role == Role.OWNER or new.role > person.role:
+        raise Forbidden(f"You cannot invite someone as {new.role.label}.")
+    if new.expires_at and new.expires_at > timezone.now() + LONGEST_LIFETIME:
+        raise Invalid(f"An invite lasts at most {LONGEST_LIFETIME.days} days.", field="expires_at")
+    # An address in another team shows only at acceptance, so that teams learn nothing of each other.
+    if User.objects.filter(membership__team=person.team_id, email=new.email).exists():
+        raise Conflict(f"{new.email} is already in the team.", code="exists", field="email")
+    if new.member == new.id or Key.objects.filter(subject_id=new.member).exists():
+        raise Conflict("That id is already in use.", code="exists")
+
+
+def _check_statement(new: NewInvite, subjects: set[UUID]) -> None:
+    certificate = certificate_of(Key.objects.get(subject_id=new.id))
+    with refusing_bad_format():
+        stated = verify_statement("invite", new.statement, certificate.signing_public)
+    gives = stated.get("gives")
+    listed = {str(item.get("subject")) for item in gives if isinstance(item, dict)} if isinstance(gives, list) else None
+    said = [stated.get(member) for member in ("invite", "member", "address", "role")]
+    if said != [str(new.id), str(new.member), new.email, new.role] or listed != set(map(str, subjects)):
+        raise Invalid("The signed statement does not match the invite.")
+    if (certificate.member, certificate.member_generation) != (new.member, 1):
+        raise Invalid("The invite's certificate names another member.")
+
+
+def _add_invite(person: Person, new: NewInvite) -> Invite:
+    with unless_taken(f"{new.email} has already been invited.", field="email"):
+        return Invite.objects.create(
+            id=new.id,
+            team_id=person.team_id,
+            email=new.email,
+            role=new.role,
+            member_id=new.member,
+            code_hash=invite_codes.hash_code(invite_codes.code_for(new.id)),
+            locked=new.locked,
+            statement=new.statement,
+            created_by_id=person.id,
+            expires_at=new.expires_at or timezone.now() + USUAL_LIFETIME,
+        )
+
+
+def _mail(invite: Invite) -> None:
+    inviter, team = invite.created_by.name, invite.team.name
+    mail.queue(
+        team_id=invite.team_id,
+        recipient=invite.email,
+        subject=f"{inviter} invites you to {team} on Argon",
+        text=(
+            f"{inviter} has invited you to {team} on Argon, the team's password manager.\n\n"
+            f"The invite works once, until {invite.expires_at:%d %B %Y, %H:%M} UTC. "
+            f"If the link does not open, enter this code on the sign-in page: {invite_codes.code_for(invite.id)}"
+        ),
+        link=mail.Link("Join the team", invite_codes.link_for(invite.id)),
+        topic_id=invite.id,
+    )
+    invite.mailed_at = timezone.now()
+    invite.save(update_fields=["mailed_at"])

@@ -1,0 +1,93 @@
+"""Removing a member, deleting a team, and closing the accounts that are left."""
+
+from datetime import timedelta
+from uuid import UUID
+
+from django.conf import settings
+from django.db.models import Exists, OuterRef, Q
+from django.utils import timezone
+
+from accounts.actions import mail
+from accounts.actions.registration import close_account, sign_out_everywhere
+from accounts.keys import staleness
+from accounts.models import Envelope, Key, User
+from accounts.schemas import Bundle
+from argon_client.format.keys import Kind
+from argon_core.errors import Invalid
+from audit.actor import Actor, job
+from audit.trail import Trail, audited
+from teams import access, events
+from teams.models import Group, GroupMember, Invite, Membership, Role, Team
+from vaults.actions.ending_invites import forget_invite, void_unbacked_invites
+from vaults.actions.vaults import destroy_vaults, pass_vaults
+from vaults.models import Favorite, Grant, Vault
+from vaults.signals import member_leaving
+
+GRACE = timedelta(days=30)
+
+
+def remove_member(*, actor: Actor, user_id: UUID, heir_id: UUID | None, bundle: Bundle) -> None:
+    with audited(actor) as trail:
+        person = access.person_of(actor)
+        membership = access.subordinate(person, user_id)
+        owned = list(Vault.objects.filter(owner=user_id, personal=False))
+        pass_vaults(trail, owned, access.confirmed_member(person, heir_id or person.id), bundle)
+        metadata = {"role": Role(membership.role).label, "email": membership.user.email}
+        trail.record(events.MEMBER_REMOVED, target_id=user_id, resource_name=membership.user.name, metadata=metadata)
+        expel(trail, membership, f"You were removed from {membership.team.name}")
+        void_unbacked_invites(trail)
+
+
+def expel(trail: Trail, membership: Membership, news: str) -> None:
+    """Takes away everything but personal vaults. The caller records why."""
+    user, invite = membership.user, membership.pending_invite
+    member_leaving.send(Membership, trail=trail, user=user)
+    held = staleness.held_by([user.id, membership.holder_id])
+    staleness.take_away(held.exclude(key__kind=Kind.PERSONAL, key__subject_id__in=user.vaults.values("id")))
+    Grant.objects.filter(user=user).delete()
+    GroupMember.objects.filter(user=user).delete()
+    Favorite.objects.filter(user=user, entry__vault__personal=False).delete()
+    membership.delete()
+    if invite:
+        forget_invite(invite)
+    sign_out_everywhere(user)
+    User.objects.filter(id=user.id).update(removed_at=timezone.now())
+    if user.email:
+        mail.queue(
+            team_id=user.team_id,
+            recipient=user.email,
+            subject=news,
+            text=f"For {GRACE.days} days you can sign in to export your personal vaults. Then they are deleted.",
+            link=mail.Link("Open Argon", settings.ARGON_PUBLIC_URL),
+        )
+
+
+def delete_team(*, actor: Actor, name: str) -> None:
+    with audited(actor) as trail:
+        person = access.person_of(actor)
+        person.require(Role.OWNER)
+        team = person.team
+        if name != team.name:
+            raise Invalid("Type the team's name exactly, to confirm.", field="name")
+        destroy_vaults(trail, list(Vault.objects.filter(team=team, personal=False)))
+        for membership in Membership.objects.filter(team=team).select_related("user", "pending_invite"):
+            expel(trail, membership, f"The team {team.name} was deleted")
+        for invite in Invite.objects.filter(team=team):
+            forget_invite(invite)
+        shared = Key.objects.filter(team_id=team.id, kind__in=(Kind.ADMINS, Kind.MANAGERS, Kind.GROUP))
+        Envelope.objects.filter(key__in=shared).delete()
+        shared.update(current=False)
+        Group.objects.filter(team=team).delete()
+        Team.objects.filter(id=team.id).update(deleted_at=timezone.now())
+        trail.record(events.TEAM_DELETED, target_id=team.id, resource_name=team.name)
+
+
+def close_lapsed_accounts() -> None:
+    unclosed = Q(email__isnull=False) | Q(Exists(Vault.objects.filter(owner=OuterRef("id"))))
+    lapsed = User.objects.filter(unclosed, removed_at__lte=timezone.now() - GRACE)
+    for user in lapsed:
+        with audited(job(user.team_id)) as trail:
+            if lapsed.filter(id=user.id).exists():
+                destroy_vaults(trail, list(user.vaults.all()))
+                close_account(user)
+                trail.record(events.ACCOUNT_CLOSED, target_id=user.id, resource_name=user.name)

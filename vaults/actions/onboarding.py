@@ -1,0 +1,174 @@
+"""Setting up a team, joining one, and being confirmed in it."""
+
+from dataclasses import replace
+from uuid import UUID
+
+from django.conf import settings
+from django.db import transaction
+from django.utils import timezone
+
+from accounts.actions import mail
+from accounts.actions.registration import open_account
+from accounts.actions.sessions import start_session
+from accounts.callers import Caller, acting_as
+from accounts.keys import bundles, certificates, staleness
+from accounts.keys.bundles import Edge, NewKey
+from accounts.models import Key
+from accounts.schemas import Bundle, NewAccount
+from argon_client.format.certificates import ROLE_KEY_NAMES
+from argon_client.format.keys import Kind
+from argon_core.constraints import unless_taken
+from argon_core.errors import Conflict, Forbidden, Invalid
+from audit.actor import Actor
+from audit.trail import Trail, audited, create_log, record_refusal
+from teams import access, events, invite_codes
+from teams.access import Person
+from teams.actions import setup
+from teams.models import SYSTEM_GROUP_NAME, Group, GroupMember, Invite, Membership, Role, Team
+from vaults.actions.ending_invites import forget_invite
+from vaults.actions.expiry import sweep
+from vaults.actions.vaults import add_vault
+from vaults.models import Grant, Vault
+from vaults.schemas import Confirmation, NewTeam, NewVault
+
+
+class BadInvite(Invalid):
+    code = "bad_link"
+
+    def __init__(self) -> None:
+        super().__init__(
+            "This invite was already used, has expired or was cancelled, or its code is mistyped.", field="code"
+        )
+
+
+def set_up_team(
+    *, origin: Actor, token: str, team: NewTeam, account: NewAccount, vault: NewVault, bundle: Bundle
+) -> Caller:
+    setup.check_token(origin=origin, token=token)
+    with transaction.atomic():
+        setup.spend_token(token)
+        with unless_taken("That id is already in use."):
+            Team.objects.create(id=team.id, name=team.name, admins_id=team.admins)
+            Group.objects.create(id=team.admins, team_id=team.id, name=SYSTEM_GROUP_NAME, is_system=True)
+        create_log(team.id)
+        user = open_account(team.id, account)
+        with audited(acting_as(user, origin)) as trail:
+            Membership.objects.create(user=user, team_id=team.id, role=Role.OWNER)
+            bundles.store(
+                trail.actor,
+                bundle,
+                new=[
+                    NewKey(Kind.ADMINS, team.admins, ROLE_KEY_NAMES[Kind.ADMINS]),
+                    NewKey(Kind.MANAGERS, team.id, ROLE_KEY_NAMES[Kind.MANAGERS]),
+                    NewKey(Kind.USER, user.id, account.name, account.email),
+                    NewKey(Kind.PERSONAL, vault.id),
+                ],
+                edges=[Edge(team.admins, user.id), Edge(team.id, team.admins), Edge(vault.id, user.id)],
+            )
+            trail.record(events.TEAM_CREATED, target_id=team.id, resource_name=team.name)
+            _add_personal_vault(trail, vault)
+            return start_session(trail, user)
+
+
+def look_up_invite(*, origin: Actor, code: str) -> Invite:
+    invite = _usable(code)
+    if not invite:
+        record_refusal(origin, events.LINK_REFUSED, resource_name="invite")
+        raise BadInvite
+    return invite
+
+
+def join(*, origin: Actor, code: str, account: NewAccount, vault: NewVault, bundle: Bundle) -> Caller:
+    team_id = look_up_invite(origin=origin, code=code).team_id
+    actor = replace(origin, team_id=team_id, id=account.id, name=account.name)
+    with audited(actor) as trail:
+        invite = _usable(code)
+        if not invite:
+            raise BadInvite
+        if (account.id, account.email) != (invite.member_id, invite.email):
+            raise Invalid(f"This invite is for {invite.email}.", field="email")
+        user = open_account(team_id, account)
+        bundles.store(
+            actor,
+            bundle,
+            new=[
+                NewKey(Kind.USER, user.id, account.name, account.email, uncertified=True),
+                NewKey(Kind.PERSONAL, vault.id),
+            ],
+            edges=[Edge(vault.id, user.id)],
+        )
+        Membership.objects.create(user=user, team_id=team_id, role=invite.role, pending_invite=invite)
+        GroupMember.objects.bulk_create(GroupMember(group=group, user=user) for group in invite.groups.all())
+        Grant.objects.filter(invite=invite).update(invite=None, user=user)
+        Invite.objects.filter(id=invite.id).update(accepted_at=timezone.now())
+        mail.withdraw(invite.id)
+        metadata = {"role": Role(invite.role).label, "inviter": invite.created_by.name}
+        trail.record(events.MEMBER_JOINED, target_id=user.id, resource_name=user.name, metadata=metadata)
+        _add_personal_vault(trail, vault)
+        _tell_inviter(invite, user.name)
+        return start_session(trail, user)
+
+
+def confirmable(person: Person, user_id: UUID) -> Invite:
+    """The invite of a waiting member: for them, their inviter, or an Admin."""
+    if user_id != person.id:
+        person.require_keys(Role.MANAGER)
+    invite = access.member(person, user_id).pending_invite
+    if not invite:
+        raise Conflict("That member is already confirmed.", code="confirmed")
+    is_inviter = invite.created_by_id == person.id and invite.locked is not None
+    if user_id != person.id and person.role < Role.ADMIN and not is_inviter:
+        raise Forbidden("Only the inviter or an Admin can confirm a member.", target_id=user_id)
+    return invite
+
+
+def confirm_member(*, actor: Actor, user_id: UUID, confirmation: Confirmation) -> None:
+    with audited(actor) as trail:
+        sweep(actor.team_id)
+        invite = confirmable(access.person_of(actor), user_id)
+        key = Key.objects.get(subject_id=user_id, current=True)
+        request = certificates.certificate_of(key)
+        certificates.attach(key, confirmation.certificate, name=request.name, address=request.address)
+        key.save()
+        held = staleness.held_by([invite.id])
+        subjects = set(held.values_list("key__subject_id", flat=True))
+        bundles.store(actor, confirmation.bundle, edges=[Edge(subject, user_id) for subject in subjects])
+        held.delete()
+        Membership.objects.filter(user=user_id).update(pending_invite=None)
+        forget_invite(invite)
+        metadata = {"with": "access key" if user_id == actor.id else "safety number"}
+        trail.record(events.MEMBER_CONFIRMED, target_id=user_id, resource_name=request.name, metadata=metadata)
+        if user_id != actor.id:
+            mail.queue(
+                team_id=actor.team_id,
+                recipient=request.address,
+                subject="Your team's vaults are open to you",
+                text=f"{actor.name} has confirmed you.",
+                link=mail.Link("Open Argon", settings.ARGON_PUBLIC_URL),
+            )
+
+
+def _usable(code: str) -> Invite | None:
+    unused = Invite.objects.filter(accepted_at=None, expires_at__gt=timezone.now())
+    return unused.select_related("team", "created_by").filter(code_hash=invite_codes.hash_code(code)).first()
+
+
+def _add_personal_vault(trail: Trail, new: NewVault) -> None:
+    actor = trail.actor
+    add_vault(trail, Vault(id=new.id, name=new.name, team_id=actor.team_id, personal=True, owner_id=actor.id))
+
+
+def _tell_inviter(invite: Invite, name: str) -> None:
+    """Confirming withdraws the message, so it seldom goes out for someone who has their access key."""
+    if invite.mailed_at and invite.created_by.email:
+        mail.queue(
+            team_id=invite.team_id,
+            recipient=invite.created_by.email,
+            subject=f"{name} has joined {invite.team.name}",
+            text=(
+                f"{name} ({invite.email}) has accepted your invite. Unless they have its access key, "
+                "team vaults stay closed to them until you compare safety numbers and confirm them."
+            ),
+            link=mail.Link("Open the list of members", f"{settings.ARGON_PUBLIC_URL}/team/members"),
+            topic_id=invite.id,
+        )

@@ -1,0 +1,87 @@
+"""The only ways in which an entry's details leave the server. Each is witnessed in the log."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import Literal
+from uuid import UUID
+
+from django.db.models import Sum
+from django.db.models.functions import Length
+
+from argon_core.errors import Invalid, NotFound
+from audit.actor import Actor
+from audit.trail import audited
+from vaults import events
+from vaults.access import reach_of
+from vaults.models import Entry, Rights, Version
+from vaults.recording import by_vault, record, record_entries
+
+Purpose = Literal["view", "export", "health", "import"]
+
+LARGEST_ANSWER = 64 * 1024 * 1024
+_EVENTS = {
+    "view": events.ITEM_VIEWED,
+    "export": events.ITEMS_EXPORTED,
+    "health": events.ITEMS_CHECKED,
+    "import": events.ITEM_VIEWED,
+}
+
+
+@dataclass(frozen=True)
+class Opened:
+    entry: Entry
+    rights: Rights
+    version: Version
+    earlier: Sequence[Version] = ()
+
+
+def open_entry(*, actor: Actor, entry_id: UUID, number: int | None = None) -> Opened:
+    with audited(actor) as trail:
+        reach = reach_of(actor)
+        entry = reach.entry(entry_id)
+        which = {"number": number} if number else {"id": entry.latest_id}
+        version = Version.objects.filter(entry=entry, **which).first()
+        if not version:
+            raise NotFound("There is no such version.", target_id=entry_id)
+        action = events.ITEM_VIEWED if version.id == entry.latest_id else events.VERSION_VIEWED
+        metadata = {"number": version.number, "secret_version": version.secret_version}
+        record(trail, action, entry, metadata, outputs=_ciphertext([version]))
+        return Opened(entry, reach.rights(entry), version)
+
+
+def open_entries(*, actor: Actor, entry_ids: Collection[UUID], purpose: Purpose, history: bool) -> list[Opened]:
+    with audited(actor) as trail:
+        reach = reach_of(actor)
+        entries = reach.these_entries(entry_ids)
+        if purpose == "export":
+            for entry in entries:
+                if not entry.vault.personal and Rights.ADMIN not in reach.rights(entry):
+                    raise reach.forbid("Exporting from a team vault needs the right to manage it.", entry.vault)
+        versions = _versions(entries, history)
+        for group in by_vault(entries):
+            handed_out = _ciphertext([version for entry in group for version in versions[entry.id]])
+            metadata = {"purpose": purpose, "history": history}
+            record_entries(trail, _EVENTS[purpose], group, metadata, outputs=handed_out)
+        return [Opened(e, reach.rights(e), versions[e.id][-1], versions[e.id][:-1]) for e in entries]
+
+
+def report_copy(*, actor: Actor, entry_id: UUID) -> None:
+    with audited(actor) as trail:
+        record(trail, events.ITEM_COPIED, reach_of(actor).entry(entry_id), {"reported_by_client": True})
+
+
+def _versions(entries: Sequence[Entry], history: bool) -> dict[UUID, list[Version]]:
+    wanted = Version.objects.filter(entry__in=entries)
+    if not history:
+        wanted = Version.objects.filter(id__in=[entry.latest_id for entry in entries])
+    if len(entries) > 1 and wanted.aggregate(size=Sum(Length("details")))["size"] > LARGEST_ANSWER:
+        raise Invalid("These entries are too large to open at once. Ask for fewer.", code="too_large")
+    versions = defaultdict(list)
+    for version in wanted.order_by("number"):
+        versions[version.entry_id].append(version)
+    return versions
+
+
+def _ciphertext(versions: Collection[Version]) -> bytes:
+    return b"".join(part for version in versions for part in (version.overview, version.details))

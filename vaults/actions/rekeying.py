@@ -1,0 +1,134 @@
+"""Replacing stale keys. The server says what a person can do; their client makes the keys."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass
+from uuid import UUID
+
+from django.db.models import Q, QuerySet
+
+from accounts.keys import bundles
+from accounts.keys.bundles import Edge, NewKey
+from accounts.keys.certificates import certificate_of
+from accounts.models import Envelope, Key
+from accounts.schemas import Bundle
+from argon_client.format.keys import CONTAINERS, PRINCIPALS, Kind
+from argon_core.errors import Conflict
+from audit.actor import Actor
+from audit.trail import Trail, audited
+from teams.models import Role
+from vaults import events
+from vaults.access import Reach, reach_of
+from vaults.actions.expiry import sweep
+from vaults.models import Entry, Folder, Grant, Resource, Rights, Vault
+from vaults.recording import record
+
+# Top-down, each with the role that can certify its successor.
+_TEAM_KEYS = {Kind.ADMINS: Role.ADMIN, Kind.MANAGERS: Role.ADMIN, Kind.GROUP: Role.MANAGER}
+
+
+@dataclass(frozen=True)
+class Step:
+    outgoing: Key
+    # The subjects that get the new key, with their kinds.
+    holders: dict[UUID, Kind]
+    resource: Resource | None
+
+    @property
+    def name(self) -> str:
+        return certificate_of(self.outgoing).name if self.outgoing.kind in PRINCIPALS else ""
+
+
+def pending(team_id: UUID, entry_ids: Collection[UUID] = ()) -> QuerySet[Key]:
+    """Stale keys that should not wait. Other entries are re-keyed at their next write."""
+    stale = Key.objects.filter(team_id=team_id, stale=True, current=True)
+    granted = Grant.objects.filter(team=team_id, entry__isnull=False).values_list("entry", flat=True)
+    named = Key.objects.filter(subject_id__in=[*granted, *entry_ids], team_id=team_id, stale=True, current=True)
+    return stale.filter(kind__in=[*_TEAM_KEYS, *CONTAINERS]) | named
+
+
+def plan(reach: Reach, entry_ids: Collection[UUID] = ()) -> list[Step]:
+    """The steps that this person can take and that shut someone out, each after those that it rests on."""
+    keys = list(pending(reach.person.team_id, entry_ids))
+    resources = _resources(keys)
+    held_by: dict[UUID, list[tuple[UUID, str, bool]]] = defaultdict(list)
+    for key_id, *holder in Envelope.objects.filter(key__in=keys).values_list(
+        "key_id", "holder__subject_id", "holder__kind", "holder__current"
+    ):
+        held_by[key_id].append(tuple(holder))  # type: ignore[arg-type]
+    steps: dict[UUID, Step] = {}
+    for key in sorted(keys, key=lambda key: _depth(key, resources.get(key.subject_id))):
+        resource = resources.get(key.subject_id)
+        replaced = any(not current or id in steps for id, _, current in held_by[key.id])
+        if (key.exposed or replaced) and _can_rekey(reach, key, resource):
+            holders = {id: Kind(kind) for id, kind, _ in held_by[key.id] if kind in PRINCIPALS}
+            if isinstance(resource, Folder | Entry):
+                holders[resource.container.id] = resource.container.kind
+            steps[key.subject_id] = Step(key, holders, resource)
+    return list(steps.values())
+
+
+def prepare(*, actor: Actor, entry_ids: Collection[UUID]) -> list[Step]:
+    sweep(actor.team_id)
+    return plan(reach_of(actor), entry_ids)
+
+
+def rekey(*, actor: Actor, bundle: Bundle) -> None:
+    with audited(actor) as trail:
+        sweep(actor.team_id)
+        subjects = {key.subject for key in bundle.keys}
+        steps = [step for step in plan(reach_of(actor), subjects) if step.outgoing.subject_id in subjects]
+        bundles.store(
+            actor,
+            bundle,
+            new=[
+                NewKey(Kind(step.outgoing.kind), step.outgoing.subject_id, step.name, succeeds=step.outgoing)
+                for step in steps
+            ],
+            edges=[Edge(step.outgoing.subject_id, holder) for step in steps for holder in step.holders],
+        )
+        _record(trail, steps)
+
+
+def require_fresh(reach: Reach, keys: Collection[Key]) -> None:
+    """Holds back a write under stale keys, if its author can do something about them."""
+    stale = {key.subject_id for key in keys if key.stale}
+    if stale and any(step.outgoing.subject_id in stale for step in plan(reach, stale)):
+        raise Conflict("Someone lost access here, so this must be re-keyed first.", code="rekey_needed")
+
+
+def _resources(keys: Collection[Key]) -> dict[UUID, Resource]:
+    def ids(*kinds: Kind) -> Q:
+        return Q(id__in=[key.subject_id for key in keys if key.kind in kinds])
+
+    found: list[Resource] = [
+        *Vault.objects.filter(ids(Kind.VAULT, Kind.PERSONAL)),
+        *Folder.objects.filter(ids(Kind.FOLDER)).select_related("vault", "parent__vault"),
+        *Entry.objects.filter(ids(Kind.ENTRY)).select_related("vault", "folder__vault"),
+    ]
+    return {resource.id: resource for resource in found}
+
+
+def _depth(key: Key, resource: Resource | None) -> int:
+    return len(_TEAM_KEYS) + len(resource.lineage) if resource else list(_TEAM_KEYS).index(Kind(key.kind))
+
+
+def _can_rekey(reach: Reach, key: Key, resource: Resource | None) -> bool:
+    if not resource:
+        return reach.person.confirmed and reach.person.role >= _TEAM_KEYS[Kind(key.kind)]
+    # Wrapping for the parent takes the parent's key.
+    if not isinstance(resource, Vault) and not reach.rights(resource.container):
+        return False
+    return Rights.WRITE in reach.rights(resource) or reach.may_manage(resource)
+
+
+def _record(trail: Trail, steps: Collection[Step]) -> None:
+    """One event for each team key, and one for each vault."""
+    in_vault: dict[Vault, list[Resource]] = defaultdict(list)
+    for step in steps:
+        if step.resource:
+            in_vault[step.resource.vault].append(step.resource)
+        else:
+            trail.record(events.REKEYED, target_id=step.outgoing.subject_id, resource_name=step.name)
+    for vault, resources in in_vault.items():
+        record(trail, events.REKEYED, resources[0] if len(resources) == 1 else vault, {"keys": len(resources)})

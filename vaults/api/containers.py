@@ -1,0 +1,167 @@
+from typing import Annotated
+from uuid import UUID
+
+from django.db.models import Q
+from django.http import HttpRequest
+from ninja import Router
+from pydantic import Field
+
+from accounts.api.auth import PERSON_OR_SERVICE
+from accounts.schemas import Bundle
+from argon_core.fields import Schema
+from audit.actor import actor_of
+from teams.access import Person
+from teams.api.team import Named
+from vaults.access import reach_of
+from vaults.access.audience import effect_of_move
+from vaults.actions import folders, vaults
+from vaults.models import Folder, Vault
+from vaults.schemas import BATCH, NewFolder, NewVault
+
+router = Router(tags=["Vaults and folders"])
+
+
+class VaultOut(Schema):
+    id: UUID
+    name: str
+    personal: bool
+    owner: UUID
+    rights: Annotated[int, Field(description="0 where only some of its folders or entries are shared.")]
+
+
+class FolderOut(Schema):
+    id: UUID
+    vault: UUID
+    parent: Annotated[UUID | None, Field(description="Null at the top, and where the parent is not shared.")]
+    name: str
+    path: Annotated[list[str], Field(description="The names from the top of the vault down to this folder.")]
+    rights: int
+
+
+class Places(Schema):
+    vaults: list[VaultOut]
+    folders: list[FolderOut]
+
+
+class VaultCreation(NewVault):
+    personal: bool
+    bundle: Bundle
+
+
+class OwnerChange(Schema):
+    member: UUID
+    bundle: Bundle = Bundle()
+
+
+class FolderCreation(Schema):
+    vault: UUID
+    folders: Annotated[list[NewFolder], Field(min_length=1, max_length=BATCH)]
+    bundle: Bundle
+
+
+class NewParent(Schema):
+    parent: UUID | None
+
+
+class FolderMove(NewParent):
+    bundle: Bundle
+
+
+class Someone(Schema):
+    id: UUID
+    name: str
+
+
+class MoveEffect(Schema):
+    gain: list[Someone]
+    lose: list[Someone]
+
+    @classmethod
+    def of(cls, gain: list[Person], lose: list[Person]) -> "MoveEffect":
+        return cls(
+            gain=[Someone(id=person.id, name=person.name) for person in gain],
+            lose=[Someone(id=person.id, name=person.name) for person in lose],
+        )
+
+
+@router.get("/vaults", auth=PERSON_OR_SERVICE, response=Places)
+def places(request: HttpRequest) -> Places:
+    """Every vault and folder in which the caller can read something."""
+    reach = reach_of(actor_of(request))
+    readable = {folder.id: folder for folder in reach.folders().order_by("name")}
+    above = Folder.objects.filter(id__in={id for folder in readable.values() for id in folder.path})
+    names = dict(above.values_list("id", "name"))
+    shared_entries = reach.entries().filter(id__in=list(reach.granted))
+    holding = Q(id__in={*reach.vault_ids, *(folder.vault_id for folder in readable.values())})
+    found = Vault.objects.filter(holding | Q(id__in=shared_entries.values("vault"))).order_by("name")
+    return Places(
+        vaults=[
+            VaultOut(id=v.id, name=v.name, personal=v.personal, owner=v.owner_id, rights=reach.rights(v))
+            for v in found
+        ],
+        folders=[
+            FolderOut(
+                id=folder.id,
+                vault=folder.vault_id,
+                parent=folder.parent_id if folder.parent_id in readable else None,
+                name=folder.name,
+                path=[names[id] for id in folder.path],
+                rights=reach.rights(folder),
+            )
+            for folder in readable.values()
+        ],
+    )
+
+
+@router.post("/vaults", response={204: None})
+def create_vault(request: HttpRequest, body: VaultCreation) -> None:
+    """Keys: the vault's. Envelopes: it for the caller and, for a team vault, for admins."""
+    vaults.create_vault(
+        actor=actor_of(request), id=body.id, name=body.name, personal=body.personal, bundle=body.bundle
+    )
+
+
+@router.put("/vaults/{uuid:vault_id}/name", response={204: None})
+def rename_vault(request: HttpRequest, vault_id: UUID, body: Named) -> None:
+    vaults.rename_vault(actor=actor_of(request), vault_id=vault_id, name=body.name)
+
+
+@router.put("/vaults/{uuid:vault_id}/owner", response={204: None})
+def change_owner(request: HttpRequest, vault_id: UUID, body: OwnerChange) -> None:
+    """Envelopes: the vault for its new owner. Re-key afterwards."""
+    vaults.change_owner(actor=actor_of(request), vault_id=vault_id, user_id=body.member, bundle=body.bundle)
+
+
+@router.delete("/vaults/{uuid:vault_id}", response={204: None})
+def delete_vault(request: HttpRequest, vault_id: UUID) -> None:
+    """Deletes it for good, with everything in it."""
+    vaults.delete_vault(actor=actor_of(request), vault_id=vault_id)
+
+
+@router.post("/folders", auth=PERSON_OR_SERVICE, response={204: None})
+def create_folders(request: HttpRequest, body: FolderCreation) -> None:
+    """Keys: each folder's. Envelopes: each under its parent."""
+    folders.create_folders(actor=actor_of(request), vault_id=body.vault, folders=body.folders, bundle=body.bundle)
+
+
+@router.put("/folders/{uuid:folder_id}/name", response={204: None})
+def rename_folder(request: HttpRequest, folder_id: UUID, body: Named) -> None:
+    folders.rename_folder(actor=actor_of(request), folder_id=folder_id, name=body.name)
+
+
+@router.post("/folders/{uuid:folder_id}/move/preview", response=MoveEffect)
+def preview_folder_move(request: HttpRequest, folder_id: UUID, body: NewParent) -> MoveEffect:
+    folder, target = folders.movable_folder(reach_of(actor_of(request)), folder_id, body.parent)
+    return MoveEffect.of(*effect_of_move([folder], target))
+
+
+@router.post("/folders/{uuid:folder_id}/move", response={204: None})
+def move_folder(request: HttpRequest, folder_id: UUID, body: FolderMove) -> None:
+    """Envelopes: the folder under its new parent. Re-key afterwards."""
+    folders.move_folder(actor=actor_of(request), folder_id=folder_id, parent_id=body.parent, bundle=body.bundle)
+
+
+@router.delete("/folders/{uuid:folder_id}", response={204: None})
+def delete_folder(request: HttpRequest, folder_id: UUID) -> None:
+    """Its entries, and those of its subfolders, move to the top of the vault. Re-key afterwards."""
+    folders.delete_folder(actor=actor_of(request), folder_id=folder_id)

@@ -1,0 +1,92 @@
+from datetime import datetime
+from typing import Annotated
+from uuid import UUID
+
+from django.http import HttpRequest
+from ninja import Router
+from pydantic import Field
+
+from accounts.schemas import Bundle
+from argon_core.fields import Schema
+from audit.actor import actor_of
+from vaults.access import reach_of
+from vaults.access.audience import Audience
+from vaults.actions import grants
+from vaults.schemas import InitialGrant, Terms
+
+router = Router(tags=["Grants"])
+
+
+class Granting(InitialGrant):
+    target: Annotated[UUID, Field(description="A member, a service account or a group.")]
+    bundle: Bundle = Bundle()
+
+
+class Granted(Schema):
+    id: UUID
+
+
+class GrantOut(Granted):
+    resource: UUID
+    target: UUID
+    rights: int
+    granted_by: UUID
+    granted_at: datetime
+    expires_at: datetime | None
+
+
+class AccessOut(Schema):
+    member: UUID
+    rights: int
+    grants: Annotated[list[UUID], Field(description="Empty for the vault's owner and Admins with no grant.")]
+
+
+class AccessList(Schema):
+    grants: Annotated[list[GrantOut], Field(description="On the resource, and on all above it.")]
+    people: list[AccessOut]
+
+
+@router.get("/access/{uuid:resource_id}", response=AccessList)
+def who_has_access(request: HttpRequest, resource_id: UUID) -> AccessList:
+    """For those who manage the vault, folder or entry."""
+    reach = reach_of(actor_of(request))
+    resource = reach.manageable(reach.resource(resource_id))
+    audience = Audience.around(reach.person.team_id, [resource])
+    return AccessList(
+        grants=[
+            GrantOut(
+                id=grant.id,
+                resource=grant.resource_id,
+                target=grant.target_id,
+                rights=grant.rights,
+                granted_by=grant.granted_by_id,
+                granted_at=grant.granted_at,
+                expires_at=grant.expires_at,
+            )
+            for grant in audience.grants_on(resource.lineage)
+        ],
+        people=[
+            AccessOut(member=access.person.id, rights=access.rights, grants=[grant.id for grant in access.grants])
+            for access in audience.of(resource)
+        ],
+    )
+
+
+@router.post("/grants", response=Granted)
+def grant(request: HttpRequest, body: Granting) -> Granted:
+    """Envelopes: the resource for the target. Replaces their standing grant there, or their expiring one."""
+    actor = actor_of(request)
+    return Granted(
+        id=grants.grant(actor=actor, resource_id=body.resource, target_id=body.target, terms=body, bundle=body.bundle)
+    )
+
+
+@router.put("/grants/{uuid:grant_id}", response={204: None})
+def change_grant(request: HttpRequest, grant_id: UUID, body: Terms) -> None:
+    grants.change_grant(actor=actor_of(request), grant_id=grant_id, terms=body)
+
+
+@router.delete("/grants/{uuid:grant_id}", response={204: None})
+def revoke(request: HttpRequest, grant_id: UUID) -> None:
+    """Re-key afterwards."""
+    grants.revoke(actor=actor_of(request), grant_id=grant_id)

@@ -1,0 +1,104 @@
+from typing import Annotated
+from uuid import UUID
+
+from django.http import HttpRequest
+from ninja import Router
+from pydantic import Field
+
+from accounts.api.auth import PERSON_OR_SERVICE
+from accounts.keys import handout
+from accounts.models import Envelope
+from accounts.schemas import Bundle, KeyMaterial
+from argon_client.format.keys import Kind
+from argon_core.fields import KeyId, Schema
+from audit.actor import actor_of
+from teams.models import Group, Role
+from vaults.access import Reach, reach_of
+from vaults.actions import rekeying
+from vaults.models import Folder
+from vaults.schemas import BATCH
+
+router = Router(tags=["Keys"])
+
+
+class PlanRequest(Schema):
+    entries: Annotated[list[UUID], Field(max_length=BATCH, description="Entries about to be written.")] = []
+
+
+class Holder(Schema):
+    kind: Kind
+    subject: UUID
+
+
+class Step(Holder):
+    key: Annotated[KeyId, Field(description="The outgoing key, whose generation follows.")]
+    generation: int
+    name: Annotated[str, Field(description="For a principal, the name that its new certificate must carry.")]
+    holders: list[Holder]
+
+
+class Plan(KeyMaterial):
+    """`envelopes` are those of the outgoing keys, which vouch for the holders."""
+
+    steps: list[Step]
+
+
+class Rekeying(Schema):
+    bundle: Bundle
+
+
+def _admitted_subjects(reach: Reach) -> set[UUID]:
+    person = reach.person
+    subjects = {person.id, *reach.vault_ids, *reach.shared_folder_ids, *reach.granted}
+    # Deleted folders too, as entries lie under their keys until their next write.
+    subjects.update(Folder.objects.filter(vault__in=reach.vault_ids).values_list("id", flat=True))
+    if person.confirmed:
+        subjects.update(person.group_ids)
+        if person.role >= Role.MANAGER:
+            custom = Group.objects.filter(team=person.team_id, is_system=False)
+            subjects.update([person.team_id, *custom.values_list("id", flat=True)])
+    return subjects
+
+
+@router.get("/keys", auth=PERSON_OR_SERVICE, response=KeyMaterial)
+def keys(request: HttpRequest) -> KeyMaterial:
+    """The envelopes that lead from the caller's key to all that they are admitted to.
+
+    An entry's envelopes under its vault or folder come with the entry instead.
+    """
+    reach = reach_of(actor_of(request))
+    envelopes = handout.describe(handout.among(_admitted_subjects(reach)))
+    return handout.material(reach.person.team_id, envelopes, subjects=[reach.person.id])
+
+
+@router.post("/rekeying/plan", auth=PERSON_OR_SERVICE, response=Plan)
+def plan(request: HttpRequest, body: PlanRequest) -> Plan:
+    """The stale keys that the caller can replace, in the order in which to do it."""
+    actor = actor_of(request)
+    steps = rekeying.prepare(actor=actor, entry_ids=body.entries)
+    envelopes = handout.describe(Envelope.objects.filter(key__in=[step.outgoing for step in steps]))
+    material = handout.material(actor.team_id, envelopes, subjects={id for step in steps for id in step.holders})
+    return Plan(
+        **dict(material),
+        steps=[
+            Step(
+                kind=Kind(step.outgoing.kind),
+                subject=step.outgoing.subject_id,
+                key=step.outgoing.id,
+                generation=step.outgoing.generation,
+                name=step.name,
+                holders=[Holder(kind=kind, subject=id) for id, kind in step.holders.items()],
+            )
+            for step in steps
+        ],
+    )
+
+
+@router.post("/rekeying", auth=PERSON_OR_SERVICE, response={204: None})
+def rekey(request: HttpRequest, body: Rekeying) -> None:
+    """Takes some or all steps of the plan.
+
+    Keys: each step's successor, certified if it is a principal's. Envelopes: the outgoing key under its
+    successor, and the successor for each holder's newest key, which may be in this same bundle.
+    """
+    rekeying.rekey(actor=actor_of(request), bundle=body.bundle)

@@ -1,0 +1,99 @@
+from datetime import datetime
+from typing import Annotated
+from uuid import UUID
+
+from django.http import HttpRequest, HttpResponse
+from ninja import Router
+from pydantic import Field
+
+from accounts import cookies
+from accounts.schemas import Bundle
+from argon_core.fields import Schema
+from audit.actor import actor_of
+from teams import access, invite_codes
+from teams.api.team import Named
+from teams.models import Invite, Role
+from vaults.actions import invites, offboarding
+from vaults.models import Vault
+from vaults.schemas import NewInvite
+
+router = Router(tags=["Team"])
+
+
+class InviteOut(Schema):
+    id: UUID
+    email: str
+    role: Role
+    member: UUID
+    expires_at: datetime
+    accepted: bool
+    mailed: bool
+    code: str
+    link: Annotated[str, Field(description="Append a full stop and the access key for immediate access.")]
+
+
+class Leaving(Schema):
+    vaults: Annotated[list[UUID], Field(description="The team vaults that the member owns.")]
+
+
+class Removal(Schema):
+    heir: Annotated[UUID | None, Field(description="Who gets those vaults. The caller unless given.")] = None
+    bundle: Bundle = Bundle()
+
+
+def _describe(invite: Invite) -> InviteOut:
+    return InviteOut(
+        id=invite.id,
+        email=invite.email,
+        role=Role(invite.role),
+        member=invite.member_id,
+        expires_at=invite.expires_at,
+        accepted=invite.accepted_at is not None,
+        mailed=invite.mailed_at is not None,
+        code=invite_codes.code_for(invite.id),
+        link=invite_codes.link_for(invite.id),
+    )
+
+
+@router.get("/invites", response=list[InviteOut])
+def list_invites(request: HttpRequest) -> list[InviteOut]:
+    return [_describe(invite) for invite in access.invites(access.person_of(actor_of(request))).order_by("email")]
+
+
+@router.post("/invites", response=InviteOut)
+def create_invite(request: HttpRequest, body: NewInvite) -> InviteOut:
+    """Keys: the invite's, certified by managers, with the address as its name.
+
+    Envelopes, all for the invite: admins or managers if the role holds one, each group, each resource.
+    """
+    return _describe(invites.create_invite(actor=actor_of(request), new=body))
+
+
+@router.post("/invites/{uuid:invite_id}/resend", response={204: None})
+def resend_invite(request: HttpRequest, invite_id: UUID) -> None:
+    invites.resend_invite(actor=actor_of(request), invite_id=invite_id)
+
+
+@router.delete("/invites/{uuid:invite_id}", response={204: None})
+def cancel_invite(request: HttpRequest, invite_id: UUID) -> None:
+    """Re-key afterwards."""
+    invites.cancel_invite(actor=actor_of(request), invite_id=invite_id)
+
+
+@router.get("/members/{uuid:member_id}/removal", response=Leaving)
+def preview_removal(request: HttpRequest, member_id: UUID) -> Leaving:
+    access.subordinate(access.person_of(actor_of(request)), member_id)
+    return Leaving(vaults=list(Vault.objects.filter(owner=member_id, personal=False).values_list("id", flat=True)))
+
+
+@router.post("/members/{uuid:member_id}/removal", response={204: None})
+def remove_member(request: HttpRequest, member_id: UUID, body: Removal) -> None:
+    """Envelopes: each vault that they own, for the heir. Re-key afterwards."""
+    offboarding.remove_member(actor=actor_of(request), user_id=member_id, heir_id=body.heir, bundle=body.bundle)
+
+
+@router.post("/team/deletion", response={204: None})
+def delete_team(request: HttpRequest, response: HttpResponse, body: Named) -> None:
+    """`name` must be the team's. Team vaults go at once; everyone has 30 days to export personal ones."""
+    offboarding.delete_team(actor=actor_of(request), name=body.name)
+    cookies.forget(response)

@@ -1,0 +1,170 @@
+import zlib
+from datetime import datetime
+from typing import Annotated, Any
+from uuid import UUID
+
+import orjson
+from django.http import HttpRequest, HttpResponse
+from ninja import Router
+from pydantic import Field
+
+from accounts.api.auth import PERSON_OR_SERVICE
+from argon_core.fields import Binary, Counter, KeyId, Schema
+from audit.actor import actor_of
+from vaults import listing
+from vaults.access import reach_of
+from vaults.actions import reading
+from vaults.models import Entry, Version
+from vaults.schemas import EntryIds
+
+router = Router(tags=["Entries"], auth=PERSON_OR_SERVICE)
+
+
+class EntryEnvelope(Schema):
+    """The entry's key of this generation, wrapped under its parent or its successor."""
+
+    key: KeyId
+    generation: int
+    holder: KeyId
+    blob: Binary
+
+
+class EntryOut(Schema):
+    id: UUID
+    vault: UUID
+    folder: UUID | None
+    type: Entry.Type
+    tags: list[str]
+    envelopes: list[EntryEnvelope]
+
+
+class Row(EntryOut):
+    number: int
+    key: Annotated[KeyId, Field(description="The key that the overview is encrypted under.")]
+    updated_at: datetime
+    overview: Binary
+
+
+class Listing(Schema):
+    cursor: str
+    complete: Annotated[bool, Field(description="Whether `entries` is everything, or only what changed.")]
+    entries: list[Row]
+    removed: list[UUID]
+    count: Annotated[int, Field(description="If the client then holds another number, it starts afresh.")]
+    favorites: list[UUID]
+
+
+class VersionSummary(Schema):
+    number: int
+    secret_version: int
+    author: UUID
+    created_at: datetime
+
+
+class VersionOut(VersionSummary):
+    key: KeyId
+    author_key: KeyId
+    overview: Binary
+    details: Binary
+    signature: Binary
+    file: UUID | None
+
+
+class OpenedOut(EntryOut):
+    rights: int
+    created_at: datetime
+    secret_changed_at: datetime
+    version: VersionOut
+    earlier: Annotated[list[VersionOut], Field(description="Oldest first, if `history` was asked for.")]
+
+
+class Which(Schema):
+    number: Annotated[Counter | None, Field(description="The latest unless given.")] = None
+
+
+class Selection(Schema):
+    entries: EntryIds
+
+
+class BulkOpening(Selection):
+    purpose: reading.Purpose = "view"
+    history: bool = False
+
+
+@router.get("/entries", response=Listing)
+def list_entries(request: HttpRequest, cursor: str | None = None) -> HttpResponse:
+    """The overviews of all that the caller can read, or with `cursor`, what has changed since."""
+    body = orjson.dumps(listing.changes(reach_of(actor_of(request)), cursor))
+    if "gzip" not in request.headers.get("Accept-Encoding", ""):
+        return HttpResponse(body, content_type="application/json")
+    # The fastest level, as ciphertext gains nothing from a longer search.
+    packed = zlib.compress(body, level=1, wbits=31)
+    return HttpResponse(packed, content_type="application/json", headers={"Content-Encoding": "gzip"})
+
+
+@router.post("/entries/overviews", response=list[Row])
+def overviews(request: HttpRequest, body: Selection) -> list[dict[str, Any]]:
+    """The rows of those of these entries that the caller can read, in the trash or not."""
+    return listing.rows(reach_of(actor_of(request)).entries(trashed=None).filter(id__in=body.entries))
+
+
+@router.post("/entries/{uuid:entry_id}/open", response=OpenedOut)
+def open_entry(request: HttpRequest, entry_id: UUID, body: Which) -> OpenedOut:
+    """Hands out the details, and records that. The author's certificate comes from `/certificates`."""
+    return _describe([reading.open_entry(actor=actor_of(request), entry_id=entry_id, number=body.number)])[0]
+
+
+@router.post("/entries/open", response=list[OpenedOut])
+def open_entries(request: HttpRequest, body: BulkOpening) -> list[OpenedOut]:
+    """All or nothing. An export from a team vault needs ADMIN."""
+    return _describe(
+        reading.open_entries(
+            actor=actor_of(request), entry_ids=body.entries, purpose=body.purpose, history=body.history
+        )
+    )
+
+
+@router.post("/entries/{uuid:entry_id}/copied", response={204: None})
+def report_copy(request: HttpRequest, entry_id: UUID) -> None:
+    reading.report_copy(actor=actor_of(request), entry_id=entry_id)
+
+
+@router.get("/entries/{uuid:entry_id}/versions", response=list[VersionSummary])
+def versions(request: HttpRequest, entry_id: UUID) -> list[Any]:
+    entry = reach_of(actor_of(request)).entry(entry_id)
+    return list(entry.versions.order_by("-number").values("number", "secret_version", "author", "created_at"))
+
+
+def _describe(opened: list[reading.Opened]) -> list[OpenedOut]:
+    envelopes = listing.envelopes_of([each.entry.id for each in opened])
+    return [
+        OpenedOut(
+            id=each.entry.id,
+            vault=each.entry.vault_id,
+            folder=each.entry.folder_id,
+            type=Entry.Type(each.entry.type),
+            tags=each.entry.tags,
+            envelopes=[EntryEnvelope(**envelope) for envelope in envelopes[each.entry.id]],
+            rights=each.rights,
+            created_at=each.entry.created_at,
+            secret_changed_at=each.entry.secret_changed_at,
+            version=_version(each.version),
+            earlier=[_version(version) for version in each.earlier],
+        )
+        for each in opened
+    ]
+
+
+def _version(version: Version) -> VersionOut:
+    return VersionOut(
+        number=version.number,
+        secret_version=version.secret_version,
+        author=version.author_id,
+        created_at=version.created_at,
+        key=version.key_id,
+        author_key=version.author_key_id,
+        overview=bytes(version.overview),
+        details=bytes(version.details),
+        signature=bytes(version.signature),
+        file=version.file_id,
+    )

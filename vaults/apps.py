@@ -1,0 +1,11 @@
+from importlib import import_module
+
+from django.apps import AppConfig
+
+
+class VaultsConfig(AppConfig):
+    name = "vaults"
+
+    def ready(self) -> None:
+        import_module("vaults.events")
+        import_module("vaults.receivers")

@@ -1,0 +1,96 @@
+"""The list of entries, in full or as changes. Plain dicts, since there may be tens of thousands of rows."""
+
+import hashlib
+from collections import defaultdict
+from datetime import UTC, datetime
+from typing import Any
+from uuid import UUID
+
+from django.db.models import Max, QuerySet
+from django.db.models.functions import Length
+
+from accounts.models import Envelope
+from argon_client.format.envelopes import WRAPPED_BYTES
+from argon_core.fields import to_base64
+from vaults.access import Reach
+from vaults.models import Entry, Favorite
+
+Row = dict[str, Any]
+
+_NEVER = datetime(2000, 1, 1, tzinfo=UTC)
+
+
+def changes(reach: Reach, cursor: str | None) -> Row:
+    everything = reach.entries(trashed=None)
+    fingerprint = _fingerprint(reach)
+    since = _time_in(cursor, fingerprint)
+    # Read first: a change that commits meanwhile is then sent twice, and never missed.
+    newest = everything.aggregate(newest=Max("changed_at"))["newest"] or _NEVER
+    changed = everything.filter(changed_at__gt=since) if since else everything
+    live = reach.entries()
+    return {
+        "cursor": f"{fingerprint}_{newest:%Y%m%d%H%M%S%f}",
+        "complete": since is None,
+        "entries": rows(changed.filter(trashed_at=None)),
+        "removed": list(changed.exclude(trashed_at=None).values_list("id", flat=True)) if since else [],
+        "count": live.count(),
+        "favorites": list(
+            Favorite.objects.filter(user=reach.person.id, entry__in=live).values_list("entry", flat=True)
+        ),
+    }
+
+
+def rows(entries: QuerySet[Entry]) -> list[Row]:
+    found = list(
+        entries.values_list(
+            "id",
+            "vault",
+            "folder",
+            "type",
+            "tags",
+            "latest__number",
+            "latest__key_id",
+            "latest__created_at",
+            "latest__overview",
+        )
+    )
+    envelopes = envelopes_of([row[0] for row in found])
+    return [
+        {
+            "id": id,
+            "vault": vault,
+            "folder": folder,
+            "type": type,
+            "tags": tags,
+            "number": number,
+            "key": key.hex,
+            "updated_at": updated_at.replace(microsecond=0),
+            "overview": to_base64(overview),
+            "envelopes": envelopes[id],
+        }
+        for id, vault, folder, type, tags, number, key, updated_at, overview in found
+    ]
+
+
+def envelopes_of(entry_ids: list[UUID]) -> dict[UUID, list[Row]]:
+    """Each entry's keys under its parent and under their successors. Sealed ones come with the keyring."""
+    wrapped = Envelope.objects.alias(size=Length("blob")).filter(key__subject_id__in=entry_ids, size=WRAPPED_BYTES)
+    envelopes = defaultdict(list)
+    for id, key, generation, holder, blob in wrapped.values_list(
+        "key__subject_id", "key_id", "key__generation", "holder_id", "blob"
+    ):
+        envelopes[id].append({"key": key.hex, "generation": generation, "holder": holder.hex, "blob": to_base64(blob)})
+    return envelopes
+
+
+def _fingerprint(reach: Reach) -> str:
+    """Changes whenever the person's access does, as then unchanged entries appear or vanish."""
+    ids = sorted({*reach.vault_ids, *reach.shared_folder_ids, *reach.granted})
+    return hashlib.sha256(b"".join(id.bytes for id in ids)).hexdigest()[:16]
+
+
+def _time_in(cursor: str | None, fingerprint: str) -> datetime | None:
+    try:
+        return datetime.strptime(cursor or "", f"{fingerprint}_%Y%m%d%H%M%S%f").replace(tzinfo=UTC)
+    except ValueError:
+        return None

@@ -1,0 +1,94 @@
+"""What clients send to the actions of this app."""
+
+from typing import Annotated, Literal
+from uuid import UUID
+
+from pydantic import AfterValidator, Field
+
+from accounts.schemas import Bundle, Statement
+from argon_core.fields import Address, Binary, Counter, FutureTime, KeyId, Name, NewId, Schema
+from teams.models import Role
+from vaults.models import Entry
+from vaults.models.entries import MOST_TAGS, TAG_LENGTH
+
+BATCH = 500
+LARGEST_OVERVIEW = 64 * 1024
+LARGEST_DETAILS = 5 * 1024 * 1024
+
+
+def _short_enough_for_a_tag(name: str) -> str:
+    if len(name) > TAG_LENGTH:
+        raise ValueError(f"A tag has at most {TAG_LENGTH} characters; this has {len(name)}.")
+    return name
+
+
+Tag = Annotated[Name, AfterValidator(_short_enough_for_a_tag)]
+Tags = Annotated[list[Tag], Field(max_length=MOST_TAGS)]
+EntryIds = Annotated[list[UUID], Field(min_length=1, max_length=BATCH)]
+Bitmask = Annotated[Literal[1, 3, 5, 7], Field(description="READ 1, with WRITE 2 or ADMIN 4 or both.")]
+
+
+class VersionIn(Schema):
+    number: Counter
+    secret_version: Counter
+    key: KeyId
+    overview: Annotated[Binary, Field(min_length=169, max_length=LARGEST_OVERVIEW)]
+    details: Annotated[Binary, Field(min_length=297, max_length=LARGEST_DETAILS)]
+    signature: Annotated[Binary, Field(min_length=65, max_length=65)]
+    file: Annotated[UUID | None, Field(description="The upload that the details name.")] = None
+
+
+class NewEntry(Schema):
+    id: NewId
+    type: Entry.Type
+    folder: UUID | None = None
+    tags: Tags = []
+    favorite: bool = False
+    versions: Annotated[
+        list[VersionIn], Field(min_length=1, max_length=1000, description="Oldest first, numbered from 1.")
+    ]
+
+
+class NewFolder(Schema):
+    id: NewId
+    name: Name
+    parent: Annotated[UUID | None, Field(description="An existing folder, or an earlier one in the list.")] = None
+
+
+class NewVault(Schema):
+    id: NewId
+    name: Name
+
+
+class NewTeam(Schema):
+    id: NewId
+    name: Name
+    admins: Annotated[NewId, Field(description="The id of `system-admins`.")]
+
+
+class Terms(Schema):
+    rights: Bitmask
+    expires_at: FutureTime | None = None
+
+
+class InitialGrant(Terms):
+    resource: UUID
+
+
+class NewInvite(Schema):
+    id: NewId
+    member: Annotated[NewId, Field(description="The id that the new member will have.")]
+    email: Address
+    role: Role
+    groups: Annotated[list[UUID], Field(max_length=200)] = []
+    grants: Annotated[list[InitialGrant], Field(max_length=200)] = []
+    expires_at: Annotated[FutureTime | None, Field(description="In 7 days unless given; at most in 90.")] = None
+    locked: Annotated[Binary, Field(min_length=41, max_length=1024)]
+    statement: Annotated[Binary, Field(max_length=65536)]
+    send_mail: bool = True
+    bundle: Bundle
+
+
+class Confirmation(Schema):
+    certificate: Statement
+    bundle: Bundle = Bundle()
