@@ -33,10 +33,14 @@ class Caller:
         """Needs the cookie, the database and the root secret together."""
         if not self.session or not self.session.unlock_nonce:
             return None
-        return root_secret.keyed_hash("session-secret", bytes(self.session.unlock_nonce) + self.bearer.encode())
+        return root_secret.keyed_hash(
+            "session-secret", bytes(self.session.unlock_nonce) + self.bearer.encode()
+        )
 
     def acting(self, origin: Actor) -> Actor:
-        return acting_as(self.user, replace(origin, connector=self.session.connector if self.session else "api"))
+        return acting_as(
+            self.user, replace(origin, connector=self.session.connector if self.session else "api")
+        )
 
 
 def acting_as(user: User, origin: Actor) -> Actor:

@@ -50,4 +50,6 @@ def _hash(user: User, token: bytes) -> bytes:
 
 def _set(user: User, method: str, token_hash: bytes, locked_key: bytes, **derivation: object) -> None:
     Credential.objects.filter(user=user, method=method).delete()
-    Credential.objects.create(user=user, method=method, token_hash=token_hash, locked_key=locked_key, **derivation)
+    Credential.objects.create(
+        user=user, method=method, token_hash=token_hash, locked_key=locked_key, **derivation
+    )

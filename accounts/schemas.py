@@ -94,5 +94,6 @@ class Me(Schema):
 class Unlocked(Me):
     locked_key: Annotated[Binary, Field(description="The user's key, locked by the master password.")]
     session_token: Annotated[
-        str | None, Field(description="A bearer token, when the `cli` connector signs in. Browsers get a cookie.")
+        str | None,
+        Field(description="A bearer token, when the `cli` connector signs in. Browsers get a cookie."),
     ] = None

@@ -2,6 +2,9 @@
 
 INSTALLED_APPS = [
     "argon_site",
+    "vaults",
+    "teams",
+    "accounts",
     "audit",
     "audit.siem",
     "argon_core",
@@ -18,12 +21,15 @@ MIDDLEWARE = [
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "accounts.middleware.SessionMiddleware",
+    "argon_site.refusals.RefusalMiddleware",
 ]
 
 CONTEXT_PROCESSORS = [
     "django.template.context_processors.request",
+    "django.contrib.auth.context_processors.auth",
     "django.contrib.messages.context_processors.messages",
 ]
 
-AUTH_USER_MODEL = "auth.User"
-AUTHENTICATION_BACKENDS = ["django.contrib.auth.backends.ModelBackend"]
+AUTH_USER_MODEL = "accounts.User"
+AUTHENTICATION_BACKENDS = ["teams.backends.RoleBackend"]

@@ -1,5 +1,8 @@
-from importlib.util import find_spec
-
 from django.urls import include, path
 
-urlpatterns = [path("", include("audit.urls"))] if find_spec("audit.urls") else []
+from argon_site.api import api
+
+urlpatterns = [
+    path("v1/", api.urls),
+    path("", include("audit.urls")),
+]

@@ -91,7 +91,9 @@ def roster(team_id: UUID) -> list[Person]:
 
 def member(person: Person, user_id: UUID) -> Membership:
     person.require(Role.MEMBER)
-    found = Membership.objects.select_related("user", "team").filter(team=person.team_id, user=user_id).first()
+    found = (
+        Membership.objects.select_related("user", "team").filter(team=person.team_id, user=user_id).first()
+    )
     if not found:
         raise NotFound("There is no such member.", target_id=user_id)
     return found

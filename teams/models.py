@@ -96,7 +96,9 @@ class Membership(models.Model):
 
     class Meta:
         constraints = (
-            models.UniqueConstraint(name="one_owner_per_team", fields=("team",), condition=Q(role=Role.OWNER)),
+            models.UniqueConstraint(
+                name="one_owner_per_team", fields=("team",), condition=Q(role=Role.OWNER)
+            ),
             models.CheckConstraint(name="role_is_known", condition=Q(role__range=(1, 5))),
         )
 

@@ -32,7 +32,9 @@ ITEMS_CHECKED = define("items_checked", ENTRY, "{actor} opened {resource} for a 
 FILE_DOWNLOADED = define("file_downloaded", ENTRY, "{actor} downloaded {resource}")
 
 GRANT_CREATED = define("grant_created", SHARE, "{actor} gave {target} access to {resource}: {after}")
-GRANT_CHANGED = define("grant_changed", SHARE, "{actor} changed the access of {target} to {resource}: {after}")
+GRANT_CHANGED = define(
+    "grant_changed", SHARE, "{actor} changed the access of {target} to {resource}: {after}"
+)
 GRANT_REVOKED = define("grant_revoked", SHARE, "{actor} took away the access of {target} to {resource}")
 GRANT_EXPIRED = define("grant_expired", SHARE, "The access of {target} to {resource} expired")
 GRANTS_OVERRIDDEN = define(

@@ -74,12 +74,16 @@ def rows(entries: QuerySet[Entry]) -> list[Row]:
 
 def envelopes_of(entry_ids: list[UUID]) -> dict[UUID, list[Row]]:
     """Each entry's keys under its parent and under their successors. Sealed ones come with the keyring."""
-    wrapped = Envelope.objects.alias(size=Length("blob")).filter(key__subject_id__in=entry_ids, size=WRAPPED_BYTES)
+    wrapped = Envelope.objects.alias(size=Length("blob")).filter(
+        key__subject_id__in=entry_ids, size=WRAPPED_BYTES
+    )
     envelopes = defaultdict(list)
     for id, key, generation, holder, blob in wrapped.values_list(
         "key__subject_id", "key_id", "key__generation", "holder_id", "blob"
     ):
-        envelopes[id].append({"key": key.hex, "generation": generation, "holder": holder.hex, "blob": to_base64(blob)})
+        envelopes[id].append(
+            {"key": key.hex, "generation": generation, "holder": holder.hex, "blob": to_base64(blob)}
+        )
     return envelopes
 
 

@@ -52,7 +52,9 @@ class NewEntry(Schema):
 class NewFolder(Schema):
     id: NewId
     name: Name
-    parent: Annotated[UUID | None, Field(description="An existing folder, or an earlier one in the list.")] = None
+    parent: Annotated[
+        UUID | None, Field(description="An existing folder, or an earlier one in the list.")
+    ] = None
 
 
 class NewVault(Schema):
@@ -82,7 +84,9 @@ class NewInvite(Schema):
     role: Role
     groups: Annotated[list[UUID], Field(max_length=200)] = []
     grants: Annotated[list[InitialGrant], Field(max_length=200)] = []
-    expires_at: Annotated[FutureTime | None, Field(description="In 7 days unless given; at most in 90.")] = None
+    expires_at: Annotated[FutureTime | None, Field(description="In 7 days unless given; at most in 90.")] = (
+        None
+    )
     locked: Annotated[Binary, Field(min_length=41, max_length=1024)]
     statement: Annotated[Binary, Field(max_length=65536)]
     send_mail: bool = True

@@ -15,7 +15,9 @@ def open_account(team_id: UUID, account: NewAccount) -> User:
     for former in User.objects.filter(email=account.email, removed_at__isnull=False):
         close_account(former)
     if User.objects.filter(email=account.email).exists():
-        raise Conflict("That address already has an account here. Sign in instead.", code="exists", field="email")
+        raise Conflict(
+            "That address already has an account here. Sign in instead.", code="exists", field="email"
+        )
     with unless_taken("That account already exists."):
         user = User.objects.create(
             id=account.id, team_id=team_id, name=account.name, email=account.email, keyring=account.keyring

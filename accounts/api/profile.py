@@ -58,7 +58,11 @@ def rename(request: HttpRequest, body: Rename) -> None:
 @router.post("/me/email", response=AddressChanged)
 def change_address(request: HttpRequest, body: AddressChange) -> AddressChanged:
     done = profile.change_address(
-        actor=actor_of(request), caller=caller_of(request), token=body.token, address=body.email, profile=body.profile
+        actor=actor_of(request),
+        caller=caller_of(request),
+        token=body.token,
+        address=body.email,
+        profile=body.profile,
     )
     return AddressChanged(done=done)
 

@@ -46,7 +46,9 @@ def current_keys(team_id: UUID, subject_ids: Iterable[UUID | None]) -> dict[UUID
     return {key.subject_id: key for key in keys}
 
 
-def store(actor: Actor, bundle: Bundle, *, new: Collection[NewKey] = (), edges: Collection[Edge] = ()) -> None:
+def store(
+    actor: Actor, bundle: Bundle, *, new: Collection[NewKey] = (), edges: Collection[Edge] = ()
+) -> None:
     """Takes a fixed number of queries, apart from those for each new principal."""
     _add_keys(actor.team_id, bundle.keys, new)
     keys = current_keys(actor.team_id, [actor.id, *(id for edge in edges for id in edge)])
@@ -72,14 +74,18 @@ def _add_keys(team_id: UUID, records: list[KeyRecord], new: Collection[NewKey]) 
         # Callers list issuers before those whom they certify.
         for expected in (key for key in new if key.kind in PRINCIPALS):
             _principal(team_id, sent[expected.subject], expected).save(force_insert=True)
-        Key.objects.bulk_create(_row(team_id, sent[key.subject], key) for key in new if key.kind not in PRINCIPALS)
+        Key.objects.bulk_create(
+            _row(team_id, sent[key.subject], key) for key in new if key.kind not in PRINCIPALS
+        )
 
 
 def _row(team_id: UUID, record: KeyRecord, expected: NewKey) -> Key:
     generation = expected.succeeds.generation + 1 if expected.succeeds else 1
     if (record.kind, record.generation) != (expected.kind, generation):
         raise keys_changed("A key has the wrong kind or generation.")
-    return Key(id=record.id, team_id=team_id, kind=record.kind, subject_id=record.subject, generation=generation)
+    return Key(
+        id=record.id, team_id=team_id, kind=record.kind, subject_id=record.subject, generation=generation
+    )
 
 
 def _principal(team_id: UUID, record: KeyRecord, expected: NewKey) -> Key:
@@ -94,7 +100,9 @@ def _principal(team_id: UUID, record: KeyRecord, expected: NewKey) -> Key:
 def _add_envelopes(bundle: Bundle, wanted: dict[Pair, tuple[Key, Key]], sender: Key | None) -> None:
     sent = {(envelope.key, envelope.holder): envelope.blob for envelope in bundle.envelopes}
     if len(sent) != len(bundle.envelopes) or sent.keys() - wanted.keys():
-        raise keys_changed("A key was shared with someone whom this change does not concern, or is out of date.")
+        raise keys_changed(
+            "A key was shared with someone whom this change does not concern, or is out of date."
+        )
     missing = wanted.keys() - sent.keys()
     if missing and missing - _stored(missing):
         raise keys_changed("A key was not shared with everyone who needs it.")

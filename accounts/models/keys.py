@@ -32,7 +32,9 @@ class Key(models.Model):
             models.CheckConstraint(name="exposed_keys_are_stale", condition=Q(exposed=False) | Q(stale=True)),
         )
         indexes = (
-            models.Index(name="stale_keys", fields=("team_id", "kind"), condition=Q(stale=True, current=True)),
+            models.Index(
+                name="stale_keys", fields=("team_id", "kind"), condition=Q(stale=True, current=True)
+            ),
             models.Index(name="issued_keys", fields=("issuer",), condition=Q(issuer__isnull=False)),
         )
 

@@ -17,7 +17,7 @@ class User(AbstractBaseUser):
     team_id = models.UUIDField(db_index=True)
     name = models.CharField(max_length=NAME_LENGTH)
     # Null for service accounts and closed accounts.
-    email = models.EmailField(max_length=ADDRESS_LENGTH, null=True, unique=True)
+    email = models.EmailField(max_length=ADDRESS_LENGTH, null=True, unique=True)  # noqa: DJ001
     is_service = models.BooleanField(default=False)
     keyring = models.BinaryField()
     created_at = models.DateTimeField(default=timezone.now)
@@ -39,7 +39,7 @@ class Credential(models.Model):
     """A way to sign in: a token's hash, and the user's key locked by the same secret."""
 
     class Method(models.TextChoices):
-        PASSWORD = "password"
+        PASSWORD = "password"  # noqa: S105
         RECOVERY = "recovery"
 
     user = models.ForeignKey(User, models.CASCADE, related_name="credentials", db_index=False)

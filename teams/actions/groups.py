@@ -44,7 +44,9 @@ def delete_group(*, actor: Actor, group_id: UUID) -> None:
         Envelope.objects.filter(key__subject_id=group.id).delete()
         staleness.retire([group.id])
         members = [str(id) for id in group.members.values_list("id", flat=True)]
-        trail.record(events.GROUP_DELETED, target_id=group.id, resource_name=group.name, metadata={"members": members})
+        trail.record(
+            events.GROUP_DELETED, target_id=group.id, resource_name=group.name, metadata={"members": members}
+        )
         group.delete()
         access_reduced.send(Group, trail=trail, demoted_id=None)
 

@@ -32,7 +32,9 @@ def make_setup_link(*, first_run: bool = False) -> str:
     token = secrets.token_urlsafe(32)
     with audited(operator()) as trail:
         SetupToken.objects.filter(expires_at__lt=timezone.now()).delete()
-        SetupToken.objects.create(token_hash=_hash(token), first_run=first_run, expires_at=timezone.now() + LIFETIME)
+        SetupToken.objects.create(
+            token_hash=_hash(token), first_run=first_run, expires_at=timezone.now() + LIFETIME
+        )
         trail.record(events.SETUP_LINK_MADE)
     return f"{settings.ARGON_PUBLIC_URL}/setup#{token}"
 

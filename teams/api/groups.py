@@ -60,7 +60,9 @@ def create_group(request: HttpRequest, body: NewGroup) -> None:
 @router.put("/groups/{uuid:group_id}", response={204: None})
 def rename_group(request: HttpRequest, group_id: UUID, body: GroupRename) -> None:
     """`certificate` is a new one for the group's current key, with the new name."""
-    groups.rename_group(actor=actor_of(request), group_id=group_id, name=body.name, certificate=body.certificate)
+    groups.rename_group(
+        actor=actor_of(request), group_id=group_id, name=body.name, certificate=body.certificate
+    )
 
 
 @router.delete("/groups/{uuid:group_id}", response={204: None})

@@ -19,7 +19,9 @@ router = Router(tags=["Team"])
 class TeamOut(Schema):
     id: UUID
     name: str
-    admins: Annotated[UUID, Field(description="The id of `system-admins`, and the subject of the admins key.")]
+    admins: Annotated[
+        UUID, Field(description="The id of `system-admins`, and the subject of the admins key.")
+    ]
     role: Annotated[int, Field(description="The caller's: 1 Member to 5 Owner, or 0 after removal.")]
     confirmed: bool
 
@@ -51,7 +53,9 @@ class Transfer(Schema):
 def team(request: HttpRequest) -> TeamOut:
     person = access.person_of(actor_of(request))
     team = person.team
-    return TeamOut(id=team.id, name=team.name, admins=team.admins_id, role=person.role, confirmed=person.confirmed)
+    return TeamOut(
+        id=team.id, name=team.name, admins=team.admins_id, role=person.role, confirmed=person.confirmed
+    )
 
 
 @router.put("/team/name", response={204: None})
@@ -61,7 +65,7 @@ def rename_team(request: HttpRequest, body: Named) -> None:
 
 @router.put("/team/owner", response={204: None})
 def transfer_ownership(request: HttpRequest, body: Transfer) -> None:
-    """Envelopes: admins for the new Owner, unless they are an Admin already. The old Owner becomes an Admin."""
+    """Envelopes: admins for the new Owner, unless they are an Admin. The old Owner becomes an Admin."""
     roles.transfer_ownership(actor=actor_of(request), user_id=body.member, bundle=body.bundle)
 
 
@@ -78,7 +82,9 @@ def members(request: HttpRequest) -> list[MemberOut]:
             is_service=member.user.is_service,
             confirmed=member.confirmed,
         )
-        for member in Membership.objects.filter(team=person.team_id).select_related("user").order_by("user__name")
+        for member in Membership.objects.filter(team=person.team_id)
+        .select_related("user")
+        .order_by("user__name")
     ]
 
 

@@ -48,7 +48,7 @@ class Audience:
         return [grant for id in lineage for grant in self._grants.get(id, ())]
 
     def of(self, resource: Resource) -> list[Access]:
-        """Everyone with access. Members who wait to be confirmed are listed with their grants and no rights."""
+        """Everyone with access. Unconfirmed members are listed with their grants and no rights."""
         grants = self.grants_on(resource.lineage)
         everyone = (_access(person, resource, grants) for person in self.people)
         return [access for access in everyone if access.rights or access.grants]
@@ -60,7 +60,9 @@ class Audience:
 
 def _access(person: Person, resource: Resource, grants: Sequence[Grant]) -> Access:
     theirs = [grant for grant in grants if grant.target_id in person.principal_ids]
-    return Access(person, resource, resolve(person, resource.vault, (grant.rights for grant in theirs)), theirs)
+    return Access(
+        person, resource, resolve(person, resource.vault, (grant.rights for grant in theirs)), theirs
+    )
 
 
 def who_has_access(resource: Resource) -> list[Access]:

@@ -106,7 +106,9 @@ class Reach:
     def manageable(self, resource: R) -> R:
         self.check(resource, resource.id, Rights.READ)
         if resource.vault.personal:
-            raise self.forbid("A personal vault is yours alone. Move this to a team vault to share it.", resource)
+            raise self.forbid(
+                "A personal vault is yours alone. Move this to a team vault to share it.", resource
+            )
         if not self.may_manage(resource):
             raise self.forbid(_LACKING[Rights.ADMIN], resource)
         return resource
@@ -136,7 +138,9 @@ class Reach:
     def entries(self, *, trashed: bool | None = False) -> QuerySet[Entry]:
         """Those that they can read. With `trashed=None`, both the live and the trashed."""
         readable = Entry.objects.filter(
-            Q(vault__in=self.vault_ids) | Q(folder__in=self.shared_folder_ids) | Q(id__in=self._granted_inside)
+            Q(vault__in=self.vault_ids)
+            | Q(folder__in=self.shared_folder_ids)
+            | Q(id__in=self._granted_inside)
         )
         return readable if trashed is None else readable.filter(trashed_at__isnull=not trashed)
 

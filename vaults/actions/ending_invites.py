@@ -29,7 +29,9 @@ def void_unbacked_invites(trail: Trail, *, demoted_id: UUID | None = None) -> No
 def end_invite(trail: Trail, invite: Invite, action: Action) -> None:
     """Someone who has already joined through it stays, as a Member with nothing, for an Admin to confirm."""
     staleness.take_away(staleness.held_by([invite.id]))
-    trail.record(action, target_id=invite.id, resource_name=invite.email, metadata={"inviter": invite.created_by.name})
+    trail.record(
+        action, target_id=invite.id, resource_name=invite.email, metadata={"inviter": invite.created_by.name}
+    )
     if not invite.accepted_at:
         forget_invite(invite)
         return

@@ -28,7 +28,9 @@ def sweep(team_id: UUID) -> None:
 
 
 def sweep_every_team() -> None:
-    for team_id in _expired_grants().values_list("team", flat=True).union(_expired_invites().values_list("team")):
+    for team_id in (
+        _expired_grants().values_list("team", flat=True).union(_expired_invites().values_list("team"))
+    ):
         sweep(team_id)
 
 

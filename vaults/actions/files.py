@@ -39,7 +39,9 @@ def start_upload(*, actor: Actor, id: UUID, chunk_count: int) -> None:
 
 def put_chunk(*, actor: Actor, file_id: UUID, index: int, data: bytes) -> None:
     with transaction.atomic():
-        file = File.objects.select_for_update().filter(id=file_id, uploader=actor.id, attached_to=None).first()
+        file = (
+            File.objects.select_for_update().filter(id=file_id, uploader=actor.id, attached_to=None).first()
+        )
         if not file:
             raise NotFound("There is no such upload.", target_id=file_id)
         if index >= file.chunk_count or not 0 < len(data) <= LARGEST_CHUNK:
@@ -62,7 +64,12 @@ def attach(uploader_id: UUID, owners: Mapping[UUID, UUID]) -> None:
         file = files.get(id)
         if file and file.attached_to == owner_id:
             continue
-        if not file or file.attached_to or file.uploader_id != uploader_id or stored.get(id) != file.chunk_count:
+        if (
+            not file
+            or file.attached_to
+            or file.uploader_id != uploader_id
+            or stored.get(id) != file.chunk_count
+        ):
             raise Conflict("The file was not uploaded in full. Upload it again.", code="upload_incomplete")
         File.objects.filter(id=id).update(attached_to=owner_id)
 

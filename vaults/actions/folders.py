@@ -35,7 +35,9 @@ def create_folders(*, actor: Actor, vault_id: UUID, folders: Sequence[NewFolder]
                 raise Invalid("List each folder once, and after its parent.")
             place = places[new.parent]
             path = _path_below(place, [new.id])
-            places[new.id] = row = Folder(id=new.id, vault=place.vault, parent_id=new.parent, path=path, name=new.name)
+            places[new.id] = row = Folder(
+                id=new.id, vault=place.vault, parent_id=new.parent, path=path, name=new.name
+            )
             rows.append(row)
         bundles.store(
             actor,
@@ -59,7 +61,9 @@ def rename_folder(*, actor: Actor, folder_id: UUID, name: str) -> None:
 
 def movable_folder(reach: Reach, folder_id: UUID, parent_id: UUID | None) -> tuple[Folder, Vault | Folder]:
     folder = _changeable(reach, folder_id)
-    target = reach.folder(parent_id, Rights.WRITE) if parent_id else reach.vault(folder.vault_id, Rights.WRITE)
+    target = (
+        reach.folder(parent_id, Rights.WRITE) if parent_id else reach.vault(folder.vault_id, Rights.WRITE)
+    )
     if target.vault.id != folder.vault_id:
         raise Invalid("A folder moves only within its vault. Move its entries instead.", field="parent")
     if folder.id in target.lineage:
@@ -80,7 +84,12 @@ def move_folder(*, actor: Actor, folder_id: UUID, parent_id: UUID | None, bundle
             Folder.objects.filter(id=folder.id).update(parent=parent_id)
         staleness.take_away(staleness.under_containers([folder.id]))
         bundles.store(actor, bundle, edges=[Edge(folder.id, target.id)])
-        record(trail, events.FOLDER_MOVED, folder, {"before": name_of(folder.container), "after": name_of(target)})
+        record(
+            trail,
+            events.FOLDER_MOVED,
+            folder,
+            {"before": name_of(folder.container), "after": name_of(target)},
+        )
         void_unbacked_invites(trail)
 
 
@@ -90,11 +99,15 @@ def delete_folder(*, actor: Actor, folder_id: UUID) -> None:
         reach = reach_of(actor)
         folder = reach.folder(folder_id, Rights.WRITE)
         if Rights.WRITE not in reach.rights(folder.vault):
-            raise reach.forbid("Its entries would move to the top of the vault, which you cannot edit.", folder)
+            raise reach.forbid(
+                "Its entries would move to the top of the vault, which you cannot edit.", folder
+            )
         ids = list(_subtree(folder).values_list("id", flat=True))
         grants = Grant.objects.filter(folder__in=ids)
         if grants.exists() and not reach.may_manage(folder):
-            raise reach.forbid("This folder is shared, so only someone who can manage it may delete it.", folder)
+            raise reach.forbid(
+                "This folder is shared, so only someone who can manage it may delete it.", folder
+            )
         end_grants(trail, grants, events.GRANT_REVOKED)
         moved = Entry.objects.filter(folder__in=ids).update(folder=None, changed_at=Now())
         Folder.objects.filter(id__in=ids).update(deleted_at=timezone.now())

@@ -105,7 +105,11 @@ def _check_statement(new: NewInvite, subjects: set[UUID]) -> None:
     with refusing_bad_format():
         stated = verify_statement("invite", new.statement, certificate.signing_public)
     gives = stated.get("gives")
-    listed = {str(item.get("subject")) for item in gives if isinstance(item, dict)} if isinstance(gives, list) else None
+    listed = (
+        {str(item.get("subject")) for item in gives if isinstance(item, dict)}
+        if isinstance(gives, list)
+        else None
+    )
     said = [stated.get(member) for member in ("invite", "member", "address", "role")]
     if said != [str(new.id), str(new.member), new.email, new.role] or listed != set(map(str, subjects)):
         raise Invalid("The signed statement does not match the invite.")
@@ -138,7 +142,7 @@ def _mail(invite: Invite) -> None:
         text=(
             f"{inviter} has invited you to {team} on Argon, the team's password manager.\n\n"
             f"The invite works once, until {invite.expires_at:%d %B %Y, %H:%M} UTC. "
-            f"If the link does not open, enter this code on the sign-in page: {invite_codes.code_for(invite.id)}"
+            f"If the link does not open, type this invite code: {invite_codes.code_for(invite.id)}"
         ),
         link=mail.Link("Join the team", invite_codes.link_for(invite.id)),
         topic_id=invite.id,

@@ -33,7 +33,9 @@ def remove_member(*, actor: Actor, user_id: UUID, heir_id: UUID | None, bundle: 
         owned = list(Vault.objects.filter(owner=user_id, personal=False))
         pass_vaults(trail, owned, access.confirmed_member(person, heir_id or person.id), bundle)
         metadata = {"role": Role(membership.role).label, "email": membership.user.email}
-        trail.record(events.MEMBER_REMOVED, target_id=user_id, resource_name=membership.user.name, metadata=metadata)
+        trail.record(
+            events.MEMBER_REMOVED, target_id=user_id, resource_name=membership.user.name, metadata=metadata
+        )
         expel(trail, membership, f"You were removed from {membership.team.name}")
         void_unbacked_invites(trail)
 
@@ -57,7 +59,7 @@ def expel(trail: Trail, membership: Membership, news: str) -> None:
             team_id=user.team_id,
             recipient=user.email,
             subject=news,
-            text=f"For {GRACE.days} days you can sign in to export your personal vaults. Then they are deleted.",
+            text=f"For {GRACE.days} days you can sign in to export your personal vaults. Then they go.",
             link=mail.Link("Open Argon", settings.ARGON_PUBLIC_URL),
         )
 

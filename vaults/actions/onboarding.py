@@ -37,7 +37,8 @@ class BadInvite(Invalid):
 
     def __init__(self) -> None:
         super().__init__(
-            "This invite was already used, has expired or was cancelled, or its code is mistyped.", field="code"
+            "This invite was already used, has expired or was cancelled, or its code is mistyped.",
+            field="code",
         )
 
 
@@ -137,7 +138,9 @@ def confirm_member(*, actor: Actor, user_id: UUID, confirmation: Confirmation) -
         Membership.objects.filter(user=user_id).update(pending_invite=None)
         forget_invite(invite)
         metadata = {"with": "access key" if user_id == actor.id else "safety number"}
-        trail.record(events.MEMBER_CONFIRMED, target_id=user_id, resource_name=request.name, metadata=metadata)
+        trail.record(
+            events.MEMBER_CONFIRMED, target_id=user_id, resource_name=request.name, metadata=metadata
+        )
         if user_id != actor.id:
             mail.queue(
                 team_id=actor.team_id,

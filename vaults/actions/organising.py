@@ -51,7 +51,9 @@ def move_entries(
         void_unbacked_invites(trail)
 
 
-def tag_entries(*, actor: Actor, entry_ids: Collection[UUID], add: Collection[str], remove: Collection[str]) -> None:
+def tag_entries(
+    *, actor: Actor, entry_ids: Collection[UUID], add: Collection[str], remove: Collection[str]
+) -> None:
     with audited(actor) as trail:
         entries = reach_of(actor).these_entries(entry_ids, Rights.WRITE)
         for entry in entries:

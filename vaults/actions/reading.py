@@ -50,14 +50,18 @@ def open_entry(*, actor: Actor, entry_id: UUID, number: int | None = None) -> Op
         return Opened(entry, reach.rights(entry), version)
 
 
-def open_entries(*, actor: Actor, entry_ids: Collection[UUID], purpose: Purpose, history: bool) -> list[Opened]:
+def open_entries(
+    *, actor: Actor, entry_ids: Collection[UUID], purpose: Purpose, history: bool
+) -> list[Opened]:
     with audited(actor) as trail:
         reach = reach_of(actor)
         entries = reach.these_entries(entry_ids)
         if purpose == "export":
             for entry in entries:
                 if not entry.vault.personal and Rights.ADMIN not in reach.rights(entry):
-                    raise reach.forbid("Exporting from a team vault needs the right to manage it.", entry.vault)
+                    raise reach.forbid(
+                        "Exporting from a team vault needs the right to manage it.", entry.vault
+                    )
         versions = _versions(entries, history)
         for group in by_vault(entries):
             handed_out = _ciphertext([version for entry in group for version in versions[entry.id]])

@@ -43,7 +43,9 @@ def pending(team_id: UUID, entry_ids: Collection[UUID] = ()) -> QuerySet[Key]:
     """Stale keys that should not wait. Other entries are re-keyed at their next write."""
     stale = Key.objects.filter(team_id=team_id, stale=True, current=True)
     granted = Grant.objects.filter(team=team_id, entry__isnull=False).values_list("entry", flat=True)
-    named = Key.objects.filter(subject_id__in=[*granted, *entry_ids], team_id=team_id, stale=True, current=True)
+    named = Key.objects.filter(
+        subject_id__in=[*granted, *entry_ids], team_id=team_id, stale=True, current=True
+    )
     return stale.filter(kind__in=[*_TEAM_KEYS, *CONTAINERS]) | named
 
 
@@ -131,4 +133,6 @@ def _record(trail: Trail, steps: Collection[Step]) -> None:
         else:
             trail.record(events.REKEYED, target_id=step.outgoing.subject_id, resource_name=step.name)
     for vault, resources in in_vault.items():
-        record(trail, events.REKEYED, resources[0] if len(resources) == 1 else vault, {"keys": len(resources)})
+        record(
+            trail, events.REKEYED, resources[0] if len(resources) == 1 else vault, {"keys": len(resources)}
+        )

@@ -52,7 +52,9 @@ def create_entries(
         rows, versions = [], []
         for new in entries:
             vault = places[new.folder].vault
-            row = Entry(id=new.id, vault=vault, folder_id=new.folder, type=new.type, tags=sorted(set(new.tags)))
+            row = Entry(
+                id=new.id, vault=vault, folder_id=new.folder, type=new.type, tags=sorted(set(new.tags))
+            )
             previous = None
             for version in new.versions:
                 previous = _checked(row, version, previous, key_ids[new.id], keys[reach.person.id])
@@ -63,9 +65,13 @@ def create_entries(
         # Their foreign keys to each other are checked at the commit.
         Version.objects.bulk_create(versions)
         Entry.objects.bulk_create(rows)
-        Favorite.objects.bulk_create(Favorite(user_id=actor.id, entry_id=new.id) for new in entries if new.favorite)
+        Favorite.objects.bulk_create(
+            Favorite(user_id=actor.id, entry_id=new.id) for new in entries if new.favorite
+        )
         written = b"".join(version.overview + version.details for new in entries for version in new.versions)
-        record_entries(trail, events.ITEMS_IMPORTED if imported else events.ITEM_CREATED, rows, inputs=written)
+        record_entries(
+            trail, events.ITEMS_IMPORTED if imported else events.ITEM_CREATED, rows, inputs=written
+        )
 
 
 def save_entry(

@@ -141,7 +141,9 @@ def delete_vault(request: HttpRequest, vault_id: UUID) -> None:
 @router.post("/folders", auth=PERSON_OR_SERVICE, response={204: None})
 def create_folders(request: HttpRequest, body: FolderCreation) -> None:
     """Keys: each folder's. Envelopes: each under its parent."""
-    folders.create_folders(actor=actor_of(request), vault_id=body.vault, folders=body.folders, bundle=body.bundle)
+    folders.create_folders(
+        actor=actor_of(request), vault_id=body.vault, folders=body.folders, bundle=body.bundle
+    )
 
 
 @router.put("/folders/{uuid:folder_id}/name", response={204: None})
@@ -158,7 +160,9 @@ def preview_folder_move(request: HttpRequest, folder_id: UUID, body: NewParent) 
 @router.post("/folders/{uuid:folder_id}/move", response={204: None})
 def move_folder(request: HttpRequest, folder_id: UUID, body: FolderMove) -> None:
     """Envelopes: the folder under its new parent. Re-key afterwards."""
-    folders.move_folder(actor=actor_of(request), folder_id=folder_id, parent_id=body.parent, bundle=body.bundle)
+    folders.move_folder(
+        actor=actor_of(request), folder_id=folder_id, parent_id=body.parent, bundle=body.bundle
+    )
 
 
 @router.delete("/folders/{uuid:folder_id}", response={204: None})

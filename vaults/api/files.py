@@ -26,7 +26,9 @@ def start_upload(request: HttpRequest, body: Upload) -> None:
     files.start_upload(actor=actor_of(request), id=body.id, chunk_count=body.chunks)
 
 
-@router.put("/files/{uuid:file_id}/chunks/{int:index}", response={204: None}, openapi_extra={"requestBody": BINARY})
+@router.put(
+    "/files/{uuid:file_id}/chunks/{int:index}", response={204: None}, openapi_extra={"requestBody": BINARY}
+)
 def put_chunk(request: HttpRequest, file_id: UUID, index: int) -> None:
     files.put_chunk(actor=actor_of(request), file_id=file_id, index=index, data=request.body)
 
@@ -37,7 +39,8 @@ def cancel_upload(request: HttpRequest, file_id: UUID) -> None:
 
 
 @router.get(
-    "/entries/{uuid:entry_id}/files/{uuid:file_id}/chunks/{int:index}", openapi_extra={"responses": {200: BINARY}}
+    "/entries/{uuid:entry_id}/files/{uuid:file_id}/chunks/{int:index}",
+    openapi_extra={"responses": {200: BINARY}},
 )
 def read_chunk(request: HttpRequest, entry_id: UUID, file_id: UUID, index: int) -> HttpResponse:
     data = files.read_chunk(actor=actor_of(request), entry_id=entry_id, file_id=file_id, index=index)

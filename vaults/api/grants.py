@@ -66,7 +66,9 @@ def who_has_access(request: HttpRequest, resource_id: UUID) -> AccessList:
             for grant in audience.grants_on(resource.lineage)
         ],
         people=[
-            AccessOut(member=access.person.id, rights=access.rights, grants=[grant.id for grant in access.grants])
+            AccessOut(
+                member=access.person.id, rights=access.rights, grants=[grant.id for grant in access.grants]
+            )
             for access in audience.of(resource)
         ],
     )
@@ -77,7 +79,9 @@ def grant(request: HttpRequest, body: Granting) -> Granted:
     """Envelopes: the resource for the target. Replaces their standing grant there, or their expiring one."""
     actor = actor_of(request)
     return Granted(
-        id=grants.grant(actor=actor, resource_id=body.resource, target_id=body.target, terms=body, bundle=body.bundle)
+        id=grants.grant(
+            actor=actor, resource_id=body.resource, target_id=body.target, terms=body, bundle=body.bundle
+        )
     )
 
 

@@ -66,8 +66,12 @@ class Waiting(KeyMaterial):
     inviter: str
     request: Binary
     statement: Binary
-    locked: Annotated[Binary | None, Field(description="For the member alone, and only while the invite holds.")]
-    gives: Annotated[list[Holder], Field(description="What to seal: the statement's list, less what was revoked.")]
+    locked: Annotated[
+        Binary | None, Field(description="For the member alone, and only while the invite holds.")
+    ]
+    gives: Annotated[
+        list[Holder], Field(description="What to seal: the statement's list, less what was revoked.")
+    ]
 
 
 @router.post("/setup/look", auth=None, response={204: None})
@@ -148,5 +152,5 @@ def waiting(request: HttpRequest, member_id: UUID) -> Waiting:
 
 @router.post("/members/{uuid:member_id}/confirmation", response={204: None})
 def confirm(request: HttpRequest, member_id: UUID, body: Confirmation) -> None:
-    """`certificate` is issued by the invite's key or by managers. Envelopes: each of `gives` for the member."""
+    """`certificate` is by the invite's key or by managers. Envelopes: each of `gives` for the member."""
     onboarding.confirm_member(actor=actor_of(request), user_id=member_id, confirmation=body)

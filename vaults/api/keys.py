@@ -77,7 +77,9 @@ def plan(request: HttpRequest, body: PlanRequest) -> Plan:
     actor = actor_of(request)
     steps = rekeying.prepare(actor=actor, entry_ids=body.entries)
     envelopes = handout.describe(Envelope.objects.filter(key__in=[step.outgoing for step in steps]))
-    material = handout.material(actor.team_id, envelopes, subjects={id for step in steps for id in step.holders})
+    material = handout.material(
+        actor.team_id, envelopes, subjects={id for step in steps for id in step.holders}
+    )
     return Plan(
         **dict(material),
         steps=[

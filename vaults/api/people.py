@@ -57,7 +57,9 @@ def _describe(invite: Invite) -> InviteOut:
 
 @router.get("/invites", response=list[InviteOut])
 def list_invites(request: HttpRequest) -> list[InviteOut]:
-    return [_describe(invite) for invite in access.invites(access.person_of(actor_of(request))).order_by("email")]
+    return [
+        _describe(invite) for invite in access.invites(access.person_of(actor_of(request))).order_by("email")
+    ]
 
 
 @router.post("/invites", response=InviteOut)
@@ -83,13 +85,17 @@ def cancel_invite(request: HttpRequest, invite_id: UUID) -> None:
 @router.get("/members/{uuid:member_id}/removal", response=Leaving)
 def preview_removal(request: HttpRequest, member_id: UUID) -> Leaving:
     access.subordinate(access.person_of(actor_of(request)), member_id)
-    return Leaving(vaults=list(Vault.objects.filter(owner=member_id, personal=False).values_list("id", flat=True)))
+    return Leaving(
+        vaults=list(Vault.objects.filter(owner=member_id, personal=False).values_list("id", flat=True))
+    )
 
 
 @router.post("/members/{uuid:member_id}/removal", response={204: None})
 def remove_member(request: HttpRequest, member_id: UUID, body: Removal) -> None:
     """Envelopes: each vault that they own, for the heir. Re-key afterwards."""
-    offboarding.remove_member(actor=actor_of(request), user_id=member_id, heir_id=body.heir, bundle=body.bundle)
+    offboarding.remove_member(
+        actor=actor_of(request), user_id=member_id, heir_id=body.heir, bundle=body.bundle
+    )
 
 
 @router.post("/team/deletion", response={204: None})

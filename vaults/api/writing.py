@@ -58,7 +58,7 @@ class Favoring(Schema):
 
 @router.post("/entries", response={204: None})
 def create_entries(request: HttpRequest, body: Creation) -> None:
-    """Keys: each entry's. Envelopes: each under its folder or vault. The same request twice makes them once."""
+    """Keys: each entry's. Envelopes: each under its folder or vault. Safe to send twice."""
     writing.create_entries(
         actor=actor_of(request),
         vault_id=body.vault,
@@ -85,14 +85,20 @@ def save_entry(request: HttpRequest, entry_id: UUID, body: Saving) -> None:
 @router.post("/entries/move/preview", auth=PERSON, response=MoveEffect)
 def preview_move(request: HttpRequest, body: Destination) -> MoveEffect:
     reach = reach_of(actor_of(request))
-    return MoveEffect.of(*effect_of_move(*organising.movable_entries(reach, body.entries, body.vault, body.folder)))
+    return MoveEffect.of(
+        *effect_of_move(*organising.movable_entries(reach, body.entries, body.vault, body.folder))
+    )
 
 
 @router.post("/entries/move", response={204: None})
 def move_entries(request: HttpRequest, body: Move) -> None:
     """Envelopes: each entry that is not there yet, under its new place. Re-key afterwards."""
     organising.move_entries(
-        actor=actor_of(request), entry_ids=body.entries, vault_id=body.vault, folder_id=body.folder, bundle=body.bundle
+        actor=actor_of(request),
+        entry_ids=body.entries,
+        vault_id=body.vault,
+        folder_id=body.folder,
+        bundle=body.bundle,
     )
 
 

@@ -63,8 +63,12 @@ class Grant(models.Model):
 
     class Meta:
         constraints = (
-            models.CheckConstraint(name="grant_has_one_resource", condition=_exactly_one("vault", "folder", "entry")),
-            models.CheckConstraint(name="grant_has_one_target", condition=_exactly_one("user", "group", "invite")),
+            models.CheckConstraint(
+                name="grant_has_one_resource", condition=_exactly_one("vault", "folder", "entry")
+            ),
+            models.CheckConstraint(
+                name="grant_has_one_target", condition=_exactly_one("user", "group", "invite")
+            ),
             models.CheckConstraint(name="every_grant_includes_read", condition=Q(rights__in=(1, 3, 5, 7))),
             models.UniqueConstraint(
                 name="one_standing_grant", fields=("resource_id", "target_id"), condition=Q(expires_at=None)

@@ -1,0 +1,43 @@
+"""Turns a refusal into an answer, once the action has rolled back, and logs it if it is a denial."""
+
+from collections.abc import Callable
+
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import render
+
+from accounts.middleware import is_api
+from argon_core.errors import Denial, Refusal, Throttled
+from audit.actor import actor_of
+from audit.trail import Unrecorded, record_denial
+
+
+def answer(request: HttpRequest, refusal: Refusal) -> HttpResponse:
+    if isinstance(refusal, Denial):
+        # The pattern, not the path, which a stranger chooses.
+        route = request.resolver_match.route if request.resolver_match else ""
+        try:
+            record_denial(actor_of(request), refusal, route=f"{request.method} /{route}")
+        except Unrecorded as unrecorded:
+            refusal = unrecorded
+    response: HttpResponse
+    if is_api(request):
+        body = {"code": refusal.code, "message": refusal.message, "field": refusal.field}
+        response = JsonResponse(body, status=refusal.status)
+    else:
+        context = {"status": refusal.status, "message": refusal.message}
+        response = render(request, "refusal.html", context, status=refusal.status)
+    response["Argon-Refusal"] = refusal.code
+    if isinstance(refusal, Throttled):
+        response["Retry-After"] = refusal.retry_after
+    return response
+
+
+class RefusalMiddleware:
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        return self.get_response(request)
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        return answer(request, error) if isinstance(error, Refusal) else None
