@@ -21,7 +21,7 @@ from pydantic import (
 from argon_core.text import clean_address, clean_name
 
 
-def to_base64(value: bytes) -> str:
+def to_base64(value: bytes | memoryview) -> str:
     return base64.b64encode(value).decode()
 
 

@@ -9,6 +9,7 @@ from uuid import UUID
 from django.conf import settings
 from django.http import HttpRequest
 
+from argon_core.errors import SignInNeeded
 from audit.models import SERVER_LOG_ID
 from audit.text import storable
 
@@ -28,6 +29,13 @@ class Actor:
     connector: str = "web"
     ip_address: str = ""
     user_agent: str = ""
+
+    @property
+    def user_id(self) -> UUID:
+        """For actions that only someone signed in can take."""
+        if self.id is None:
+            raise SignInNeeded("Sign in to continue.")
+        return self.id
 
     @property
     def network(self) -> str:

@@ -74,7 +74,7 @@ def _people(users: QuerySet[User]) -> list[Person]:
     ]
 
 
-def person_with(user_id: UUID | None) -> Person:
+def person_with(user_id: UUID) -> Person:
     for person in _people(User.objects.filter(id=user_id)):
         return person
     raise SignInNeeded("Sign in to continue.")
@@ -82,7 +82,7 @@ def person_with(user_id: UUID | None) -> Person:
 
 def person_of(actor: Actor) -> Person:
     """Read afresh. An action calls this under the team's lock, so the answer holds until it commits."""
-    return person_with(actor.id)
+    return person_with(actor.user_id)
 
 
 def roster(team_id: UUID) -> list[Person]:

@@ -23,13 +23,13 @@ _SALT = "address-change"
 
 def set_keyring(*, actor: Actor, keyring: bytes) -> None:
     with audited(actor) as trail:
-        User.objects.filter(id=actor.id).update(keyring=keyring)
+        User.objects.filter(id=actor.user_id).update(keyring=keyring)
         trail.record(events.KEYRING_CHANGED, target_id=actor.id, inputs=keyring)
 
 
 def rename(*, actor: Actor, name: str, profile: bytes) -> None:
     with audited(actor) as trail:
-        user = User.objects.get(id=actor.id)
+        user = User.objects.get(id=actor.user_id)
         _set_profile(user, profile, name=name, address=user.email or "")
         User.objects.filter(id=user.id).update(name=name)
         trail.record(events.NAME_CHANGED, target_id=user.id, metadata={"before": user.name, "after": name})
@@ -66,7 +66,7 @@ def address_in(user: User, code: str) -> str:
 
 def confirm_address(*, actor: Actor, code: str, profile: bytes) -> None:
     with audited(actor) as trail:
-        user = User.objects.get(id=actor.id)
+        user = User.objects.get(id=actor.user_id)
         _set_address(trail, user, address_in(user, code), profile)
 
 

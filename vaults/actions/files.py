@@ -34,7 +34,7 @@ def start_upload(*, actor: Actor, id: UUID, chunk_count: int) -> None:
     if (waiting["chunks"] or 0) + chunk_count > MOST_UNATTACHED_CHUNKS:
         raise Conflict("Too many of your uploads are unfinished. They are cleared within a few hours.")
     with unless_taken("That id is already in use."):
-        File.objects.create(id=id, uploader_id=actor.id, chunk_count=chunk_count)
+        File.objects.create(id=id, uploader_id=actor.user_id, chunk_count=chunk_count)
 
 
 def put_chunk(*, actor: Actor, file_id: UUID, index: int, data: bytes) -> None:
