@@ -5,4 +5,5 @@ from argon_site.api import api
 urlpatterns = [
     path("v1/", api.urls),
     path("", include("audit.urls")),
+    path("", include("audit.siem.urls")),
 ]

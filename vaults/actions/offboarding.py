@@ -15,6 +15,7 @@ from accounts.schemas import Bundle
 from argon_client.format.keys import Kind
 from argon_core.errors import Invalid
 from audit.actor import Actor, job
+from audit.siem.actions import retire_destinations
 from audit.trail import Trail, audited
 from teams import access, events
 from teams.models import Group, GroupMember, Invite, Membership, Role, Team
@@ -82,6 +83,7 @@ def delete_team(*, actor: Actor, name: str) -> None:
         Group.objects.filter(team=team).delete()
         Team.objects.filter(id=team.id).update(deleted_at=timezone.now())
         trail.record(events.TEAM_DELETED, target_id=team.id, resource_name=team.name)
+        retire_destinations(log_id=team.id)
 
 
 def close_lapsed_accounts() -> None:

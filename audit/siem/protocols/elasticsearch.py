@@ -23,7 +23,7 @@ CATEGORIES = {
     Category.VAULT: "database",
 }
 READS = ("viewed", "copied", "checked", "exported", "downloaded")
-ABOUT_A_MEMBER = ("member_confirmed", "member_removed", "role_changed", "admin_promoted")
+ABOUT_A_MEMBER = ("member_joined", "member_confirmed", "member_removed", "role_changed", "admin_promoted")
 ARGON_FIELDS = (
     *("epoch", "agent_id", "target_id", "vault_id", "resource_name", "entry_ids", "connector"),
     *("policy_verdict", "status", "network"),

@@ -1,0 +1,89 @@
+"""Form fields for values that end up in a request's address, headers or trust store."""
+
+import re
+from typing import Any
+
+import httpx
+from cryptography import x509
+from cryptography.hazmat.primitives.serialization import Encoding
+from django import forms
+
+from argon_core import outbound
+
+HOST_NAME = re.compile(rb"(?:[\w-]{1,63}\.)*[\w-]{1,63}\.?|[0-9a-f:.]+")
+LITERAL = {"autocomplete": "off", "autocapitalize": "off", "spellcheck": "false"}
+# Keeps a browser from filling in, or offering to save, the master password.
+NOT_A_LOGIN = LITERAL | {"autocomplete": "one-time-code"}
+
+
+class HttpsField(forms.CharField):
+    """An address to which Argon adds a path, unless it is `whole`."""
+
+    def __init__(self, *, example: str, whole: bool = False, **options: Any) -> None:
+        widget = forms.TextInput(LITERAL | {"placeholder": example, "inputmode": "url"})
+        super().__init__(max_length=2000, widget=widget, **options)
+        self.example, self.whole = example, whole
+
+    def clean(self, value: Any) -> str:
+        url = self._parse(super().clean(value))
+        if url.userinfo:
+            raise forms.ValidationError("Leave the user name and password out of the address.")
+        if url.fragment or (url.query and not self.whole):
+            raise forms.ValidationError(f"Leave out the {'#' if url.fragment else '?'} and what follows it.")
+        try:
+            outbound.check_literal(url.raw_host.decode())
+        except outbound.AddressRefused as refusal:
+            raise forms.ValidationError(str(refusal)) from None
+        return str(url).rstrip("#" if self.whole else "/?#")
+
+    def _parse(self, text: str) -> httpx.URL:
+        try:
+            url = httpx.URL(text)
+            has_port = url.port is None or 0 < url.port < 2**16
+            if url.scheme == "https" and HOST_NAME.fullmatch(url.raw_host) and has_port:
+                return url
+        except (httpx.InvalidURL, UnicodeError):
+            pass
+        raise forms.ValidationError(f"Enter an HTTPS address, such as {self.example}")
+
+
+class NameField(forms.RegexField):
+    """The receiver's own name for something."""
+
+    def __init__(self, pattern: str, rule: str, **options: Any) -> None:
+        super().__init__(
+            re.compile(rf"\A(?:{pattern})\Z", re.ASCII),
+            max_length=255,
+            strip=True,
+            widget=forms.TextInput(LITERAL),
+            error_messages={"invalid": rule},
+            **options,
+        )
+
+
+class CredentialField(forms.RegexField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(
+            r"\A[!-~]+\Z",
+            max_length=2000,
+            strip=True,
+            # What was just typed survives an error. What is stored never reaches a form.
+            widget=forms.PasswordInput(NOT_A_LOGIN, render_value=True),
+            error_messages={"invalid": "Paste the value alone: it has no spaces or accented letters."},
+            **options,
+        )
+
+
+class CertificatesField(forms.CharField):
+    widget = forms.Textarea(LITERAL | {"rows": "4", "class": "mono"})
+
+    def clean(self, value: Any) -> str:
+        """Keeps only the certificates, in case a private key was pasted with them."""
+        text: str = super().clean(value)
+        try:
+            certificates = x509.load_pem_x509_certificates(text.encode()) if text else []
+        except (ValueError, x509.InvalidVersion):
+            raise forms.ValidationError(
+                "Paste PEM text that starts with -----BEGIN CERTIFICATE-----."
+            ) from None
+        return "".join(certificate.public_bytes(Encoding.PEM).decode() for certificate in certificates)
