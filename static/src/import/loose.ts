@@ -1,0 +1,64 @@
+// Other programs' JSON, in which nearly anything can be null, missing or of another type.
+
+export type Loose = Readonly<Record<string, unknown>>;
+
+export function isRecord(value: unknown): value is Loose {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+export function record(value: unknown): Loose {
+  return isRecord(value) ? value : {};
+}
+
+export function item(value: unknown): Loose {
+  if (!isRecord(value)) throw new Error("It is not an item, but some other JSON value.");
+  return value;
+}
+
+/** A lone value counts as a list of one. */
+export function list(value: unknown): readonly unknown[] {
+  if (Array.isArray(value)) return value;
+  return value === null || value === undefined ? [] : [value];
+}
+
+export function records(value: unknown): Loose[] {
+  return list(value).map(record);
+}
+
+export function text(value: unknown): string {
+  if (value === null || value === undefined) return "";
+  return typeof value === "object" ? JSON.stringify(value) : String(value);
+}
+
+export function isYes(value: unknown): boolean {
+  return /^(true|1|yes|y|x|wahr|vrai|verdadero)$/i.test(text(value).trim());
+}
+
+/** A table's own row: names such as "constructor" come from files too. */
+export function lookUp<T>(table: Readonly<Record<string, T>> | undefined, name: string): T | undefined {
+  return table && Object.hasOwn(table, name) ? table[name] : undefined;
+}
+
+export function parsed(json: string): unknown {
+  try {
+    return JSON.parse(json);
+  } catch {
+    return undefined;
+  }
+}
+
+/** "licenseNumber" and "license_number" become "License number". */
+export function labelOf(member: string): string {
+  const words = member
+    .replace(/([a-z])([A-Z\d])/g, "$1 $2")
+    .replaceAll("_", " ")
+    .toLowerCase();
+  return words.charAt(0).toUpperCase() + words.slice(1);
+}
+
+export function splitPath(path: string, separator: string | RegExp): string[] {
+  return path
+    .split(separator)
+    .map((name) => name.trim())
+    .filter(Boolean);
+}
