@@ -14,7 +14,9 @@ MANIFEST = SAMPLES / "manifest.json"
 
 @pytest.mark.skipif(not MANIFEST.exists(), reason="The sample exports are absent.")
 @pytest.mark.parametrize(
-    "sample", json.loads(MANIFEST.read_text()) if MANIFEST.exists() else [{"file": ""}], ids=lambda s: s["file"]
+    "sample",
+    json.loads(MANIFEST.read_text()) if MANIFEST.exists() else [{"file": ""}],
+    ids=lambda s: s["file"],
 )
 def test_a_sample_gives_its_count_and_values(read, sample):
     options = {"password": sample["password"]} if "password" in sample else {}

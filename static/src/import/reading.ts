@@ -70,7 +70,15 @@ export interface Findings {
 }
 
 export class Reading {
-  readonly found: Findings = { format: "", items: [], folders: [], folderNotes: [], trashed: 0, problems: [], questions: [] };
+  readonly found: Findings = {
+    format: "",
+    items: [],
+    folders: [],
+    folderNotes: [],
+    trashed: 0,
+    problems: [],
+    questions: [],
+  };
 
   constructor(
     readonly options: ReadOptions,
