@@ -42,3 +42,6 @@ MAIL_FAILED = define(
 )
 MAIL_RETRIED = define("mail_retried", ADMIN, "{actor} asked for unsent mail to be tried again")
 MAIL_DISCARDED = define("mail_discarded", ADMIN, "{actor} discarded a message to {resource}")
+
+AUDIT_TOKEN_CREATED = define("audit_token_created", ADMIN, "{actor} created the audit token {resource}")
+AUDIT_TOKEN_REVOKED = define("audit_token_revoked", ADMIN, "{actor} revoked the audit token {resource}")

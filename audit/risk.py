@@ -14,10 +14,8 @@ HIGH = 70
 
 SIGN_IN = "login_success"
 FAILED_SIGN_INS = ("login_failed",)
-OPENINGS = ("item_viewed",)
+OPENINGS = ("item_viewed", "item_version_viewed", "items_checked")
 EXPORTS = ("items_exported",)
-# The metadata key that names who gained access.
-GRANTS = {"grant_created": "target_id"}
 
 FAILURE_WINDOW = 15 * 60 * 10**9
 REMEMBERED_NETWORKS = 30
@@ -56,8 +54,14 @@ def _findings(log_id: UUID, fields: Record, entry_count: int) -> Iterator[Findin
         habit.save()
     if action in EXPORTS:
         yield Finding("bulk_export", 70, "Entries were exported in bulk")
-    if actor_id and action in GRANTS and fields["metadata"].get(GRANTS[action]) == actor_id:
-        yield Finding("self_grant", 70, "They gave themselves access")
+    if fields["metadata"].get("own_access"):
+        yield _self_grant(fields)
+
+
+def _self_grant(fields: Record) -> Finding:
+    if fields["actor_id"] in (fields["metadata"].get("target_id"), fields["metadata"].get("member_id")):
+        return Finding("self_grant", 70, "They gave themselves access")
+    return Finding("self_grant", 30, "They gave access to a group that they are in")
 
 
 def _repeated_failures(log_id: UUID, fields: Record) -> Iterator[Finding]:

@@ -62,21 +62,21 @@ class Search:
 
     def count(self, *, up_to: int | None = None) -> int:
         with scope(self.log_id):
-            return self._matches()[:up_to].count()
+            return self.matches()[:up_to].count()
 
     def histogram(self, start: int, width: int) -> dict[int, int]:
         """How many matches fall in each span of `width` nanoseconds from `start`."""
         span = ExpressionWrapper((F("timestamp") - start) / width, BigIntegerField())
         with scope(self.log_id):
-            return dict(self._matches().annotate(span=span).values_list("span").annotate(n=Count("*")))
+            return dict(self.matches().annotate(span=span).values_list("span").annotate(n=Count("*")))
 
     def people(self, limit: int = 12) -> list[tuple[UUID | None, str, int]]:
         """Who appears most among the matches: their id, a name they had, and how often."""
-        by_actor = self._matches().exclude(actor_id=None).values_list("actor_id")
+        by_actor = self.matches().exclude(actor_id=None).values_list("actor_id")
         with scope(self.log_id):
             return list(by_actor.annotate(name=Max("user_name"), n=Count("*")).order_by("-n")[:limit])
 
-    def _matches(self) -> QuerySet[Event]:
+    def matches(self) -> QuerySet[Event]:
         rows = self._rows(self.filters.columns)
         return rows.filter(reduce(or_, self._about_resource())) if self.filters.resource_id else rows
 

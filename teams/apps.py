@@ -7,4 +7,5 @@ class TeamsConfig(AppConfig):
     name = "teams"
 
     def ready(self) -> None:
+        import_module("teams.audit_receivers")
         import_module("teams.events")

@@ -7,5 +7,6 @@ class VaultsConfig(AppConfig):
     name = "vaults"
 
     def ready(self) -> None:
+        import_module("vaults.audit_receivers")
         import_module("vaults.events")
         import_module("vaults.receivers")

@@ -23,6 +23,7 @@ VERSION_VIEWED = define("item_version_viewed", ENTRY, "{actor} viewed version {n
 VERSION_RESTORED = define(
     "item_version_restored", ENTRY, "{actor} restored version {restored_from} of {resource}"
 )
+VERSIONS_DELETED = define("item_versions_deleted", ENTRY, "Retention deleted old versions of {resource}")
 ITEM_TRASHED = define("item_trashed", ENTRY, "{actor} put {resource} in the trash")
 ITEM_RESTORED = define("item_restored", ENTRY, "{actor} took {resource} out of the trash")
 ITEM_DELETED = define("item_deleted", ENTRY, "{actor} deleted {resource} for good")

@@ -1,10 +1,12 @@
 import base64
 import json
+import zipfile
 from pathlib import Path
 
 import click
 
 from argon_client.audit.export_file import Unreadable, verify_export
+from argon_client.audit.package import verify_package
 from argon_client.audit.record import CHECKPOINT, KEY_BYTES
 from argon_client.audit.verify import Authority, Chain, Checkpoint, Fault
 
@@ -23,8 +25,13 @@ EXISTING_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
     help="A checkpoint taken before the export. Fail unless the export reaches it.",
 )
 def verify_audit(file: Path, key: str, complete: bool, checkpoint_files: tuple[Path, ...]) -> None:
-    """Check a JSON export of an audit log, with no server."""
+    """Check a JSON export of an audit log, or a compliance package, with no server."""
     authority = _authority(key)
+    if zipfile.is_zipfile(file):
+        if complete or checkpoint_files:
+            raise click.UsageError("--complete and --checkpoint are for JSON exports.")
+        _check_package(file, authority)
+        return
     checkpoints = [_checkpoint(path, authority) for path in checkpoint_files]
     try:
         with file.open(encoding="utf-8-sig") as content:
@@ -32,6 +39,14 @@ def verify_audit(file: Path, key: str, complete: bool, checkpoint_files: tuple[P
     except (Fault, Unreadable) as error:
         raise click.ClickException(str(error)) from error
     click.echo("\n".join(_findings(chain)))
+
+
+def _check_package(file: Path, authority: Authority) -> None:
+    try:
+        manifest = verify_package(file, authority)
+    except Unreadable as error:
+        raise click.ClickException(str(error)) from error
+    click.echo(f"The package for {manifest['start']} to {manifest['end']} is authentic and unchanged.")
 
 
 def _authority(key: str) -> Authority:

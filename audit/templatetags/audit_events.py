@@ -1,5 +1,5 @@
 from django import template
-from django.utils.html import format_html
+from django.utils.html import escape, format_html
 from django.utils.safestring import SafeString
 
 from argon_client.audit.record import Record
@@ -13,9 +13,13 @@ TONES = {"warning": "warning", "critical": "danger"}
 
 
 @register.filter
-def sentence(record: Record) -> SafeString:
+def sentence(record: Record, subject: str = "") -> SafeString:
     """The browser fills in an entry's title, for a viewer who holds its key."""
-    if not (record["action"].startswith("item_") and record["target_id"]):
+    if subject:
+        return sentences.as_html(record, escape(subject))
+    # Grants on an entry, too, know it only by type and vault: "a login in Finance".
+    inside_vault = record["vault_id"] not in (None, record["target_id"])
+    if not (inside_vault and record["resource_name"].startswith(("a ", "an "))):
         return sentences.as_html(record)
     kind, separator, vault = record["resource_name"].partition(" in ")
     title = format_html(

@@ -35,8 +35,3 @@ def jobs_panel(context: template.RequestContext) -> dict[str, Any]:
     if not context.request.user.has_perm(ADMINISTER):
         return {}
     return {"jobs": jobs.scheduled(), "worker_is_running": jobs.worker_is_running()}
-
-
-@register.simple_tag(takes_context=True)
-def administers(context: template.RequestContext) -> bool:
-    return context.request.user.has_perm(ADMINISTER)

@@ -1,3 +1,4 @@
+from typing import cast
 from uuid import UUID
 
 import orjson
@@ -64,7 +65,7 @@ def audit_event(request: HttpRequest, event_id: str) -> HttpResponse:
 
 def my_activity(request: HttpRequest) -> HttpResponse:
     actor = actor_of(request)
-    me = UUID(str(request.user.pk))
+    me = cast(UUID, actor.id)
     sources = [
         (actor.team_id, Filters({"actor_id": [me]})),
         (actor.team_id, Filters({"target_id": [me]})),

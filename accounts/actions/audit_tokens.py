@@ -1,0 +1,64 @@
+"""Bearer tokens that can only read the audit log, for as long as their creator can."""
+
+import secrets
+from datetime import datetime
+from uuid import UUID
+
+from django.db.models import QuerySet
+
+from accounts import events
+from accounts.callers import hash_bearer
+from accounts.models import Token, User
+from argon_core.errors import Conflict, NotFound
+from audit.access import ADMINISTER, READ_LOG, require
+from audit.actor import Actor
+from audit.trail import audited
+
+PREFIX = "argon_audit_"
+MOST_FOR_ONE_PERSON = 50
+
+
+def tokens_for(actor: Actor) -> QuerySet[Token]:
+    """Admins look after every audit token of the team, others after their own."""
+    user = User.objects.get(id=str(actor.id))
+    of_team = Token.objects.filter(scope=Token.Scope.AUDIT, user__team_id=user.team_id)
+    return of_team if user.has_perm(ADMINISTER) else of_team.filter(user=user)
+
+
+def create_audit_token(*, actor: Actor, name: str, expires_at: datetime | None) -> str:
+    """Returns the token itself, which is not kept."""
+    bearer = PREFIX + secrets.token_urlsafe(32)
+    with audited(actor) as trail:
+        require(actor, READ_LOG)
+        user = User.objects.get(id=str(actor.id))
+        if user.tokens.count() >= MOST_FOR_ONE_PERSON:
+            raise Conflict(f"You have {MOST_FOR_ONE_PERSON} tokens. Revoke one first.")
+        token = user.tokens.create(
+            name=name,
+            scope=Token.Scope.AUDIT,
+            token_hash=hash_bearer(bearer),
+            created_by=user,
+            expires_at=expires_at,
+        )
+        trail.record(
+            events.AUDIT_TOKEN_CREATED,
+            target_id=token.id,
+            resource_name=name,
+            metadata={"expires": expires_at},
+        )
+    return bearer
+
+
+def revoke_audit_token(*, actor: Actor, token_id: UUID) -> None:
+    with audited(actor) as trail:
+        require(actor, READ_LOG)
+        token = tokens_for(actor).filter(id=token_id).first()
+        if not token:
+            raise NotFound("There is no such token.", target_id=token_id)
+        trail.record(
+            events.AUDIT_TOKEN_REVOKED,
+            target_id=token.id,
+            resource_name=token.name,
+            metadata={"owner": token.user.name},
+        )
+        token.delete()

@@ -1,0 +1,1 @@
+"""The compliance package: a team's evidence for a date range, in one signed zip."""

@@ -1,0 +1,85 @@
+"""Who is in the team and what they can reach, as of now."""
+
+from typing import NamedTuple
+from uuid import UUID
+
+from accounts.models import User
+from teams.access import roster
+from teams.models import Group, Role
+from vaults.access.audience import Access, Audience, described
+from vaults.access.rules import live_grants
+from vaults.models import Grant, Vault
+from vaults.recording import name_of
+
+
+class Member(NamedTuple):
+    name: str
+    email: str
+    role: str
+    second_factor: str
+    groups: str
+    confirmed: str
+    joined: str
+    last_sign_in: str
+    id: UUID
+
+
+class Right(NamedTuple):
+    resource: str
+    person: str
+    rights: str
+    through: str
+    resource_id: UUID
+    person_id: UUID
+
+
+def members(team_id: UUID) -> list[Member]:
+    users = User.objects.filter(team_id=team_id).in_bulk()
+    groups = Group.objects.filter(team=team_id).in_bulk()
+    found = []
+    for person in roster(team_id):
+        user = users[person.id]
+        found.append(
+            Member(
+                name=person.name,
+                email=user.email or "",
+                role="Service account" if person.is_service else Role(person.role).label,
+                second_factor="",
+                groups=", ".join(sorted(groups[id].name for id in person.group_ids if id in groups)),
+                confirmed="yes" if person.confirmed else "no",
+                joined=f"{user.created_at:%Y-%m-%d}",
+                last_sign_in=f"{user.last_login:%Y-%m-%d}" if user.last_login else "",
+                id=person.id,
+            )
+        )
+    return found
+
+
+def rights(team_id: UUID) -> list[Right]:
+    """Everyone on each team vault, and on a folder or an entry those who hold a grant on that very thing."""
+    grants = live_grants().filter(team=team_id)
+    audience = Audience(roster(team_id), grants)
+    vaults = Vault.objects.filter(team=team_id, personal=False).order_by("name")
+    inside = dict.fromkeys(grant.resource for grant in described(grants.filter(vault=None)))
+    found = [access for vault in vaults for access in audience.of(vault)]
+    found += [
+        access
+        for resource in inside
+        for access in audience.of(resource)
+        if any(grant.resource_id == resource.id for grant in access.grants)
+    ]
+    return [
+        Right(name_of(a.resource), a.person.name, a.rights.label, _through(a), a.resource.id, a.person.id)
+        for a in found
+    ]
+
+
+def _through(access: Access) -> str:
+    if access.grants:
+        return ", ".join(map(_source, access.grants))
+    return "owning the vault" if access.resource.vault.owner_id == access.person.id else "their role"
+
+
+def _source(grant: Grant) -> str:
+    holder = f"the group {grant.target_name}" if grant.group_id else "their own grant"
+    return f"{holder} until {grant.expires_at:%Y-%m-%d %H:%M} UTC" if grant.expires_at else holder

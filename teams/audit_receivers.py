@@ -1,0 +1,23 @@
+"""What the audit log needs to know of a team's people."""
+
+from uuid import UUID
+
+from django.dispatch import receiver
+
+from accounts.actions import mail
+from accounts.models import User
+from audit import signals
+from teams.models import Role
+
+
+@receiver(signals.alert)
+def mail_the_admins(team_id: UUID, subject: str, body: str, **_: object) -> None:
+    admins = User.objects.filter(membership__team=team_id, membership__role__gte=Role.ADMIN)
+    for address in filter(None, admins.values_list("email", flat=True)):
+        mail.queue(team_id=team_id, recipient=address, subject=subject, text=body)
+
+
+@receiver(signals.people)
+def name_people(team_id: UUID, **_: object) -> dict[UUID, str]:
+    rows = User.objects.filter(team_id=team_id).values_list("id", "name", "removed_at")
+    return {id: f"{name} (removed)" if removed_at else name for id, name, removed_at in rows}

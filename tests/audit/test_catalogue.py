@@ -1,0 +1,45 @@
+import re
+from pathlib import Path
+
+from audit import risk
+from audit.catalogue import ACTIONS, Category
+from audit.schemas import AuditEvent
+from tests.audit.logs import new_team, read, write
+
+ROOT = Path(__file__).parents[2]
+PAGE = ROOT / "docs/audit-events.md"
+HEADING = "## Actions\n"
+
+
+def catalogue_in_markdown():
+    lines = []
+    for category in Category:
+        lines += ["", f"### {category.name} ({category.value})", ""]
+        lines += ["| Action | Severity | Status | Verdict | Sentence |", "| --- | --- | --- | --- | --- |"]
+        lines += [
+            f"| `{name}` | {action.severity} | {action.status} | {action.verdict} | {action.sentence} |"
+            for name, action in sorted(ACTIONS.items())
+            if action.category == category
+        ]
+    return "\n".join(lines) + "\n"
+
+
+def test_the_docs_list_exactly_the_catalogue(pytestconfig):
+    introduction, _, listed = PAGE.read_text().partition(HEADING)
+    if pytestconfig.getoption("rewrite_catalogue"):
+        listed = catalogue_in_markdown()
+        PAGE.write_text(introduction + HEADING + listed)
+    assert listed == catalogue_in_markdown(), "Run bin/test tests/audit/test_catalogue.py --rewrite-catalogue"
+
+
+def test_the_docs_and_the_api_schema_name_every_field_of_a_record(db):
+    actor = new_team()
+    write(actor)
+    (record,) = read(actor.team_id)
+    AuditEvent.model_validate(record)
+    first_cells = re.findall(r"^\| (`.*?) \|", PAGE.read_text().partition(HEADING)[0], re.MULTILINE)
+    assert set(record) == set(AuditEvent.model_fields) == set(re.findall(r"\w+", " ".join(first_cells)))
+
+
+def test_the_risk_rules_name_actions_that_exist():
+    assert {risk.SIGN_IN, *risk.FAILED_SIGN_INS, *risk.OPENINGS, *risk.EXPORTS} <= set(ACTIONS)

@@ -1,0 +1,51 @@
+"""Applies a team's optional periods for trash and replaced versions. Personal vaults are left alone."""
+
+from collections.abc import Callable
+from datetime import datetime, timedelta
+
+from django.db.models import Exists, OuterRef, Q
+from django.utils import timezone
+
+from audit.actor import job
+from audit.models import Log
+from audit.trail import Trail, audited
+from vaults import events
+from vaults.actions.trash import purge
+from vaults.models import Entry, File, Version
+from vaults.recording import record_entries
+from vaults.schemas import BATCH
+
+
+def delete_expired() -> None:
+    with_periods = Log.objects.filter(Q(trash_days__isnull=False) | Q(old_version_days__isnull=False))
+    for log in with_periods:
+        _in_batches(log, "trash_days", _purge_trash)
+        _in_batches(log, "old_version_days", _drop_versions)
+
+
+def _in_batches(log: Log, period: str, step: Callable[[Trail, datetime], int]) -> None:
+    """Each batch reads the period and the legal hold again, under the team's lock."""
+    while True:
+        with audited(job(log.id)) as trail:
+            days = Log.objects.filter(id=log.id, legal_hold=False).values_list(period, flat=True).first()
+            if not days or step(trail, timezone.now() - timedelta(days=days)) < BATCH:
+                return
+
+
+def _purge_trash(trail: Trail, cutoff: datetime) -> int:
+    in_team = Entry.objects.filter(vault__team=trail.actor.team_id, vault__personal=False)
+    entries = list(in_team.filter(trashed_at__lt=cutoff).select_related("vault")[:BATCH])
+    purge(trail, entries)
+    return len(entries)
+
+
+def _drop_versions(trail: Trail, cutoff: datetime) -> int:
+    successors = Version.objects.filter(entry=OuterRef("entry"), number__gt=OuterRef("number"))
+    in_team = Version.objects.filter(entry__vault__team=trail.actor.team_id, entry__vault__personal=False)
+    expired = in_team.filter(Exists(successors.filter(created_at__lt=cutoff))).order_by("entry", "number")
+    entry_of = dict(expired.values_list("id", "entry")[:BATCH])
+    entries = list(Entry.objects.filter(id__in=entry_of.values()).select_related("vault"))
+    record_entries(trail, events.VERSIONS_DELETED, entries, {"replaced_before": cutoff})
+    Version.objects.filter(id__in=entry_of).delete()
+    File.objects.filter(attached_to__in=entry_of.values(), versions=None).delete()
+    return len(entry_of)
