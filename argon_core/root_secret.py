@@ -32,9 +32,9 @@ def derive(label: str) -> bytes:
     return _derive(settings.ARGON_ROOT_SECRET, label)
 
 
-def secret_id() -> bytes:
-    """Names the root secret without revealing it."""
-    return derive("id")[: HEADER_BYTES - 1]
+def secret_id(secret: bytes | None = None) -> bytes:
+    """Names a root secret, by default this server's, without revealing it."""
+    return _derive(settings.ARGON_ROOT_SECRET if secret is None else secret, "id")[: HEADER_BYTES - 1]
 
 
 def keyed_hash(label: str, data: bytes) -> bytes:

@@ -3,7 +3,6 @@
 from typing import Any
 
 import orjson
-from django.core.exceptions import RequestDataTooBig
 from django.http import HttpRequest, HttpResponse
 from ninja import NinjaAPI
 from ninja.errors import AuthenticationError, HttpError, ValidationError
@@ -13,6 +12,7 @@ from ninja.renderers import BaseRenderer
 from accounts.api import certificates, profile, sessions
 from accounts.api.auth import AUDIT_READER, PERSON
 from argon_core.errors import Invalid, Refusal, SignInNeeded
+from argon_site.limits import refuse_deep_nesting
 from argon_site.refusals import answer
 from audit import api as audit
 from teams.api import groups, team
@@ -32,9 +32,11 @@ class JsonParser(Parser):
         if request.content_type != "application/json":
             raise Invalid("Send the body as application/json.")
         try:
-            return orjson.loads(request.body)
+            document = orjson.loads(request.body)
         except orjson.JSONDecodeError:
             raise Invalid("The body is not valid JSON.") from None
+        refuse_deep_nesting(document)
+        return document
 
 
 class JsonRenderer(BaseRenderer):
@@ -78,13 +80,6 @@ def _rejected(request: HttpRequest, error: HttpError) -> HttpResponse:
         return answer(request, error.__cause__)
     refusal = Invalid(str(error), code="csrf" if error.status_code == 403 else None)
     refusal.status = error.status_code
-    return answer(request, refusal)
-
-
-@api.exception_handler(RequestDataTooBig)
-def _too_big(request: HttpRequest, error: RequestDataTooBig) -> HttpResponse:
-    refusal = Invalid("The request is too large.", code="too_large")
-    refusal.status = 413
     return answer(request, refusal)
 
 

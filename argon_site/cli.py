@@ -1,60 +1,75 @@
-"""The `argon-server` command: finds the database for a command, then hands over to Django."""
+"""The `argon-server` command: one of Argon's own, or a Django management command with its database found."""
 
 import os
 import secrets
 import sys
+from importlib import import_module
 from importlib.metadata import version
 
-from argon_site.management.run import run_command
-from argon_site.runtime.data_dir import default_data_dir, open_data_dir
-from argon_site.runtime.deployment import open_deployment, uses_external_database
-from argon_site.runtime.errors import CannotRun, explained
-from argon_site.runtime.roles import APP, OWNER
-from argon_site.runtime.serve import serve
+from argon_site.runtime.data_dir import open_data_dir
+from argon_site.runtime.deployment import open_deployment
+from argon_site.runtime.django_setup import django_on_existing_data, set_up_django
+from argon_site.runtime.errors import explained
+from argon_site.runtime.roles import APP
 
 USAGE = """\
 Usage: argon-server COMMAND [OPTIONS]
 
-  serve         Run Argon
-  setup_link    Print the link that creates the first team
-  verify_audit  Check the audit logs
-  help          List every command; `help COMMAND` describes one
+  serve            Run Argon
+  doctor           Check this installation
+  backup           Write everything to one encrypted file
+  restore          Check a backup, and restore it
+  verify_audit     Check the audit logs
+  setup_link       Print the link that creates the first team
+  migrate          Bring the database up to date
+  create_roles     Prepare an external PostgreSQL
+  new_root_secret  Go on after losing the root secret
+
+`argon-server COMMAND --help` describes one. `argon-server help --commands` lists the rarer ones.
 """
+OWN_COMMANDS = {"serve", "doctor", "backup", "restore", "create_roles", "new_root_secret"}
 WITHOUT_DATABASE = {"help", "check", "makemigrations"}
-AS_OWNER = {"migrate"}
+HELP_FLAGS = ["-h", "--help"]
 
 
 def main() -> None:
     arguments = sys.argv[1:]
     with explained():
         match arguments:
-            case [] | ["-h" | "--help"]:
+            case [] | ["-h" | "--help" | "help"]:
                 print(USAGE, end="")
             case ["--version" | "version"]:
                 print(version("argon-password-manager"))
-            case ["serve", *options]:
-                serve(options, prog_name="argon-server serve")
-            case ["help", "serve"]:
-                serve(["--help"], prog_name="argon-server serve")
-            case [name, *options] if name in WITHOUT_DATABASE or {"-h", "--help"} & {*options}:
+            case ["help", name] if name in OWN_COMMANDS:
+                _run_own(name, ["--help"])
+            case [name, *options] if name in OWN_COMMANDS:
+                _run_own(name, options)
+            case [name, *options] if name in WITHOUT_DATABASE or {*HELP_FLAGS} & {*options}:
                 _run_without_database(arguments)
+            case ["migrate", *_]:
+                with open_deployment(open_data_dir()) as deployment:
+                    set_up_django(deployment, deployment.highest_role)
+                    _run_in_django(arguments)
             case _:
-                _run_with_database(arguments)
+                with django_on_existing_data(APP):
+                    _run_in_django(arguments)
+
+
+def _run_own(name: str, options: list[str]) -> None:
+    command = getattr(import_module(f"argon_site.commands.{name}"), name)
+    command(options, prog_name=f"argon-server {name}", help_option_names=HELP_FLAGS)
 
 
 def _run_without_database(arguments: list[str]) -> None:
-    os.environ["ARGON_ROOT_SECRET"] = secrets.token_hex(32)
+    os.environ |= {
+        "DJANGO_SETTINGS_MODULE": "argon_site.settings",
+        "ARGON_ROOT_SECRET": secrets.token_hex(32),
+    }
     os.environ.pop("ARGON_DATABASE_URL", None)
-    run_command(arguments)
+    _run_in_django(arguments)
 
 
-def _run_with_database(arguments: list[str]) -> None:
-    role = OWNER if arguments[0] in AS_OWNER else APP
-    is_new = not uses_external_database() and not (default_data_dir() / "postgres").exists()
-    if is_new and arguments[0] != "migrate":
-        raise CannotRun(
-            f"There is no Argon data in {default_data_dir()}. Set ARGON_DATA_DIR, or run `serve`."
-        )
-    with open_deployment(open_data_dir()) as deployment:
-        os.environ.update(deployment.environment(role, retention=True))
-        run_command(arguments)
+def _run_in_django(arguments: list[str]) -> None:
+    from django.core.management import execute_from_command_line
+
+    execute_from_command_line(["argon-server", *arguments])

@@ -22,6 +22,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "accounts.middleware.SessionMiddleware",
+    "argon_site.limits.limit_rate",
     "argon_site.refusals.RefusalMiddleware",
 ]
 

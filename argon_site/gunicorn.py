@@ -1,9 +1,12 @@
 """Gunicorn's configuration."""
 
 import gc
-import os
 
 from django.urls import get_resolver
+
+from argon_site.runtime import options
+from argon_site.runtime.data_dir import PREPARING_LOCK, default_data_dir
+from argon_site.runtime.locks import wait_for_lock
 
 wsgi_app = "argon_site.wsgi:application"
 preload_app = True
@@ -13,7 +16,7 @@ threads = 4
 keepalive = 5
 graceful_timeout = 6
 control_socket_disable = True
-forwarded_allow_ips = os.environ.get("ARGON_TRUSTED_PROXIES", "")
+forwarded_allow_ips = ",".join(map(str, options.networks("ARGON_TRUSTED_PROXIES")))
 secure_scheme_headers = {"X-FORWARDED-PROTO": "https"}
 loglevel = "warning"
 
@@ -22,3 +25,4 @@ def when_ready(_arbiter: object) -> None:
     """Loads every view before the workers fork, so that they share that memory."""
     get_resolver().reverse_dict  # noqa: B018
     gc.freeze()
+    wait_for_lock(default_data_dir() / PREPARING_LOCK).close()

@@ -1,17 +1,24 @@
 """/healthz, answered ahead of everything else because a load balancer may use any host name or scheme."""
 
+import hmac
+
 from django.conf import settings
 from django.db import Error, connection
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
 
+from argon_core import root_secret
 from argon_site.headers import Handler
 from argon_site.runtime.data_dir import FILLING_MARKER
+
+PROBE_HEADER = "Argon-Doctor"
 
 
 def answer_health_checks(get_response: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponseBase:
         if request.path != "/healthz":
             return get_response(request)
+        if hmac.compare_digest(request.headers.get(PROBE_HEADER, "").encode(), probe_token().encode()):
+            return _how_it_arrived(request)
         problem = _problem()
         return HttpResponse(
             f"{problem or 'ok'}\n",
@@ -21,6 +28,21 @@ def answer_health_checks(get_response: Handler) -> Handler:
         )
 
     return middleware
+
+
+def probe_token() -> str:
+    return root_secret.derive("doctor").hex()
+
+
+def _how_it_arrived(request: HttpRequest) -> HttpResponse:
+    """Lets `doctor` see what the proxy in front does to a request."""
+    arrival = {
+        "scheme": request.scheme,
+        "host": request.headers.get("Host", ""),
+        "peer": request.META.get("REMOTE_ADDR", ""),
+        "forwarded": "X-Forwarded-For" in request.headers,
+    }
+    return JsonResponse(arrival, headers={"Cache-Control": "no-store"})
 
 
 def _problem() -> str | None:

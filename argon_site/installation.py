@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from django.core.management import call_command
+from django.core.management.commands import migrate
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
@@ -23,6 +25,10 @@ def needs_migrating() -> bool:
     return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
 
 
+def apply_migrations() -> None:
+    call_command(migrate.Command(), verbosity=0, skip_checks=True)
+
+
 def refuse_newer_schema(migrations: Iterable[MigrationName], subject: str) -> None:
     if unknown := sorted(set(migrations) - set(MigrationLoader(None).disk_migrations)):
         raise CannotRun(
@@ -37,7 +43,8 @@ def refuse_mismatch() -> None:
     installed = any(app == "argon_site" for app, _ in applied)
     if installed and Installation.objects.exclude(secret_id=secret_id().hex()).exists():
         raise CannotRun(
-            "This is not the root secret that the database was encrypted under. Put that one back."
+            "This is not the root secret that the database was encrypted under. "
+            "Put that one back, or see `argon-server new_root_secret --help`."
         )
 
 

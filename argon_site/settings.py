@@ -1,7 +1,6 @@
 """Settings, read from ARGON_* environment variables. docs/deploying.md lists them."""
 
 import hashlib
-from ipaddress import ip_network
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -10,6 +9,7 @@ import environ
 from csp.constants import NONE, SELF, WASM_UNSAFE_EVAL
 
 from argon_site import components
+from argon_site.runtime import options
 from argon_site.runtime.data_dir import default_data_dir
 from argon_site.runtime.database_url import django_database
 
@@ -18,9 +18,11 @@ env = environ.Env()
 
 ARGON_ROOT_SECRET = bytes.fromhex(env.str("ARGON_ROOT_SECRET"))
 ARGON_DATA_DIR: Path = default_data_dir()
-ARGON_PUBLIC_URL: str = env.str("ARGON_PUBLIC_URL", "http://localhost:8000").rstrip("/")
-ARGON_TRUSTED_PROXIES = [ip_network(text.strip()) for text in env.list("ARGON_TRUSTED_PROXIES", default=[])]
-ARGON_OUTBOUND_NETWORKS = [ip_network(n.strip()) for n in env.list("ARGON_OUTBOUND_NETWORKS", default=[])]
+ARGON_PUBLIC_URL = options.public_url()
+ARGON_TRUSTED_PROXIES = options.networks("ARGON_TRUSTED_PROXIES")
+ARGON_OUTBOUND_NETWORKS = options.networks("ARGON_OUTBOUND_NETWORKS")
+ARGON_METRICS_TOKEN = options.metrics_token()
+ARGON_REQUESTS_PER_MINUTE = options.number("ARGON_REQUESTS_PER_MINUTE")
 
 SECRET_KEY = hashlib.blake2b(b"argon/1/server/django", key=ARGON_ROOT_SECRET).hexdigest()
 
@@ -29,11 +31,13 @@ AUTH_USER_MODEL = components.AUTH_USER_MODEL
 AUTHENTICATION_BACKENDS = components.AUTHENTICATION_BACKENDS
 MIDDLEWARE = [
     "argon_site.health.answer_health_checks",
+    "argon_site.metrics.measure_requests",
     "argon_site.logs.log_requests",
     "django.middleware.security.SecurityMiddleware",
     # Above WhiteNoise, because a web worker takes its policy from its own script's response.
     "csp.middleware.CSPMiddleware",
     "argon_site.headers.security_headers",
+    "argon_site.limits.limit_size",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     *components.MIDDLEWARE,
 ]
@@ -74,8 +78,13 @@ _https = _public.scheme == "https"
 ALLOWED_HOSTS = [_public.netloc.removesuffix(f":{_public.port}"), "localhost", "127.0.0.1", "[::1]"]
 CSRF_TRUSTED_ORIGINS = [ARGON_PUBLIC_URL]
 CSRF_COOKIE_NAME = "__Host-csrftoken" if _https else "csrftoken"
-CSRF_COOKIE_SECURE = SESSION_COOKIE_SECURE = _https
+CSRF_COOKIE_SECURE = SESSION_COOKIE_SECURE = SECURE_SSL_REDIRECT = SECURE_HSTS_INCLUDE_SUBDOMAINS = _https
+SECURE_SSL_HOST = _public.netloc
 SECURE_HSTS_SECONDS = 365 * 24 * 3600 if _https else 0
+SILENCED_SYSTEM_CHECKS = [
+    "security.W002",  # argon_site.headers sets X-Frame-Options.
+    "security.W021",  # Joining the browsers' HSTS list is for the owner of the whole domain to decide.
+]
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
         "default-src": [NONE],
@@ -92,8 +101,8 @@ CONTENT_SECURITY_POLICY = {
     }
 }
 
-CELERY_BROKER_URL = env.str("ARGON_BROKER_URL", "filesystem://")
-if CELERY_BROKER_URL == "filesystem://":
+CELERY_BROKER_URL = options.broker_url()
+if CELERY_BROKER_URL == options.FILE_QUEUE:
     CELERY_BROKER_TRANSPORT = "argon_site.queue:Transport"
     CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, object] = {
         "data_folder_in": str(ARGON_DATA_DIR / "queue"),
@@ -115,7 +124,7 @@ LOGGING = {
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "discreet"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
-        "argon.request": {"level": "INFO" if env.bool("ARGON_LOG_REQUESTS", True) else "WARNING"},
+        "argon.request": {"level": "INFO" if options.logs_requests() else "WARNING"},
         "django": {"handlers": [], "level": "WARNING"},
         "django.request": {"level": "ERROR"},
         "gunicorn.error": {"handlers": ["stderr"], "level": "WARNING", "propagate": False},

@@ -3,7 +3,7 @@ from django.utils import timezone
 
 from argon_site.models import Installation
 
-SCHEDULE = {"heartbeat": {"task": "argon_site.tasks.heartbeat", "schedule": 60}}
+SCHEDULE = {"Check the worker": {"task": "argon_site.tasks.heartbeat", "schedule": 60}}
 
 
 @shared_task

@@ -9,3 +9,7 @@ urlpatterns = [
     path("", include("argon_site.compliance.urls")),
     path("", include("audit.siem.urls")),
 ]
+
+handler400 = "argon_site.failures.bad_request"
+handler404 = "argon_site.failures.not_found"
+handler500 = "argon_site.failures.server_error"

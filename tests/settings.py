@@ -13,6 +13,7 @@ os.environ |= {
     "ARGON_DATABASE_URL": "postgresql://argon_app@/not-started",
     "ARGON_RETENTION_DATABASE_URL": "postgresql://argon_retention@/not-started",
     "ARGON_LOG_REQUESTS": "false",
+    "ARGON_REQUESTS_PER_MINUTE": "1000000",
 }
 
 from argon_site.settings import *  # noqa: E402, F403

@@ -31,7 +31,13 @@ SERVER_OPTIONS = {
     "log_error_verbosity": "terse",
     "log_checkpoints": "off",
 }
-TUNING = {"shared_buffers": "256MB", "random_page_cost": "1.1", "jit": "off", "timezone": "UTC"}
+TUNING = {
+    "max_connections": "200",
+    "shared_buffers": "256MB",
+    "random_page_cost": "1.1",
+    "jit": "off",
+    "timezone": "UTC",
+}
 
 
 class Cluster:

@@ -4,13 +4,16 @@ import os
 import secrets
 import tempfile
 from pathlib import Path
+from typing import BinaryIO
 
 from platformdirs import user_data_path
 
 from argon_site.runtime.errors import CannotRun
+from argon_site.runtime.locks import try_lock
 
 # While this file exists the demo is still being filled, and /healthz says to wait.
 FILLING_MARKER = "filling"
+PREPARING_LOCK = "run/preparing.lock"
 
 
 def default_data_dir() -> Path:
@@ -37,6 +40,13 @@ def open_data_dir() -> Path:
     return path
 
 
+def lock_data_dir(path: Path) -> BinaryIO:
+    """Held by `serve`, and by the commands that must not run beside it."""
+    if (lock := try_lock(path / "run" / "serve.lock")) is None:
+        raise CannotRun(f"Argon is already serving from {path}. Stop it, or set ARGON_DATA_DIR.")
+    return lock
+
+
 def write_once(path: Path, text: str) -> None:
     """Makes a private file whole or not at all. If the file exists, it wins."""
     with tempfile.NamedTemporaryFile("w", dir=path.parent, prefix=".new-") as draft:
@@ -47,7 +57,11 @@ def write_once(path: Path, text: str) -> None:
             os.link(draft.name, path)
         except FileExistsError:
             return
-    directory = os.open(path.parent, os.O_RDONLY)
+    sync_directory(path.parent)
+
+
+def sync_directory(path: Path) -> None:
+    directory = os.open(path, os.O_RDONLY)
     os.fsync(directory)
     os.close(directory)
 

@@ -10,7 +10,7 @@ def django_database(url: str) -> dict[str, Any]:
         "ENGINE": "django.db.backends.postgresql",
         "NAME": options.pop("dbname", "argon"),
         **{key.upper(): options.pop(key, "") for key in ("user", "password", "host", "port")},
-        "OPTIONS": options,
+        "OPTIONS": {"connect_timeout": 10, **options},
         "CONN_MAX_AGE": None,
         "CONN_HEALTH_CHECKS": True,
     }

@@ -8,13 +8,19 @@ from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 
-import django
-
 from argon_site.runtime.data_dir import FILLING_MARKER
 from argon_site.runtime.deployment import Deployment
+from argon_site.runtime.django_setup import set_up_django
+from argon_site.runtime.roles import APP
 
 ACCOUNTS = ("owner", "admin", "manager", "auditor", "member", "contractor")
-KEPT_SETTINGS = ("ARGON_DEMO_PASSWORD", "ARGON_METRICS_TOKEN")
+KEPT_SETTINGS = (
+    "ARGON_DEMO_PASSWORD",
+    "ARGON_METRICS_TOKEN",
+    "ARGON_OUTBOUND_NETWORKS",
+    "ARGON_LOG_REQUESTS",
+    "ARGON_REQUESTS_PER_MINUTE",
+)
 
 
 @contextmanager
@@ -24,6 +30,7 @@ def demo_environment() -> Iterator[None]:
         del os.environ[name]
     with tempfile.TemporaryDirectory(prefix="argon-demo-") as directory:
         os.environ["ARGON_DATA_DIR"] = directory
+        os.environ.setdefault("ARGON_LOG_REQUESTS", "false")
         Path(directory, FILLING_MARKER).touch()
         yield
 
@@ -31,8 +38,7 @@ def demo_environment() -> Iterator[None]:
 def fill_demo(deployment: Deployment, setup_link: str) -> str:
     """Creates the example team, and says how to sign in."""
     password = os.environ.get("ARGON_DEMO_PASSWORD") or "-".join(secrets.token_hex(2) for _ in range(5))
-    os.environ.update(deployment.environment())
-    django.setup()
+    set_up_django(deployment, APP)
     fill = import_module("argon_site.demo").fill
     fill(base_url=os.environ["ARGON_PUBLIC_URL"], password=password, setup_link=setup_link)
     (deployment.data_dir / FILLING_MARKER).unlink()

@@ -10,7 +10,7 @@ from pathlib import Path
 import psycopg
 from psycopg.conninfo import conninfo_to_dict
 
-from argon_site.runtime.data_dir import stored_secret
+from argon_site.runtime.data_dir import default_data_dir, open_data_dir, stored_secret
 from argon_site.runtime.errors import CannotRun
 from argon_site.runtime.postgres import Postgres
 from argon_site.runtime.roles import APP, OWNER, RETENTION
@@ -30,16 +30,24 @@ class Deployment:
     urls: dict[str, str]
     postgres: Postgres | None
 
-    def environment(self, role: str = APP, *, retention: bool = False) -> dict[str, str]:
-        """A process's environment, in which Django's default database connects as `role`."""
+    def url(self, role: str) -> str:
         if role not in self.urls:
             raise CannotRun(f"This needs the role {role}. Set {URL_VARIABLES[role]}.")
+        return self.urls[role]
+
+    @property
+    def highest_role(self) -> str:
+        """A node may be without the owner's password, if another one migrates."""
+        return OWNER if OWNER in self.urls else APP
+
+    def environment(self, role: str = APP, *, retention: bool = False) -> dict[str, str]:
+        """A process's environment, in which Django's default database connects as `role`."""
         environment = {k: v for k, v in os.environ.items() if v and k not in URL_VARIABLES.values()}
         environment |= {
             "DJANGO_SETTINGS_MODULE": "argon_site.settings",
             "ARGON_DATA_DIR": str(self.data_dir),
             "ARGON_ROOT_SECRET": self.root_secret,
-            "ARGON_DATABASE_URL": self.urls[role],
+            "ARGON_DATABASE_URL": self.url(role),
         }
         if retention and RETENTION in self.urls:
             environment[URL_VARIABLES[RETENTION]] = self.urls[RETENTION]
@@ -55,6 +63,14 @@ class Deployment:
 
 def uses_external_database() -> bool:
     return bool(os.environ.get(URL_VARIABLES[APP]))
+
+
+def open_existing_data_dir() -> Path:
+    """So that a command with the wrong ARGON_DATA_DIR does not quietly start a new installation."""
+    path = default_data_dir()
+    if not uses_external_database() and not (path / "postgres").exists():
+        raise CannotRun(f"There is no Argon data in {path}. Set ARGON_DATA_DIR, or run `argon-server serve`.")
+    return open_data_dir()
 
 
 @contextmanager
@@ -82,7 +98,7 @@ def find_root_secret(data_dir: Path) -> str:
     if not file.exists() and uses_external_database():
         raise CannotRun("An external database needs ARGON_ROOT_SECRET or ARGON_ROOT_SECRET_FILE.")
     if not file.exists() and (data_dir / "postgres").exists():
-        raise CannotRun(f"{file} is missing, and the database is useless without it. Put it back.")
+        raise CannotRun(f"{file} is missing. Put it back, or see `argon-server new_root_secret --help`.")
     return _checked(stored_secret(file), str(file))
 
 

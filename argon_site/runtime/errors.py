@@ -2,6 +2,8 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+import psycopg
+
 
 class CannotRun(Exception):
     """A problem that the operator can fix. Its message is one line."""
@@ -18,3 +20,12 @@ def explained() -> Iterator[None]:
         sys.exit(f"{error.filename}: {error.strerror}." if error.filename else str(error))
     except KeyboardInterrupt:
         sys.exit(130)
+    except Exception as error:
+        # Django's database errors wrap psycopg's.
+        if isinstance(error.__cause__ or error, psycopg.OperationalError):
+            sys.exit(f"The database failed: {first_line(error)}")
+        raise
+
+
+def first_line(error: BaseException) -> str:
+    return str(error).partition("\n")[0]

@@ -8,12 +8,16 @@ from psycopg.sql import SQL, Identifier, Literal
 
 OWNER, APP, RETENTION = ROLES = ("argon_owner", "argon_app", "argon_retention")
 
+OLDEST_POSTGRES = 15
+
 PRIVILEGES = """
 REVOKE ALL ON DATABASE {database} FROM PUBLIC;
 GRANT CONNECT ON DATABASE {database} TO argon_app, argon_retention;
 REVOKE CREATE ON SCHEMA public FROM PUBLIC;
 ALTER DEFAULT PRIVILEGES FOR ROLE argon_owner GRANT SELECT, INSERT, UPDATE, DELETE ON TABLES TO argon_app;
 ALTER DEFAULT PRIVILEGES FOR ROLE argon_owner GRANT USAGE, SELECT ON SEQUENCES TO argon_app;
+-- A node that freezes while it holds a team's lock must not hold up the others for good.
+ALTER ROLE argon_app IN DATABASE {database} SET idle_in_transaction_session_timeout = '60s';
 """
 
 
@@ -30,6 +34,8 @@ def provision(admin_url: str, passwords: Mapping[str, str], database: str = "arg
                 "ALTER ROLE {} LOGIN PASSWORD {}" if exists else "CREATE ROLE {} LOGIN PASSWORD {}"
             )
             admin.execute(statement.format(Identifier(role), Literal(verifier.decode())))
+        # Hosted services offer no superuser, and anyone else needs this to give the owner a database.
+        admin.execute("GRANT argon_owner TO CURRENT_USER")
         if not admin.execute("SELECT 1 FROM pg_database WHERE datname = %s", [database]).rowcount:
             create = SQL("CREATE DATABASE {} OWNER argon_owner ENCODING 'UTF8' TEMPLATE template0")
             admin.execute(create.format(Identifier(database)))

@@ -1,16 +1,17 @@
 """Keeps the web server, the worker and the embedded database running."""
 
+import shutil
 import subprocess
 import sys
 import time
 from collections.abc import Callable
 from functools import partial
 
+from argon_site.backups.schedule import BackupSchedule
 from argon_site.runtime.child import Child
 from argon_site.runtime.deployment import Deployment
 from argon_site.runtime.errors import CannotRun
 from argon_site.runtime.listener import Listener
-from argon_site.runtime.roles import APP
 
 GRACE_SECONDS = 8
 PYTHON_MODULE = (sys.executable, "-Pm")
@@ -32,9 +33,13 @@ class Supervisor:
         command += [f"--bind=fd://{descriptor}", f"--workers={workers}"]
         if listener.tls_files:
             command += ["--certfile", listener.tls_files[0], "--keyfile", listener.tls_files[1]]
-        self._keep(
-            "web server", partial(Child, command, env=self.deployment.environment(), pass_fds=[descriptor])
-        )
+        environment = self.deployment.environment()
+        if "ARGON_METRICS_TOKEN" in environment:
+            counters = self.deployment.data_dir / "run" / "metrics"
+            shutil.rmtree(counters, ignore_errors=True)
+            counters.mkdir()
+            environment["PROMETHEUS_MULTIPROC_DIR"] = str(counters)
+        self._keep("web server", partial(Child, command, env=environment, pass_fds=[descriptor]))
 
     def wait_for_web(self, listener: Listener) -> None:
         while not listener.answers():
@@ -46,42 +51,45 @@ class Supervisor:
         command = [*WORKER, "--beat", f"--schedule={schedule}"]
         self._keep("worker", partial(Child, command, env=self.deployment.environment(retention=True)))
 
-    def start_command(self, *arguments: str, role: str = APP) -> Child:
-        """Starts a management command whose output can be read."""
-        self._children[arguments[0]] = child = Child(
-            [*PYTHON_MODULE, "argon_site.management", *arguments],
-            env=self.deployment.environment(role),
+    def prepare(self) -> str:
+        """Migrates, and returns the set-up link if one is needed. On failure the child has said why."""
+        self._children["preparation"] = child = Child(
+            [*PYTHON_MODULE, "argon_site.runtime.prepare"],
+            env=self.deployment.environment(self.deployment.highest_role),
             stdout=subprocess.PIPE,
             text=True,
         )
-        return child
-
-    def finish_command(self, name: str) -> str:
-        """Waits for the command and returns its output. If it fails, it has said why, and so do we exit."""
-        process = self._children[name].process
-        output: str = process.communicate()[0]
-        self._children.pop(name).stop(0)
-        if process.returncode:
+        try:
+            link: str = child.process.communicate()[0]
+        finally:
+            if child.process.returncode != 0:
+                # At once, or the web server would answer on a database that is not ready for it.
+                self.stop(0)
+        if child.process.returncode:
             raise SystemExit(1)
-        return output.strip()
+        self._children.pop("preparation").stop(0)
+        return link.strip()
 
-    def watch(self) -> None:
+    def watch(self, backups: BackupSchedule | None) -> None:
         while True:
-            time.sleep(1)
             if self.deployment.postgres and self.deployment.postgres.revive():
                 print("The database stopped, and was started again.", file=sys.stderr)
-            for name, start in self._starters.items():
-                if not self._children[name].running:
-                    self._children[name].stop(0)
-                    self._children[name] = start()
-                    print(f"The {name} stopped, and was started again.", file=sys.stderr)
+            for name, child in list(self._children.items()):
+                if not child.running:
+                    self._children.pop(name).stop(0)
+                    if name in self._starters:
+                        self._children[name] = self._starters[name]()
+                        print(f"The {name} stopped, and was started again.", file=sys.stderr)
+            if backups and "backup" not in self._children and backups.is_due():
+                self._children["backup"] = Child([*PYTHON_MODULE, "argon_site", *backups.arguments])
+            time.sleep(1)
 
-    def stop(self) -> None:
-        deadline = time.monotonic() + GRACE_SECONDS
+    def stop(self, grace_seconds: float = GRACE_SECONDS) -> None:
+        deadline = time.monotonic() + grace_seconds
         for child in self._children.values():
             child.ask_to_stop()
-        for child in self._children.values():
-            child.stop(max(0, deadline - time.monotonic()))
+        while self._children:
+            self._children.popitem()[1].stop(max(0, deadline - time.monotonic()))
 
     def _keep(self, name: str, start: Callable[[], Child]) -> None:
         self._starters[name] = start

@@ -1,9 +1,12 @@
+from pathlib import Path
 from typing import Any
 
+from django.conf import settings
 from django.core.management.commands import migrate
 from django.db import connection
 
 from argon_site import installation
+from argon_site.backups.making import back_up_before_migrating
 from argon_site.runtime.errors import CannotRun
 from argon_site.runtime.roles import OWNER
 
@@ -21,6 +24,7 @@ class Command(migrate.Command):
             # Several nodes may start at once.
             cursor.execute("SELECT pg_advisory_lock(%s)", [MIGRATION_LOCK])
         try:
+            installation.refuse_mismatch()
             if installation.needs_migrating() or options["app_label"]:
                 self._migrate(*args, **options)
             elif options["verbosity"]:
@@ -36,4 +40,14 @@ class Command(migrate.Command):
             raise CannotRun(
                 "The database needs migrating: run `argon-server migrate` with ARGON_OWNER_DATABASE_URL."
             )
+        if (
+            _is_embedded()
+            and installation.applied_migrations()
+            and not (options["plan"] or options["check_unapplied"])
+        ):
+            self.stderr.write(f"Backed up to {back_up_before_migrating()} before migrating.", style_func=str)
         super().handle(*args, **options)
+
+
+def _is_embedded() -> bool:
+    return bool(Path(connection.settings_dict["HOST"]).resolve() == settings.ARGON_DATA_DIR / "postgres")

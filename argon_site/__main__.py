@@ -1,0 +1,3 @@
+from argon_site.cli import main
+
+main()

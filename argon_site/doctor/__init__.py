@@ -1,0 +1,1 @@
+"""The checks of `argon-server doctor`. Each yields findings, and changes nothing."""

@@ -1,0 +1,48 @@
+"""Moves the database to a new root secret. Nothing can be decrypted on the way: the old one is lost."""
+
+from contextlib import suppress
+
+from django.db import connection, transaction
+
+from accounts.models import OutgoingMail, Session, Token
+from argon_core.root_secret import secret_id
+from argon_site import installation
+from argon_site.models import Installation
+from argon_site.runtime.errors import CannotRun
+from argon_site.runtime.roles import APP, OWNER
+from audit import events
+from audit.epochs import start_epoch
+from teams.invite_codes import code_for, hash_code
+from teams.models import Invite, SetupToken
+
+
+def is_current(secret: str) -> bool:
+    with suppress(ValueError):
+        return Installation.objects.filter(secret_id=secret_id(bytes.fromhex(secret)).hex()).exists()
+    return False
+
+
+def refuse_while_in_use() -> None:
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT FROM pg_stat_activity"
+            " WHERE datname = current_database() AND usename = %s AND pid <> pg_backend_pid()",
+            [APP],
+        )
+        if cursor.rowcount:
+            raise CannotRun("A node is still connected to the database. Stop every node first.")
+    installation.refuse_newer_schema(installation.applied_migrations(), "The database")
+    if installation.needs_migrating() and connection.settings_dict["USER"] != OWNER:
+        raise CannotRun("The database needs migrating first. Set ARGON_OWNER_DATABASE_URL.")
+
+
+@transaction.atomic
+def replace_root_secret() -> None:
+    if installation.needs_migrating():
+        installation.apply_migrations()
+    Installation.objects.update_or_create(defaults={"secret_id": secret_id().hex(), "backed_up_at": None})
+    for useless in (Session, Token, SetupToken, OutgoingMail):
+        useless._default_manager.all().delete()
+    for invite in Invite.objects.all():
+        Invite.objects.filter(id=invite.id).update(code_hash=hash_code(code_for(invite.id)), mailed_at=None)
+    start_epoch(events.ROOT_SECRET_CHANGED)

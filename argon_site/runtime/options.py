@@ -1,0 +1,71 @@
+"""Reads the ARGON_* variables that can be mistyped. An empty one counts as unset."""
+
+import os
+import re
+from ipaddress import IPv4Network, IPv6Network, ip_network
+
+from argon_site.runtime.errors import CannotRun
+
+ORIGIN = re.compile(r"(https?)://([a-z0-9.-]+|\[[0-9a-f:]+\])(?::(\d{1,5}))?/?")
+DEFAULT_PORTS = {"http": "80", "https": "443"}
+SWITCHES = {"true": True, "1": True, "false": False, "0": False}
+NETWORK_LISTS = ("ARGON_TRUSTED_PROXIES", "ARGON_OUTBOUND_NETWORKS")
+NUMBERS = {"ARGON_REQUESTS_PER_MINUTE": 6000, "ARGON_BACKUP_HOURS": 24, "ARGON_BACKUP_KEEP": 14}
+FILE_QUEUE = "filesystem://"
+SHORTEST_TOKEN = 16
+
+
+def text(name: str) -> str:
+    return os.environ.get(name, "").strip()
+
+
+def public_url() -> str:
+    """As a browser writes it in the Origin header."""
+    origin = ORIGIN.fullmatch(text("ARGON_PUBLIC_URL").lower() or "http://localhost:8000")
+    if not origin or int(origin[3] or 0) > 65535:
+        raise CannotRun("ARGON_PUBLIC_URL must look like https://argon.example.com, with no path.")
+    scheme, host, port = origin.groups()
+    return f"{scheme}://{host}" + ("" if port in (None, DEFAULT_PORTS[scheme]) else f":{port}")
+
+
+def networks(name: str) -> list[IPv4Network | IPv6Network]:
+    try:
+        return [ip_network(part, strict=False) for part in text(name).replace(",", " ").split()]
+    except ValueError:
+        raise CannotRun(f"{name} must list addresses or networks, as in 127.0.0.1,10.0.0.0/8.") from None
+
+
+def number(name: str) -> int:
+    value = text(name) or str(NUMBERS[name])
+    if not re.fullmatch(r"[1-9][0-9]{0,8}", value):
+        raise CannotRun(f"{name} must be a whole number, 1 or more.")
+    return int(value)
+
+
+def logs_requests() -> bool:
+    if (value := SWITCHES.get(text("ARGON_LOG_REQUESTS").lower() or "true")) is None:
+        raise CannotRun("ARGON_LOG_REQUESTS must be true or false.")
+    return value
+
+
+def broker_url() -> str:
+    url = text("ARGON_BROKER_URL")
+    if url and not url.startswith(("redis://", "rediss://")):
+        raise CannotRun("ARGON_BROKER_URL must start with redis:// or rediss://.")
+    return url or FILE_QUEUE
+
+
+def metrics_token() -> str:
+    if 0 < len(token := text("ARGON_METRICS_TOKEN")) < SHORTEST_TOKEN:
+        raise CannotRun(f"ARGON_METRICS_TOKEN needs {SHORTEST_TOKEN} characters or more.")
+    return token
+
+
+def check_all() -> None:
+    """Lets `serve` explain a mistake once, before each of its children would."""
+    for read in (public_url, logs_requests, broker_url, metrics_token):
+        read()
+    for name in NETWORK_LISTS:
+        networks(name)
+    for name in NUMBERS:
+        number(name)
