@@ -20,6 +20,8 @@ class MailServer(models.Model):
     security = models.CharField(max_length=8, choices=Security)
     username = models.CharField(max_length=320, blank=True)
     encrypted_password = models.BinaryField(null=True)
+    # PEM. With none, the public authorities are trusted.
+    ca_certificates = models.TextField(blank=True, default="")
     sender = models.EmailField(max_length=ADDRESS_LENGTH)
     changed_at = models.DateTimeField(default=timezone.now)
     # Set by a test message that went through; cleared by any change.
