@@ -1,11 +1,5 @@
 from audit.catalogue import Category, Severity, define
 
-ADDED = define(
-    "siem_destination_added",
-    Category.ADMIN,
-    "{actor} added the SIEM destination {resource} at {host}",
-    severity=Severity.WARNING,
-)
 CHANGED = define(
     "siem_destination_changed", Category.ADMIN, "{actor} changed the SIEM destination {resource}: {fields}"
 )
@@ -19,7 +13,13 @@ BACKFILLED = define(
     "siem_backfill_started", Category.ADMIN, "{actor} began to send {resource} the log from event {from_seq}"
 )
 
-# These three cut off the outside copy of the log, which cannot itself report them.
+# Critical, because each either sends the log somewhere new or cuts off its outside copy.
+ADDED = define(
+    "siem_destination_added",
+    Category.ADMIN,
+    "{actor} added the SIEM destination {resource} at {host}",
+    severity=Severity.CRITICAL,
+)
 REDIRECTED = define(
     "siem_destination_redirected",
     Category.ADMIN,

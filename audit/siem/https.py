@@ -23,6 +23,14 @@ TLS_RECORD = 16_384
 KEEP_ALIVE_SECONDS = 4
 BY_STATUS: dict[int, type[Failure]] = {408: Transient, 413: TooLarge, 429: Transient}
 
+ADVICE = {
+    401: "it does not accept the credential.",
+    403: "it does not accept the credential, or does not let it write here.",
+    404: "check the address.",
+    405: "check the address.",
+    413: "it refuses a request of this size.",
+}
+
 
 @dataclass(frozen=True)
 class Reply:
@@ -39,6 +47,7 @@ class Reply:
     def failure(self, detail: object = None, *, source: str = "The receiver") -> Failure:
         if 300 <= self.status < 400:
             detail = "Argon follows no redirects, so enter the final address."
+        detail = detail or ADVICE.get(self.status)
         message = f"{source} answered {self.status}" + (f": {detail}" if detail else ".")
         kind = Transient if self.status >= 500 else BY_STATUS.get(self.status, Rejected)
         return kind(message, retry_after=self.retry_after)

@@ -2,16 +2,19 @@
 
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from functools import cached_property
 from uuid import UUID
 
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
+from audit.jobs import worker_is_running
 from audit.reading import Cursor, events_of, resume_point, scope
 from audit.siem.models import Destination, State
 
 # How long errors that may pass by themselves go on before the Admins hear of them.
 PATIENCE = timedelta(minutes=10)
+STALLED_AFTER = timedelta(minutes=1)
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,13 @@ class Status:
     destination: Destination
     waiting: int
     oldest_waiting: datetime | None
+
+    @cached_property
+    def stalled(self) -> bool:
+        if not self.oldest_waiting:
+            return False
+        progress = max(self.oldest_waiting, self.destination.delivered_at or self.oldest_waiting)
+        return timezone.now() - progress > STALLED_AFTER and not worker_is_running()
 
     @property
     def badge(self) -> tuple[str, str]:
@@ -29,6 +39,8 @@ class Status:
             return "Disabled by the receiver", "danger"
         if self.destination.needs_attention:
             return "Needs attention", "danger"
+        if self.stalled:
+            return "Waiting for the worker", "warning"
         if self.destination.failing_since:
             return "Retrying", "warning"
         return ("Sending", "accent") if self.waiting else ("Up to date", "good")

@@ -95,7 +95,7 @@ def test_an_error_shows_no_credential_and_no_webhooks_reply(actor, splunk, start
 
     hook = start_receiver("webhook")
     hook.script.append(Answer(404, {"text": "an internal page"}))
-    assert deliver(connect(actor.team_id, hook)).last_error == "The receiver answered 404."
+    assert deliver(connect(actor.team_id, hook)).last_error == "The receiver answered 404: check the address."
 
 
 @pytest.mark.parametrize("outage", [Answer(408), Answer(500), Answer(503), lambda _: None])
