@@ -4,6 +4,7 @@ from argon_site.api import api
 
 urlpatterns = [
     path("v1/", api.urls),
+    path("", include("vaults.urls.browse")),
     path("", include("audit.urls")),
     path("", include("accounts.views.audit_tokens")),
     path("", include("argon_site.compliance.urls")),

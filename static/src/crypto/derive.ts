@@ -15,6 +15,7 @@ const LABELS = [
   "file",
   "sign-in",
   "unlock",
+  "draft",
 ] as const;
 
 export type Label = (typeof LABELS)[number];

@@ -66,7 +66,7 @@ export abstract class AsyncForm extends HTMLElement {
     }
   }
 
-  #clearErrors(): void {
+  protected clearErrors(): void {
     for (const note of findAll(this, "[data-form-error]")) note.remove();
     for (const control of findAll(this, "[aria-invalid]")) {
       control.removeAttribute("aria-invalid");
@@ -82,7 +82,7 @@ export abstract class AsyncForm extends HTMLElement {
     const button = event.submitter ?? this.querySelector("button:not([type=button])");
     this.#busy = true;
     button?.setAttribute("aria-busy", "true");
-    this.#clearErrors();
+    this.clearErrors();
     try {
       await this.submit(event.submitter);
     } catch (error) {

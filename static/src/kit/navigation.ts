@@ -18,17 +18,21 @@ export function csrfToken(): string {
 
 const hasShell = (html: string): boolean => html.includes('<main id="page"');
 
-/** Narrows a swap that htmx would make on the whole body to the page. */
-export function swapIntoPage(swap: Swap, selector = "#page > *"): void {
-  swap.target = find(document, "#page");
-  swap.selectOverride = selector;
+/** Narrows a swap that htmx would make on the whole body to the page, or to the pane beside the entry list. */
+export function swapIntoPage(swap: Swap, selector?: string): void {
+  const pane =
+    !selector && swap.xhr.responseText.includes('<section id="detail"') && document.getElementById("detail");
+  swap.target = pane || find(document, "#page");
+  swap.selectOverride = selector ?? (pane ? "#detail > *, #page > toast-message" : "#page > *");
   swap.swapOverride = "innerHTML";
   swap.shouldSwap = true;
 }
 
 function markCurrentLink(): void {
-  const path = document.querySelector<HTMLElement>("#page [data-place]")?.dataset.place ?? location.pathname;
   const links = findAll<HTMLAnchorElement>(document, "#sidebar a.nav-link");
+  const place = document.querySelector<HTMLElement>("#page [data-place]")?.dataset.place;
+  const path =
+    place && !links.some((link) => link.pathname === location.pathname) ? place : location.pathname;
   const [current] = links
     .filter((link) => link.pathname === path || (link.pathname !== "/" && path.startsWith(link.pathname)))
     .sort((a, b) => b.pathname.length - a.pathname.length);
@@ -66,10 +70,12 @@ onHtmx("afterSettle", (_, { target }) => {
   if (focusedBeforeSwap?.isConnected === false) keepFocus(target);
   if (settledPath !== location.pathname) {
     settledPath = location.pathname;
-    document.getElementById("page")?.scrollTo(0, 0);
+    for (const scrolled of findAll(document, "#page, #detail")) scrolled.scrollTo(0, 0);
   }
   markCurrentLink();
 });
+
+document.addEventListener("argon:place", markCurrentLink);
 
 onHtmx("historyCacheMissLoad", ({ response }) => hasShell(response) || location.reload());
 onHtmx("historyCacheMissLoadError", () => location.reload());

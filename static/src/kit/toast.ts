@@ -11,8 +11,13 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
-export function toast(message: string, options: { error?: boolean; undo?: () => unknown } = {}): void {
-  const { error, undo } = options;
+interface Options {
+  error?: boolean;
+  undo?: () => unknown;
+  undoLabel?: string;
+}
+
+export function toast(message: string, { error, undo, undoLabel = "Undo" }: Options = {}): void {
   const note = element("div", { className: `toast ${error ? "danger" : "good"}` });
   const dismiss = (): void => note.remove();
   note.append(icon(error ? "circle-alert" : "circle-check"), element("bdi", {}, message));
@@ -22,7 +27,7 @@ export function toast(message: string, options: { error?: boolean; undo?: () => 
       dismiss();
       void reportingErrors(undo);
     };
-    note.append(element("button", { className: "button quiet small", onclick }, "Undo"));
+    note.append(element("button", { className: "button quiet small", onclick }, undoLabel));
   }
   const close = { className: "button quiet small icon", ariaLabel: "Dismiss", onclick: dismiss };
   note.append(element("button", close, icon("x")));

@@ -1,0 +1,79 @@
+// An entry's content as the labelled fields that people see, compare and copy.
+import { type Content, type Details, EntryType } from "../crypto/content.ts";
+import { fileSize } from "./wording.ts";
+
+export type Look = "text" | "secret" | "password" | "code" | "link" | "notes" | "file";
+
+export interface Field {
+  /** Names the same field in every version. */
+  readonly key: string;
+  readonly label: string;
+  readonly look: Look;
+  readonly value: string;
+}
+
+type Member = "username" | Exclude<keyof Details, "fields" | "file">;
+
+/** Any entry shows any of these that it has: an import may give a note a password. */
+const MEMBERS: readonly (readonly [Member, string, Look])[] = [
+  ["username", "Username", "text"],
+  ["password", "Password", "password"],
+  ["totp", "One-time code", "code"],
+  ["cardholder", "Cardholder", "text"],
+  ["number", "Card number", "secret"],
+  ["expiry", "Expiry", "text"],
+  ["cvv", "Security code", "secret"],
+  ["name", "Full name", "text"],
+  ["address", "Address", "text"],
+  ["phone", "Phone", "text"],
+  ["email", "Email", "text"],
+  ["ssn", "Social security number", "secret"],
+  ["passport", "Passport number", "secret"],
+];
+
+export const ENTRY_TYPES: Record<EntryType, { name: string; icon: string; main: string }> = {
+  [EntryType.login]: { name: "Login", icon: "key-round", main: "password" },
+  [EntryType.note]: { name: "Secure note", icon: "file-text", main: "notes" },
+  [EntryType.card]: { name: "Card", icon: "credit-card", main: "number" },
+  [EntryType.identity]: { name: "Identity", icon: "id-card", main: "name" },
+  [EntryType.oneTimeCode]: { name: "One-time code", icon: "timer", main: "totp" },
+  [EntryType.file]: { name: "File", icon: "file", main: "file" },
+};
+
+export function isConcealed({ look }: Field): boolean {
+  return look === "secret" || look === "password" || look === "code";
+}
+
+function customFields({ fields = [] }: Details): Field[] {
+  const seen = new Map<string, number>();
+  return fields.map(({ name, value, hidden }) => {
+    seen.set(name, (seen.get(name) ?? 0) + 1);
+    const look = hidden ? "secret" : "text";
+    return { key: `field ${seen.get(name)} ${name}`, label: name || "Field", look, value };
+  });
+}
+
+/** Every field that has a value, but not the title. */
+export function fieldsOf({ overview, details }: Content): Field[] {
+  const { file, notes = "" } = details;
+  const fields: Field[] = MEMBERS.map(([key, label, look]) => {
+    return { key, label, look, value: (key === "username" ? overview[key] : details[key]) ?? "" };
+  });
+  if (file) {
+    fields.push({ key: "file", label: "File", look: "file", value: `${file.name} · ${fileSize(file.size)}` });
+  }
+  for (const [index, value] of (overview.urls ?? []).entries()) {
+    fields.push({
+      key: `url ${index}`,
+      label: index ? `Website ${index + 1}` : "Website",
+      look: "link",
+      value,
+    });
+  }
+  fields.push(...customFields(details), { key: "notes", label: "Notes", look: "notes", value: notes });
+  return fields.filter(({ value }) => value);
+}
+
+export function labelOf(key: string): string {
+  return MEMBERS.find(([member]) => member === key)?.[1] ?? "Note";
+}

@@ -1,0 +1,64 @@
+// The changes to entries that need no keys.
+import { api } from "../client/api.ts";
+import type { Place } from "../client/places.ts";
+
+export type Moved = { readonly entries: readonly string[] } | { readonly folder: string };
+
+interface Someone {
+  readonly id: string;
+  readonly name: string;
+}
+
+interface MoveEffect {
+  readonly gain: readonly Someone[];
+  readonly lose: readonly Someone[];
+}
+
+const BATCH = 500;
+
+export async function postInBatches<Reply = void>(
+  path: string,
+  ids: readonly string[],
+  more = {},
+): Promise<Reply[]> {
+  const replies: Reply[] = [];
+  for (let start = 0; start < ids.length; start += BATCH) {
+    replies.push(await api.post<Reply>(path, { ...more, entries: ids.slice(start, start + BATCH) }));
+  }
+  return replies;
+}
+
+export const trash = (ids: readonly string[]) => postInBatches("/v1/entries/trash", ids);
+export const restore = (ids: readonly string[]) => postInBatches("/v1/entries/restore", ids);
+
+export async function setFavorite(ids: readonly string[], favorite: boolean): Promise<void> {
+  for (const id of ids) await api.put(`/v1/entries/${id}/favorite`, { favorite });
+}
+
+/** Sends only the difference, so that tags which someone else has changed meanwhile stay as they are. */
+export async function changeTags(
+  ids: readonly string[],
+  before: readonly string[],
+  after: readonly string[],
+): Promise<void> {
+  const add = after.filter((tag) => !before.includes(tag));
+  const remove = before.filter((tag) => !after.includes(tag));
+  if (add.length || remove.length) await postInBatches("/v1/entries/tags", ids, { add, remove });
+}
+
+export async function previewMove(moved: Moved, { vault, folder = null }: Place): Promise<MoveEffect> {
+  if ("folder" in moved) return api.post(`/v1/folders/${moved.folder}/move/preview`, { parent: folder });
+  const effects = await postInBatches<MoveEffect>("/v1/entries/move/preview", moved.entries, {
+    vault,
+    folder,
+  });
+  const everyone = (side: keyof MoveEffect): Someone[] => [
+    ...new Map(effects.flatMap((effect) => effect[side]).map((person) => [person.id, person])).values(),
+  ];
+  return { gain: everyone("gain"), lose: everyone("lose") };
+}
+
+/** For the audit log. The copy has happened either way, so a failure is not the person's concern. */
+export function reportCopy(id: string): void {
+  api.post(`/v1/entries/${id}/copied`).catch(() => undefined);
+}

@@ -1,0 +1,166 @@
+"""The vault pages' pure modules, run in Chromium."""
+
+import re
+import subprocess
+from base64 import b32encode
+from collections import Counter
+from pathlib import Path
+
+import pytest
+
+from tests.fixtures.browser import ROOT
+
+RFC_4226 = "755224 287082 359152 969429 338314 254676 287922 162583 399871 520489"
+RFC_6238_TIMES = [59, 1111111109, 1111111111, 1234567890, 2000000000, 20000000000]
+RFC_6238 = [
+    ("SHA1", 20, "94287082 07081804 14050471 89005924 69279037 65353130"),
+    ("SHA256", 32, "46119246 68084774 67062674 91819424 90698825 77737706"),
+    ("SHA512", 64, "90693936 25091201 99943326 93441116 38618901 47863826"),
+]
+
+
+def rfc_secret(length=20):
+    return b32encode((b"1234567890" * 7)[:length]).decode()
+
+
+@pytest.fixture(scope="module")
+def run(browser):
+    """Evaluates an expression in which `x` is the list of the further arguments."""
+    bundle = [ROOT / "node_modules/.bin/esbuild", "--bundle", Path(__file__).with_name("modules.ts")]
+    page = browser.new_page()
+    page.add_script_tag(content=subprocess.check_output(bundle, text=True))
+    yield lambda expression, *arguments: page.evaluate(f"async (x) => ({expression})", list(arguments))
+    page.close()
+
+
+def test_counted_codes_match_rfc_4226(run):
+    uris = [f"otpauth://hotp/A?secret={rfc_secret()}&counter={counter}" for counter in range(10)]
+    assert run("x.map((uri) => codeAt(readCodeSource(uri), 0))", *uris) == RFC_4226.split()
+
+
+@pytest.mark.parametrize(("algorithm", "length", "codes"), RFC_6238)
+def test_timed_codes_match_rfc_6238(run, algorithm, length, codes):
+    uri = f"otpauth://totp/A?secret={rfc_secret(length)}&digits=8&algorithm={algorithm}"
+    assert run("x[1].map((time) => codeAt(readCodeSource(x[0]), time))", uri, RFC_6238_TIMES) == codes.split()
+
+
+@pytest.mark.parametrize(
+    ("text", "time", "code"),
+    [
+        (" gezd gnbv gy3t qojq GEZD-GNBV gy3t qojq\n", 59, "287082"),
+        (f"OTPAUTH://TOTP/?Secret={rfc_secret().lower()}&period=60", 119, "287082"),
+        (f"otpauth://totp/100%?secret={rfc_secret(32).rstrip('=')}&algorithm=sha-256", 59, "119246"),
+    ],
+)
+def test_a_secret_is_read_however_it_is_written(run, text, time, code):
+    assert run("codeAt(readCodeSource(x[0]), x[1])", text, time) == code
+
+
+def test_a_label_is_percent_decoded(run):
+    source = run(
+        "readCodeSource(x[0])", f"otpauth://totp/Caf%C3%A9%3A%20a%40example.com?secret={rfc_secret()}"
+    )
+    assert (source["issuer"], source["account"]) == ("Café", "a@example.com")
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["", "not base 32!", "otpauth://totp/A", "otpauth://motp/A?secret=GEZDGNBV"]
+    + [
+        f"otpauth://hotp/A?secret=GEZDGNBV&{bad}"
+        for bad in ["period=0", "digits=99", "algorithm=MD5", "counter=-1"]
+    ],
+)
+def test_an_unusable_secret_is_recognised(run, text):
+    assert run("tryCodeSource(x[0]) instanceof UnusableSecret", text)
+
+
+def test_a_counter_moves_on_and_never_back(run):
+    uri = "otpauth://hotp/A%20B?secret=GEZDGNBV"
+    assert run("withCounter(x[0], 1)", uri) == f"{uri}&counter=1"
+    assert (
+        run("withoutRewinding(...x)", f"{uri}&counter=2&a=b", f"{uri}&counter=10") == f"{uri}&counter=10&a=b"
+    )
+    assert run("withoutRewinding(...x)", f"{uri}&counter=2", f"{uri}AA&counter=10") == f"{uri}&counter=2"
+
+
+def test_a_password_has_each_chosen_kind_and_no_other(run):
+    recipe = {"length": 4, "kinds": ["upper", "digits", "symbols"], "avoidLookalikes": True}
+    for text in run("Array.from({length: 300}, () => generatePassword(x[0]).text)", recipe):
+        assert re.fullmatch(r"(?=.*[A-Z])(?=.*\d)(?=.*[^A-Z\d])[^a-z0O1I]{4}", text)
+
+
+def test_characters_are_equally_likely(run):
+    recipe = {"length": 52_000, "kinds": ["lower"], "avoidLookalikes": False}
+    counts = Counter(run("generatePassword(x[0]).text", recipe))
+    # Chi-squared with 25 degrees of freedom passes 100 once in ten billion runs.
+    assert len(counts) == 26
+    assert sum((count - 2000) ** 2 / 2000 for count in counts.values()) < 100
+
+
+def test_entropy_counts_only_the_passwords_that_can_come_out(run):
+    recipe = {"length": 2, "kinds": ["lower", "digits"], "avoidLookalikes": False}
+    assert run("generatePassword(x[0]).bits", recipe) == 9  # 2 * 26 * 10 of them
+
+
+def test_a_passphrase_follows_its_recipe(run):
+    made = run("generatePassphrase({words: 6, separator: '.', capitals: true, digit: true})")
+    assert re.fullmatch(r"([A-Z][a-z]+\.){6}\d", made["text"])
+    assert made["bits"] == 80
+
+
+@pytest.mark.parametrize(
+    ("query", "found"),
+    [
+        ("CAFE", ["Café", "Old cafe\u0301", "Bank"]),
+        ("cafe old", ["Old cafe\u0301"]),
+        ("strasse lodz", ["Straße Łódź"]),
+        ("οδος", ["ΟΔΌΣ"]),
+        (".*", []),
+    ],
+)
+def test_search_ignores_case_and_accents_and_ranks_titles_first(run, query, found):
+    items = [
+        ["Bank", ["café.example"]],
+        ["Old cafe\u0301", []],
+        ["Café", []],
+        ["Straße Łódź", []],
+        ["ΟΔΌΣ", []],
+    ]
+    assert (
+        run("search(x[0], x[1], (item) => searchable(...item)).map(([title]) => title)", items, query)
+        == found
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "address"),
+    [
+        ("HTTP://example.com/a b", "http://example.com/a%20b"),
+        (" example.com:8443/in ", "https://example.com:8443/in"),
+        ("javascript:alert(1)", None),
+        ("java\nscript://example.com/", None),
+        ("data:text/html,hello", None),
+        ("ssh://example.com", None),
+        ("//example.com", None),
+        ("https://", None),
+    ],
+)
+def test_only_http_and_https_become_links(run, text, address):
+    assert run("webAddress(x[0])?.href ?? null", text) == address
+
+
+def test_a_merge_keeps_both_changes_and_prefers_mine(run):
+    base, mine, theirs = (
+        {"overview": {"title": "T"}, "details": details}
+        for details in [
+            {"password": "old", "notes": "old", "totp": "old"},
+            {"password": "mine", "notes": "old"},
+            {"password": "theirs", "notes": "theirs", "totp": "old", "unknown": 1},
+        ]
+    )
+    assert run("merge(...x).details", base, mine, theirs) == {
+        "password": "mine",
+        "notes": "theirs",
+        "unknown": 1,
+    }

@@ -1,0 +1,43 @@
+from django import template
+from django.http import HttpRequest
+from django.urls import reverse
+
+from teams.models import Role
+from vaults.models import Entry
+from vaults.views.frames import reach_for
+from vaults.views.sidebar import Sidebar
+
+register = template.Library()
+
+ICONS = {
+    Entry.Type.LOGIN: "key-round",
+    Entry.Type.NOTE: "file-text",
+    Entry.Type.CARD: "credit-card",
+    Entry.Type.IDENTITY: "id-card",
+    Entry.Type.ONE_TIME_CODE: "timer",
+    Entry.Type.FILE: "file",
+}
+
+
+@register.simple_tag
+def vault_sidebar(request: HttpRequest) -> Sidebar:
+    return Sidebar(reach_for(request))
+
+
+@register.simple_tag
+def entry_types() -> list[dict[str, object]]:
+    return [
+        {
+            "value": type.value,
+            "label": type.label,
+            "icon": icon,
+            "address": reverse(f"new_{type.name.lower()}"),
+        }
+        for type, icon in ICONS.items()
+    ]
+
+
+@register.filter
+def may_create_team_vaults(request: HttpRequest) -> bool:
+    person = reach_for(request).person
+    return person.confirmed and person.role >= Role.MANAGER

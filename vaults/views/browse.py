@@ -1,0 +1,46 @@
+"""The pages beside the entry list. The list itself is filled in the browser."""
+
+from uuid import UUID
+
+from django.db.models import CharField, Count, Func
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from vaults.models import Folder, Vault
+from vaults.views.frames import entries_in, frame, reach_for
+
+
+@require_safe
+def everywhere(request: HttpRequest, title: str) -> HttpResponse:
+    return render(request, "vaults/start.html", {"title": title})
+
+
+@require_safe
+def navigation(request: HttpRequest) -> HttpResponse:
+    return render(request, "vaults/navigation.html")
+
+
+@require_safe
+def vault(request: HttpRequest, vault_id: UUID) -> HttpResponse:
+    return _overview(request, reach_for(request).vault(vault_id))
+
+
+@require_safe
+def folder(request: HttpRequest, folder_id: UUID) -> HttpResponse:
+    return _overview(request, reach_for(request).folder(folder_id))
+
+
+def _overview(request: HttpRequest, place: Vault | Folder) -> HttpResponse:
+    entries = entries_in(place).filter(trashed_at=None)
+    tags = entries.values(name=Func("tags", function="unnest", output_field=CharField())).annotate(
+        count=Count("id")
+    )
+    parent = place if isinstance(place, Folder) else None
+    folders = reach_for(request).folders().filter(vault=place.vault, parent=parent)
+    context = {
+        "folders": sorted(folders, key=lambda folder: folder.name.casefold()),
+        "tags": sorted(tags, key=lambda tag: tag["name"].casefold()),
+        "is_empty": not entries.exists(),
+    }
+    return render(request, "vaults/overview.html", frame(request, place, "overview") | context)

@@ -1,0 +1,74 @@
+"""The vaults and folders that a person can read, as a tree with counts."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from uuid import UUID
+
+from django.db.models import Count, Max, Q
+
+from vaults.access import Reach
+from vaults.access.rules import is_steward, live_grants
+from vaults.models import Folder, Rights, Vault
+from vaults.views.frames import address_of
+
+
+@dataclass
+class Branch:
+    place: Vault | Folder
+    writable: bool
+    trail: str
+    entries: int = 0
+    trashed: int = 0
+    expires_at: datetime | None = None
+    children: list["Branch"] = field(default_factory=list)
+
+    @property
+    def address(self) -> str:
+        return address_of(self.place)
+
+    @property
+    def is_vault(self) -> bool:
+        return isinstance(self.place, Vault)
+
+
+class Sidebar:
+    def __init__(self, reach: Reach) -> None:
+        self.vaults: list[Branch] = []
+        self.shared_folders: list[Branch] = []
+        self.entries = self.shared_entries = 0
+        self.favorites = reach.entries().filter(favorites__user=reach.person.id).count()
+        self._reach = reach
+        self._branches: dict[UUID, Branch] = {}
+        for vault in sorted(reach.vaults(), key=lambda vault: (not vault.personal, vault.name.casefold())):
+            self.vaults.append(self._add(vault, None))
+        for folder in sorted(reach.folders(), key=lambda folder: (len(folder.path), folder.name.casefold())):
+            parent = self._branches.get(folder.parent_id or folder.vault_id)
+            (parent.children if parent else self.shared_folders).append(self._add(folder, parent))
+        self._count()
+        self._note_expiries()
+
+    def _add(self, place: Vault | Folder, parent: Branch | None) -> Branch:
+        trail = f"{parent.trail} / {place.name}" if parent else place.name
+        self._branches[place.id] = Branch(place, Rights.WRITE in self._reach.rights(place), trail)
+        return self._branches[place.id]
+
+    def _count(self) -> None:
+        places = self._reach.entries(trashed=None).values_list("vault", "folder__path")
+        counts = places.annotate(live=Count("id", filter=Q(trashed_at=None)), trashed=Count("trashed_at"))
+        for vault_id, path, live, trashed in counts:
+            self.entries += live
+            if vault_id not in self._branches:
+                self.shared_entries += live
+            for branch in filter(None, map(self._branches.get, [vault_id, *(path or ())])):
+                branch.entries += live
+                branch.trashed += trashed
+
+    def _note_expiries(self) -> None:
+        """Marks what will disappear: a place at the top, all of whose grants expire."""
+        person = self._reach.person
+        grants = live_grants().filter(target_id__in=person.principal_ids).values_list("resource_id")
+        ends = grants.annotate(last=Max("expires_at"), standing=Count("id", filter=Q(expires_at=None)))
+        ending = {resource_id: last for resource_id, last, standing in ends if not standing}
+        for branch in (*self.vaults, *self.shared_folders):
+            if not is_steward(person, branch.place.vault):
+                branch.expires_at = ending.get(branch.place.id)
