@@ -39,6 +39,9 @@ class Handler(BaseHTTPRequestHandler):
 
     def do_POST(self):
         size = int(self.headers["Content-Length"])
+        if size > self.server.receiver.largest_read:
+            self.send_error(413)
+            return
         self.body = self.rfile.read(size)
         answer = self.server.receiver.answer(self) if len(self.body) == size else None
         if answer is None:
@@ -62,7 +65,8 @@ class Receiver:
     def __init__(self, tls):
         self.tls = tls
         self.credential = secrets.token_urlsafe(24)
-        self.largest_request = 1_000_000
+        # Beyond the second, it answers without reading the body and hangs up, as proxies do.
+        self.largest_request = self.largest_read = 1_000_000
         self.script = deque()
         self.requests, self.connections = [], []
         # As the protocol carried them, and as Argon's own documents: records, checkpoints and tests.

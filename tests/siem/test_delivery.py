@@ -1,6 +1,7 @@
 """What holds for every destination: the connection, the cursor, retention and the Admins' alerts."""
 
 from datetime import timedelta
+from uuid import uuid4
 
 import pytest
 from django.db import connection
@@ -56,6 +57,19 @@ def test_a_certificate_from_an_unknown_authority_is_refused(actor, splunk):
     destination = deliver(connect(actor.team_id, splunk, ca_certificates=""))
     assert destination.last_error.startswith("The certificate is not trusted")
     assert (destination.needs_attention, splunk.requests) == (True, [])
+
+
+def test_the_certificate_must_be_for_the_name_in_the_address(actor, splunk):
+    assert deliver(connect(actor.team_id, splunk, url=f"https://localhost:{splunk.port}")).seq == 5
+    same_receiver = f"https://127.1:{splunk.port}"
+    assert "mismatch" in deliver(connect(actor.team_id, splunk, url=same_receiver)).last_error
+
+
+def test_a_413_that_comes_before_the_body_is_read_also_splits_the_batch(actor, splunk):
+    write(actor, entry_ids=[uuid4() for _ in range(500)], times=40)
+    splunk.largest_read = 300_000
+    assert deliver(connect(actor.team_id, splunk)).last_error == ""
+    assert splunk.positions == list(range(1, 46))
 
 
 def test_a_redirect_is_not_followed(actor, splunk, start_receiver):
