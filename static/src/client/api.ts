@@ -20,7 +20,7 @@ type Remedy = () => Promise<void>;
 type Method = "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
 
 const remedies = new Map<string, Remedy>();
-const READ_RETRY_DELAYS_MS = [300, 1500];
+const RETRY_DELAYS_MS = [300, 1500];
 
 /** From now on, a call refused with this code waits for `remedy` and is then sent again. */
 export function setRemedy(code: string, remedy: Remedy): void {
@@ -74,9 +74,14 @@ async function send<T>(method: Method, path: string, body?: object): Promise<T> 
   return reply as T;
 }
 
-async function sendPatiently<T>(method: Method, path: string, body?: object): Promise<T> {
-  // A change may have gone through before the connection dropped, so only reads are repeated unasked.
-  const delays = method === "GET" ? [...READ_RETRY_DELAYS_MS] : [];
+async function sendPatiently<T>(
+  method: Method,
+  path: string,
+  body?: object,
+  repeatable = method === "GET",
+): Promise<T> {
+  // A change may have gone through before the connection dropped, so not everything is repeated unasked.
+  const delays = repeatable ? [...RETRY_DELAYS_MS] : [];
   const remedied = new Set<string>();
   for (;;) {
     try {
@@ -106,7 +111,12 @@ function client(sender: typeof send) {
   };
 }
 
-export const api = client(sendPatiently);
+export const api = {
+  ...client(sendPatiently),
+  /** For a change that the server counts once, however often it arrives. */
+  repeatable: (method: "POST" | "PUT", path: string, body: object) =>
+    sendPatiently<void>(method, path, body, true),
+};
 
 /** Sends once and applies no remedy: for the calls that remedies are made of. */
 export const apiOnce = client(send);

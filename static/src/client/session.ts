@@ -7,7 +7,13 @@ import { loadSodium } from "../crypto/sodium.ts";
 import { Trust } from "../crypto/trust.ts";
 import { lockUserKey, unlockKeyring, unlockUserKey } from "../crypto/unlock.ts";
 import { ApiError, api, apiOnce, hasCode, remedyFor } from "./api.ts";
-import { generationMemory, storedKey, tellOtherTabs } from "./device.ts";
+import { generationMemory, lastActivity, storedKey, tellOtherTabs } from "./device.ts";
+
+/** What a master password must meet. Only a client can check it. */
+export interface PasswordRules {
+  readonly minimum_length: number;
+  readonly minimum_strength: number;
+}
 
 export interface Me {
   readonly id: string;
@@ -16,6 +22,8 @@ export interface Me {
   readonly team: string;
   readonly keyring: string;
   readonly session_secret: string;
+  readonly idle_lock_seconds: number;
+  readonly password_rules: PasswordRules;
 }
 
 export interface Session {
@@ -28,6 +36,13 @@ export interface Session {
 let current: Promise<Session> | undefined;
 const forgetters = new Set<() => void>();
 const redrawers = new Set<() => void>();
+
+let noteUnpinned: () => void;
+
+/** Resolves if the user turns out not to have accepted their team's root yet. */
+export const whenUnpinned = new Promise<void>((resolve) => {
+  noteUnpinned = resolve;
+});
 
 /** Asks for the master password if it must. */
 export function session(): Promise<Session> {
@@ -45,6 +60,7 @@ async function resume(): Promise<Session> {
     const user = unlessUntrusted(() => unlockUserKey(me.id, "session", secret, storedKey.read() ?? ""));
     if (user) {
       const trust = new Trust(unlockKeyring(user, me.keyring), generationMemory);
+      if (!trust.pinned.root) noteUnpinned();
       return { me, user, keyring: new Keyring(user, trust) };
     }
     const askForPassword = remedyFor("locked");
@@ -55,6 +71,8 @@ async function resume(): Promise<Session> {
 
 /** Keeps the key for reloads and other tabs, after the server has unlocked the session. */
 export function keepUnlocked(me: Me, user: Key): void {
+  current = undefined;
+  lastActivity.note();
   storedKey.write(lockUserKey(user, "session", fromBase64(me.session_secret)));
   tellOtherTabs({ is: "unlocked", user: me.id });
 }

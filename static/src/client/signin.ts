@@ -2,35 +2,89 @@ import type { Stretching } from "../crypto/password.ts";
 import { loadSodium } from "../crypto/sodium.ts";
 import { signInToken, unlockUserKey } from "../crypto/unlock.ts";
 import { apiOnce, hasCode } from "./api.ts";
+import { type SecondStep, withSecondFactor } from "./second-factor.ts";
 import { keepUnlocked, type Me } from "./session.ts";
 import { stretchInWorker } from "./stretching.ts";
+import { type Challenge, usePasskey } from "./webauthn.ts";
 
 export interface Unlocked extends Me {
   readonly locked_key: string;
 }
 
 export async function passwordSecret(email: string, password: string): Promise<Uint8Array> {
+  const loading = loadSodium();
   const stretching = await apiOnce.post<Stretching>("/v1/sign-in/derivation", { email });
-  const [secret] = await Promise.all([stretchInWorker(password, stretching), loadSodium()]);
+  const [secret] = await Promise.all([stretchInWorker(password, stretching), loading]);
   return secret;
 }
 
-async function present(path: string, email: string, secret: Uint8Array): Promise<void> {
-  const reply = await apiOnce.post<Unlocked>(path, { email, token: signInToken(secret) });
-  keepUnlocked(reply, unlockUserKey(reply.id, "password", secret, reply.locked_key));
+function keep(reply: Unlocked, method: "password" | "passkey", secret: Uint8Array): Me {
+  keepUnlocked(reply, unlockUserKey(reply.id, method, secret, reply.locked_key));
+  return reply;
 }
 
-export async function signIn(email: string, password: string): Promise<void> {
-  await present("/v1/sign-in", email, await passwordSecret(email, password));
+type Welcome = (me: Me) => Promise<void>;
+
+function present(email: string, secret: Uint8Array, welcome: Welcome): Promise<SecondStep | undefined> {
+  const token = signInToken(secret);
+  return withSecondFactor({ email, method: "password", token }, async (factor) => {
+    const reply = await apiOnce.post<Unlocked>("/v1/sign-in", { email, token, ...factor });
+    await welcome(keep(reply, "password", secret));
+  });
 }
 
-/** Signs in afresh if the session has ended meanwhile. */
-export async function unlock(email: string, password: string): Promise<void> {
+/** `welcome` runs once the session is open: at once, or when the returned step has been taken. */
+export async function signIn(
+  email: string,
+  password: string,
+  welcome: Welcome,
+): Promise<SecondStep | undefined> {
+  return present(email, await passwordSecret(email, password), welcome);
+}
+
+/** Also answers a request to prove oneself again. Signs in afresh if the session has ended meanwhile. */
+export async function unlock(
+  email: string,
+  password: string,
+  welcome: Welcome,
+): Promise<SecondStep | undefined> {
   const secret = await passwordSecret(email, password);
+  let reply: Unlocked;
   try {
-    await present("/v1/unlock", email, secret);
+    reply = await apiOnce.post<Unlocked>("/v1/unlock", { token: signInToken(secret) });
   } catch (error) {
-    if (!hasCode(error, "sign_in_needed")) throw error;
-    await present("/v1/sign-in", email, secret);
+    if (hasCode(error, "sign_in_needed")) return present(email, secret, welcome);
+    throw error;
+  }
+  await welcome(keep(reply, "password", secret));
+  return undefined;
+}
+
+export interface PasskeyOutcome {
+  readonly me: Me;
+  /** False for a passkey without PRF: it proves who the user is, but holds no key. */
+  readonly hasKey: boolean;
+}
+
+async function presentPasskey(path: string): Promise<PasskeyOutcome> {
+  const [challenge] = await Promise.all([apiOnce.post<Challenge>(`${path}/challenge`), loadSodium()]);
+  const { passkey, secret } = await usePasskey(challenge);
+  const request = { passkey, has_secret: secret !== undefined };
+  const reply = await apiOnce.post<Me & { locked_key: string | null }>(path, request);
+  const { locked_key } = reply;
+  if (!secret || !locked_key) return { me: reply, hasKey: false };
+  return { me: keep({ ...reply, locked_key }, "passkey", secret), hasKey: true };
+}
+
+export function signInWithPasskey(): Promise<PasskeyOutcome> {
+  return presentPasskey("/v1/sign-in/passkey");
+}
+
+export async function unlockWithPasskey(): Promise<PasskeyOutcome> {
+  try {
+    return await presentPasskey("/v1/unlock/passkey");
+  } catch (error) {
+    if (hasCode(error, "sign_in_needed")) return signInWithPasskey();
+    throw error;
   }
 }

@@ -1,18 +1,21 @@
+import type { Certificate } from "./certificate.ts";
 import { contentOf, type Envelope, isWrapped, unseal, unwrap, verifySealed } from "./envelope.ts";
 import { Untrusted, unlessUntrusted } from "./errors.ts";
 import {
   isPrincipal,
   type Key,
   type KeyRecord,
+  type Kind,
   type PublicKeys,
   type Subject,
   sameKey,
   sameSubject,
   subjectName,
 } from "./key.ts";
-import type { Trust } from "./trust.ts";
+import { NOT_PINNED, type Trust } from "./trust.ts";
 
 const NOT_REACHED = "You have no key for this. Someone who manages it can share it with you again.";
+const SUCCEEDS_ITSELF: readonly Kind[] = ["group", "admins", "managers"];
 
 /** The keys that a user can reach. Each is opened when first needed, and kept in memory only. */
 export class Keyring {
@@ -81,16 +84,21 @@ export class Keyring {
     }
   }
 
-  /** Whether a holder of `key` sealed it for `holder`. */
-  wasSealedFor(key: Key, holder: KeyRecord): boolean {
-    return (this.#envelopes.get(key.id) ?? []).some(
-      (envelope) =>
-        envelope.holder === holder.id &&
-        unlessUntrusted(() => {
-          verifySealed(key, holder, envelope.blob, this.author);
-          return true;
-        }),
-    );
+  /** Throws unless a holder of `key` sealed it for `recipient`: proof that someone entitled chose them. */
+  requireSealedFor(key: Key, recipient: Certificate): void {
+    const vouches = ({ holder: id, blob }: Envelope): boolean => {
+      const holder = this.trust.certificate(id);
+      if (!sameSubject(holder, recipient)) return false;
+      // A person's earlier key may have been lost or stolen, and a reset account starts afresh.
+      if (id !== recipient.id && !SUCCEEDS_ITSELF.includes(holder.kind)) return false;
+      verifySealed(key, holder, blob, this.author);
+      return true;
+    };
+    if (!this.#envelopes.get(key.id)?.some((envelope) => unlessUntrusted(() => vouches(envelope)))) {
+      throw new Untrusted(
+        `The server says that ${recipient.name} has access, but nobody shared this with them.`,
+      );
+    }
   }
 
   #open(id: string, tried: Set<string>): Key {
@@ -117,7 +125,7 @@ export class Keyring {
   #openEnvelope(envelope: Envelope, holder: Key): Key {
     const wrapped = isWrapped(envelope);
     if (!wrapped && !this.trust.pinned.root) {
-      throw new Untrusted("Team vaults open once you have been confirmed.");
+      throw new Untrusted(NOT_PINNED);
     }
     const key = wrapped
       ? unwrap(contentOf(envelope), holder, envelope.blob)

@@ -27,6 +27,8 @@ interface Candidate {
   readonly certificate: Certificate;
 }
 
+export const NOT_PINNED = "This has to wait until you are confirmed and have accepted your safety number.";
+
 /** The certificates whose chains end at the pinned root. */
 export class Trust {
   readonly #valid = new Map<string, Certificate>();
@@ -55,6 +57,18 @@ export class Trust {
         this.#profiles.set(user.id, openProfile(blob, user));
       });
     }
+  }
+
+  /** The subject of the admins key, as the root itself states it. */
+  get adminsId(): string {
+    for (const { kind, subject } of this.#newest.values()) if (kind === "admins") return subject;
+    throw new Untrusted(NOT_PINNED);
+  }
+
+  get root(): Required<TeamRoot> {
+    const { team, root } = this.pinned;
+    if (!root) throw new Untrusted(NOT_PINNED);
+    return { team, root };
   }
 
   knows(keyId: string): boolean {
@@ -120,6 +134,15 @@ export class Trust {
       this.#newest.set(name, certificate);
     if (certificate.generation > (this.memory.get(name) ?? 1)) this.memory.set(name, certificate.generation);
   }
+}
+
+/** The root that these certificates claim. It means nothing until a safety number has been compared. */
+export function claimedRoot(blobs: readonly Uint8Array[]): Uint8Array {
+  for (const blob of blobs) {
+    const { certificate } = parseCandidate(blob);
+    if (certificate.kind === "admins" && certificate.generation === 1) return certificate.signingPublic;
+  }
+  throw new Untrusted("The server did not send your team’s first certificate.");
 }
 
 function parseCandidate(blob: Uint8Array): Candidate {

@@ -1,0 +1,83 @@
+// Certifies a member who has joined, and seals for them what their invite gives.
+import { fromBase64, toBase64 } from "../crypto/bytes.ts";
+import { type Certificate, certify, openRequest, type Profile } from "../crypto/certificate.ts";
+import { seal } from "../crypto/envelope.ts";
+import { Untrusted } from "../crypto/errors.ts";
+import { openOffer, safetyNumber } from "../crypto/invite.ts";
+import { type Key, type Subject, sameSubject } from "../crypto/key.ts";
+import type { Keyring } from "../crypto/keyring.ts";
+import { api } from "./api.ts";
+import { Bundle } from "./bundle.ts";
+import { addMaterial, type KeyMaterial, loadKeys, withFreshKeys } from "./keys.ts";
+
+export interface Waiting extends KeyMaterial {
+  readonly invite: string;
+  readonly inviter: string;
+  readonly request: string;
+  readonly statement: string;
+  readonly locked: string | null;
+  readonly gives: readonly Subject[];
+}
+
+export interface PendingMember extends Profile {
+  readonly safetyNumber: string;
+  /** Confirms the very key whose safety number was shown. */
+  confirm(): Promise<void>;
+}
+
+const pathOf = (memberId: string): string => `/v1/members/${memberId}/confirmation`;
+
+export function fetchWaiting(memberId: string): Promise<Waiting> {
+  return api.get<Waiting>(pathOf(memberId));
+}
+
+/** `request` is the key to certify, and `issuer` the invite's key or the managers key. */
+export async function sendConfirmation(
+  keyring: Keyring,
+  waiting: Waiting,
+  request: Certificate,
+  issuer: Key,
+): Promise<void> {
+  addMaterial(keyring, waiting);
+  const invite = keyring.trust.recipient({ kind: "invite", subject: waiting.invite });
+  const offer = openOffer(fromBase64(waiting.statement), invite);
+  const isInvitee = request.subject === offer.member && request.generation === invite.invitee?.generation;
+  if (!isInvitee || request.address !== offer.address || request.team !== invite.team) {
+    throw new Untrusted("The invite was made for someone else.");
+  }
+  const bundle = new Bundle();
+  for (const gift of waiting.gives) {
+    if (!offer.gives.some((promised) => sameSubject(promised, gift))) {
+      throw new Untrusted("The server lists something that the invite does not give. Nothing was shared.");
+    }
+    const key = keyring.newest(gift);
+    keyring.requireSealedFor(key, invite);
+    bundle.add(seal(key, request, keyring.user));
+  }
+  await api.post(pathOf(request.subject), {
+    certificate: toBase64(certify(issuer, request, request)),
+    bundle,
+  });
+}
+
+export async function pendingMember(id: string): Promise<PendingMember> {
+  const [{ trust }, waiting] = await Promise.all([loadKeys(), fetchWaiting(id)]);
+  const request = openRequest(fromBase64(waiting.request));
+  if (request.subject !== id) throw new Untrusted("The server sent someone else’s key.");
+  return {
+    name: request.name,
+    address: request.address,
+    safetyNumber: safetyNumber(trust.root, request),
+    confirm: () =>
+      withFreshKeys(async (keys) =>
+        sendConfirmation(keys.keyring, await fetchWaiting(id), request, keys.managers),
+      ),
+  };
+}
+
+/** For a member who is confirmed already, but has yet to accept the number on their own screen. */
+export async function safetyNumberOf(id: string): Promise<string> {
+  const keys = await loadKeys();
+  await keys.fetchCertificates({ subjects: [id] });
+  return safetyNumber(keys.trust.root, keys.trust.recipient({ kind: "user", subject: id }));
+}

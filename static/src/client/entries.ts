@@ -1,0 +1,176 @@
+// Creating, saving and moving entries.
+import { type Content, type EntryType, secretChanged } from "../crypto/content.ts";
+import { wrap } from "../crypto/envelope.ts";
+import { Key } from "../crypto/key.ts";
+import { type Place as VersionPlace, writeVersion } from "../crypto/version.ts";
+import { ApiError, api, hasCode } from "./api.ts";
+import { BATCH, batches } from "./batches.ts";
+import { Bundle } from "./bundle.ts";
+import { type Keys, loadKeys, withFreshKeys, withKeys } from "./keys.ts";
+import { authorOf, type OpenedEntry, openEntry } from "./opening.ts";
+import type { Place, Progress } from "./places.ts";
+import { rekey, rekeyAfterChange } from "./rekeying.ts";
+import { currentKeys } from "./rows.ts";
+
+export {
+  type OpenedEntry,
+  type OpenedVersion,
+  openEntries,
+  openEntry,
+  type UnreadableEntry,
+} from "./opening.ts";
+
+export interface Draft {
+  /** Chosen once for each form, so that a double submit makes one entry. */
+  readonly id: string;
+  readonly type: EntryType;
+  readonly place: Place;
+  readonly content: Content;
+  readonly tags?: readonly string[];
+  readonly favorite?: boolean;
+  /** Earlier versions, oldest first. */
+  readonly history?: readonly Content[];
+}
+
+// The server's limits, in base64 characters.
+const LARGEST = { overview: (64 * 1024 * 4) / 3, details: (5 * 1024 * 1024 * 4) / 3 };
+const REQUEST_CHARACTERS = 6 * 1024 * 1024;
+const RECORD_CHARACTERS = 600;
+
+function encrypt(keys: Keys, key: Key, place: VersionPlace, secretVersion: number, content: Content) {
+  const { author, ...version } = writeVersion(place, secretVersion, content, {
+    entry: key,
+    author: keys.user,
+  });
+  if (version.overview.length > LARGEST.overview) {
+    throw new ApiError(
+      "The title, username and websites can take up 60 KB together. Shorten them.",
+      "too_large",
+    );
+  }
+  if (version.details.length > LARGEST.details) {
+    throw new ApiError(
+      "Notes and fields can take up 5 MB together. Store more as a file.",
+      "too_large",
+      "notes",
+    );
+  }
+  return { ...version, number: place.number, file: content.details.file?.id };
+}
+
+/** Re-keys first if the server says so. A write is never blocked by a re-keying that its author cannot do. */
+async function write<T>(
+  entryIds: string[],
+  send: (keys: Keys, allowStale: boolean) => Promise<T>,
+): Promise<T> {
+  for (let rekeyings = 0; ; rekeyings++) {
+    try {
+      return await withKeys((keys) => send(keys, rekeyings === 2));
+    } catch (error) {
+      if (!hasCode(error, "rekey_needed") || rekeyings === 2) throw error;
+      await rekey(undefined, entryIds);
+    }
+  }
+}
+
+function encryptDraft(keys: Keys, { id, type, place, content, tags, favorite, history = [] }: Draft) {
+  const key = Key.generate("entry", id);
+  let secretVersion = 0;
+  const versions = [...history, content].map((next, index) => {
+    const before = history[index - 1];
+    if (!before || secretChanged(type, before.details, next.details)) secretVersion++;
+    return encrypt(keys, key, { entry: id, type, number: index + 1 }, secretVersion, next);
+  });
+  const size = versions.reduce((sum, v) => sum + v.overview.length + v.details.length + RECORD_CHARACTERS, 0);
+  return { key, size, entry: { id, type, folder: place.folder || null, tags, favorite, versions } };
+}
+
+/** Sends as many of the first drafts as one request holds, and returns how many that was. */
+function createSome(drafts: readonly Draft[], imported: boolean): Promise<number> {
+  return write([], async (keys, allow_stale) => {
+    const vault = drafts[0]?.place.vault;
+    const bundle = new Bundle();
+    const entries = [];
+    let room = REQUEST_CHARACTERS;
+    for (const draft of drafts) {
+      if (draft.place.vault !== vault) break;
+      const { key, size, entry } = encryptDraft(keys, draft);
+      room -= size;
+      if (room < 0 && entries.length) break;
+      bundle.addKey(key).add(wrap(key, keys.place(draft.place)));
+      entries.push(entry);
+    }
+    await api.repeatable("POST", "/v1/entries", { vault, entries, bundle, imported, allow_stale });
+    return entries.length;
+  });
+}
+
+export async function createEntry(draft: Draft): Promise<void> {
+  try {
+    await createSome([draft], false);
+  } catch (error) {
+    if (!hasCode(error, "exists")) throw error;
+    // An earlier submit went through, though its answer was lost.
+    const stored = await openEntry(draft.id);
+    if (JSON.stringify(stored.content) !== JSON.stringify(draft.content))
+      await saveEntry(stored, draft.content);
+  }
+}
+
+/** An import. The drafts are stored in order, and `progress` is told after each request. */
+export async function createEntries(drafts: readonly Draft[], progress?: Progress): Promise<void> {
+  for (let done = 0; done < drafts.length; ) {
+    done += await createSome(drafts.slice(done, done + BATCH), true);
+    progress?.(done / drafts.length);
+  }
+}
+
+/** Refused with the code `newer_version` if someone has saved since `base` was opened. */
+export async function saveEntry(
+  base: OpenedEntry,
+  content: Content,
+  { tags, restoredFrom }: { tags?: readonly string[]; restoredFrom?: number } = {},
+): Promise<OpenedEntry> {
+  const { id, type } = base;
+  const number = base.number + 1;
+  const secret_version =
+    base.secret_version + Number(secretChanged(type, base.content.details, content.details));
+  await write([id], async (keys, allow_stale) => {
+    for (const { key } of await currentKeys(keys, [id])) {
+      const version = encrypt(keys, key, { entry: id, type, number }, secret_version, content);
+      await api.repeatable("PUT", `/v1/entries/${id}`, {
+        version,
+        tags,
+        restored_from: restoredFrom,
+        allow_stale,
+      });
+    }
+  });
+  const keys = await loadKeys();
+  const saved = { number, secret_version, content, updated_at: new Date().toISOString() };
+  return { ...base, ...saved, tags: tags ?? base.tags, author: authorOf(keys, keys.user.id) };
+}
+
+export async function restoreVersion(id: string, number: number): Promise<OpenedEntry> {
+  const { content } = await openEntry(id, number);
+  return saveEntry(await openEntry(id), content, { restoredFrom: number });
+}
+
+export async function moveEntries(ids: readonly string[], place: Place): Promise<void> {
+  const { vault } = place;
+  const folder = place.folder || null;
+  try {
+    for (const entries of batches([...new Set(ids)])) {
+      await withFreshKeys(async (keys) => {
+        const parent = keys.place(place);
+        const moving = (await currentKeys(keys, entries)).filter(
+          ({ row }) => row.vault !== vault || row.folder !== folder,
+        );
+        const bundle = new Bundle().add(...moving.map(({ key }) => wrap(key, parent)));
+        await api.post("/v1/entries/move", { entries, vault, folder, bundle });
+      });
+    }
+  } finally {
+    await rekeyAfterChange();
+  }
+}

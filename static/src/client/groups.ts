@@ -1,0 +1,51 @@
+import { toBase64 } from "../crypto/bytes.ts";
+import { certify } from "../crypto/certificate.ts";
+import { seal } from "../crypto/envelope.ts";
+import { Key } from "../crypto/key.ts";
+import { api } from "./api.ts";
+import { Bundle } from "./bundle.ts";
+import { type Keys, type Target, withFreshKeys } from "./keys.ts";
+import { rekeyAfterChange } from "./rekeying.ts";
+
+export function groupKey(keys: Keys, id: string): Key {
+  return keys.keyring.newest({ kind: "group", subject: id });
+}
+
+function certificate(keys: Keys, group: Key, name: string): Uint8Array {
+  return certify(keys.managers, group, { team: keys.trust.pinned.team, name, address: "" });
+}
+
+export async function createGroup(typedName: string): Promise<string> {
+  const id = crypto.randomUUID();
+  const name = typedName.trim();
+  await withFreshKeys(async (keys) => {
+    const key = Key.generate("group", id);
+    const bundle = new Bundle().addKey(key, { certificate: certificate(keys, key, name) });
+    await api.post("/v1/groups", { id, name, bundle: bundle.add(seal(key, keys.managers, keys.user)) });
+  });
+  return id;
+}
+
+export function renameGroup(id: string, typedName: string): Promise<void> {
+  const name = typedName.trim();
+  return withFreshKeys((keys) =>
+    api.put(`/v1/groups/${id}`, { name, certificate: toBase64(certificate(keys, groupKey(keys, id), name)) }),
+  );
+}
+
+export function addToGroup(id: string, member: Target): Promise<void> {
+  return withFreshKeys(async (keys) => {
+    const bundle = await keys.sealedFor(member, groupKey(keys, id));
+    await api.put(`/v1/groups/${id}/members/${member.subject}`, { bundle });
+  });
+}
+
+export async function removeFromGroup(id: string, memberId: string): Promise<void> {
+  await api.delete(`/v1/groups/${id}/members/${memberId}`);
+  await rekeyAfterChange();
+}
+
+export async function deleteGroup(id: string): Promise<void> {
+  await api.delete(`/v1/groups/${id}`);
+  await rekeyAfterChange();
+}

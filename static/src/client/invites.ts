@@ -1,0 +1,84 @@
+import { randomBytes, toBase64 } from "../crypto/bytes.ts";
+import { certify } from "../crypto/certificate.ts";
+import { seal } from "../crypto/envelope.ts";
+import { lockInvite, signOffer } from "../crypto/invite.ts";
+import { Key } from "../crypto/key.ts";
+import { ACCESS_KEY_BYTES, formatTyped } from "../crypto/typed.ts";
+import { cleanAddress } from "./addresses.ts";
+import { api } from "./api.ts";
+import { Bundle } from "./bundle.ts";
+import { keyToShare } from "./grants.ts";
+import { groupKey } from "./groups.ts";
+import { type Keys, withFreshKeys } from "./keys.ts";
+import { roleKey } from "./members.ts";
+import type { Resource } from "./places.ts";
+import { rekeyAfterChange } from "./rekeying.ts";
+
+export interface Invitation {
+  readonly email: string;
+  readonly role: number;
+  readonly groups: readonly string[];
+  readonly grants: readonly { resource: Resource; rights: number; expiresAt?: string | null }[];
+  readonly expiresAt?: string | null;
+  /** Where mail works. True unless given. */
+  readonly sendMail?: boolean;
+}
+
+export interface MadeInvite {
+  readonly id: string;
+  readonly email: string;
+  readonly code: string;
+  readonly mailed: boolean;
+  readonly expires_at: string;
+  /** Shown once: the server never sees it. */
+  readonly accessKey: string;
+  /** Holds the code and the access key. */
+  readonly link: string;
+}
+
+async function keysGiven(keys: Keys, { role, groups, grants }: Invitation): Promise<Key[]> {
+  const given = [roleKey(keys, role), ...groups.map((id) => groupKey(keys, id))];
+  for (const { resource } of grants) given.push(await keyToShare(keys, resource));
+  return [...new Set(given.filter((key) => key !== undefined))];
+}
+
+export function invite(invitation: Invitation): Promise<MadeInvite> {
+  const { role, groups, grants, expiresAt, sendMail = true } = invitation;
+  const address = cleanAddress(invitation.email);
+  return withFreshKeys(async (keys) => {
+    const key = Key.generate("invite", crypto.randomUUID());
+    const member = crypto.randomUUID();
+    const accessKey = randomBytes(ACCESS_KEY_BYTES);
+    const gives = await keysGiven(keys, invitation);
+    const claims = {
+      team: keys.trust.root.team,
+      name: address,
+      address,
+      invitee: { subject: member, generation: 1 },
+    };
+    const bundle = new Bundle().addKey(key, { certificate: certify(keys.managers, key, claims) });
+    const made = await api.post<Omit<MadeInvite, "accessKey">>("/v1/invites", {
+      id: key.subject,
+      member,
+      email: address,
+      role,
+      groups,
+      grants: grants.map((given) => ({
+        resource: given.resource.id,
+        rights: given.rights,
+        expires_at: given.expiresAt || null,
+      })),
+      expires_at: expiresAt || null,
+      locked: lockInvite(key, keys.trust.root, accessKey),
+      statement: toBase64(signOffer(key, { member, address, role, gives })),
+      send_mail: sendMail,
+      bundle: bundle.add(...gives.map((given) => seal(given, key, keys.user))),
+    });
+    return { ...made, accessKey: formatTyped(accessKey), link: `${made.link}.${formatTyped(accessKey)}` };
+  });
+}
+
+export async function cancelInvite(id: string): Promise<void> {
+  await api.delete(`/v1/invites/${id}`);
+  await rekeyAfterChange();
+}

@@ -1,0 +1,99 @@
+// Opening an account: as a team's first member, or through an invite.
+import { certify, ROLE_KEY_NAMES, signRequest } from "../crypto/certificate.ts";
+import { seal, wrap } from "../crypto/envelope.ts";
+import { Key } from "../crypto/key.ts";
+import { loadSodium } from "../crypto/sodium.ts";
+import type { TeamRoot } from "../crypto/trust.ts";
+import { lockKeyring } from "../crypto/unlock.ts";
+import { cleanAddress } from "./addresses.ts";
+import { apiOnce } from "./api.ts";
+import { Bundle } from "./bundle.ts";
+import { type Kit, newKit, newPassword } from "./credentials.ts";
+import { keepUnlocked, type Me, type PasswordRules } from "./session.ts";
+import { openInvite } from "./waiting.ts";
+
+export interface Offer {
+  readonly id: string;
+  readonly team: string;
+  readonly team_name: string;
+  readonly inviter: string;
+  readonly email: string;
+  readonly role: number;
+  readonly member: string;
+  readonly locked: string;
+  readonly password_rules: PasswordRules;
+}
+
+interface Person {
+  readonly name: string;
+  readonly email: string;
+  readonly password: string;
+}
+
+/** Adds the account and its first personal vault to `request`, sends it, and keeps the session. */
+async function register(
+  path: string,
+  request: { bundle: Bundle } & Record<string, unknown>,
+  { name, email, password }: Person,
+  user: Key,
+  pinned: TeamRoot,
+): Promise<Kit> {
+  const vault = Key.generate("personal", crypto.randomUUID());
+  request.bundle.addKey(vault).add(wrap(vault, user));
+  const { kit, recovery } = newKit(user, email);
+  const secrets = {
+    password: await newPassword(user, password),
+    recovery,
+    keyring: lockKeyring(user, pinned),
+  };
+  const account = { id: user.subject, name, email, ...secrets };
+  const me = await apiOnce.post<Me>(path, {
+    ...request,
+    account,
+    vault: { id: vault.subject, name: "Personal" },
+  });
+  keepUnlocked(me, user);
+  return kit;
+}
+
+export function checkSetupLink(token: string): Promise<void> {
+  return apiOnce.post("/v1/setup/look", { token });
+}
+
+export async function setUpTeam(token: string, teamName: string, typed: Person): Promise<Kit> {
+  await loadSodium();
+  const person = { ...typed, name: typed.name.trim(), email: cleanAddress(typed.email) };
+  const team = crypto.randomUUID();
+  const admins = Key.generate("admins", crypto.randomUUID());
+  const managers = Key.generate("managers", team);
+  const user = Key.generate("user", crypto.randomUUID());
+  const certified = (issuer: Key, key: Key, name: string, address = "") => ({
+    certificate: certify(issuer, key, { team, name, address }),
+  });
+  const bundle = new Bundle()
+    .addKey(admins, certified(admins, admins, ROLE_KEY_NAMES.admins))
+    .addKey(managers, certified(admins, managers, ROLE_KEY_NAMES.managers))
+    .addKey(user, certified(managers, user, person.name, person.email))
+    .add(seal(admins, user, user), seal(managers, admins, user));
+  const request = { token, team: { id: team, name: teamName, admins: admins.subject }, bundle };
+  return register("/v1/setup", request, person, user, { team, root: admins.signingPublic });
+}
+
+export function lookUpInvite(code: string): Promise<Offer> {
+  return apiOnce.post<Offer>("/v1/join/look", { code });
+}
+
+/** The member is then unconfirmed. With the access key the team's root is pinned at once. */
+export async function join(
+  code: string,
+  offer: Offer,
+  { name, password }: Omit<Person, "email">,
+  accessKey?: string,
+): Promise<Kit> {
+  await loadSodium();
+  const pinned = accessKey ? openInvite(offer.id, offer.locked, accessKey).pinned : { team: offer.team };
+  const person = { name: name.trim(), email: offer.email, password };
+  const user = Key.generate("user", offer.member);
+  const request = signRequest(user, { team: pinned.team, name: person.name, address: person.email });
+  return register("/v1/join", { code, bundle: new Bundle().addKey(user, { request }) }, person, user, pinned);
+}

@@ -1,0 +1,164 @@
+// The keys that the user can reach, as last fetched, and the certificates of others.
+import { fromBase64 } from "../crypto/bytes.ts";
+import type { Certificate } from "../crypto/certificate.ts";
+import { type Envelope, seal } from "../crypto/envelope.ts";
+import { Untrusted } from "../crypto/errors.ts";
+import type { Key, Subject } from "../crypto/key.ts";
+import type { Keyring } from "../crypto/keyring.ts";
+import type { Chosen, Trust } from "../crypto/trust.ts";
+import { api, hasCode } from "./api.ts";
+import { Bundle } from "./bundle.ts";
+import type { Place } from "./places.ts";
+import { onLock, type Session, session } from "./session.ts";
+
+export interface Certificates {
+  readonly certificates: readonly string[];
+  readonly profiles: readonly string[];
+}
+
+export interface KeyMaterial extends Certificates {
+  readonly envelopes: readonly Envelope[];
+}
+
+interface Places {
+  readonly vaults: readonly { readonly id: string; readonly personal: boolean }[];
+  readonly folders: readonly { readonly id: string; readonly vault: string }[];
+}
+
+/** A person, group or service account, as the user saw it when choosing it. */
+export interface Target extends Chosen {
+  readonly kind: "user" | "group" | "service" | "admins";
+}
+
+const MOST_ATTEMPTS = 4;
+const SYSTEM_GROUP_NAME = "system-admins";
+
+export function addCertificates(trust: Trust, { certificates, profiles }: Certificates): void {
+  trust.add(certificates.map(fromBase64));
+  trust.addProfiles(profiles.map(fromBase64));
+}
+
+export function addMaterial(keyring: Keyring, material: KeyMaterial): void {
+  addCertificates(keyring.trust, material);
+  keyring.add(material.envelopes);
+}
+
+export class Keys {
+  readonly me: Session["me"];
+  readonly user: Key;
+  readonly keyring: Keyring;
+  readonly trust: Trust;
+  readonly #personal: Set<string>;
+  readonly #vaultOfFolder: Map<string, string>;
+
+  constructor({ me, user, keyring }: Session, { vaults, folders }: Places) {
+    this.me = me;
+    this.user = user;
+    this.keyring = keyring;
+    this.trust = keyring.trust;
+    this.#personal = new Set(vaults.filter(({ personal }) => personal).map(({ id }) => id));
+    this.#vaultOfFolder = new Map(folders.map(({ id, vault }) => [id, vault]));
+  }
+
+  /** A vault that the pages show as personal gets a personal vault's checks, whatever its envelopes say. */
+  vault(id: string): Subject {
+    const personal: Subject = { kind: "personal", subject: id };
+    return this.#personal.has(id) || this.keyring.has(personal) ? personal : { kind: "vault", subject: id };
+  }
+
+  /** The key to wrap new things under. */
+  place({ vault, folder }: Place): Key {
+    const top = this.vault(vault);
+    return this.keyring.newest(folder ? { kind: "folder", subject: folder } : top, top);
+  }
+
+  vaultOf(folder: string): string {
+    const vault = this.#vaultOfFolder.get(folder);
+    if (!vault) throw new Untrusted("That folder is gone, or you have no access to it.");
+    return vault;
+  }
+
+  get managers(): Key {
+    return this.keyring.newest({ kind: "managers", subject: this.trust.pinned.team });
+  }
+
+  get admins(): Subject {
+    return { kind: "admins", subject: this.trust.adminsId };
+  }
+
+  async fetchCertificates(wanted: { keys?: string[]; subjects?: string[] }): Promise<void> {
+    addCertificates(this.trust, await api.post<Certificates>("/v1/certificates", wanted));
+  }
+
+  /** Fetched each time: the name may have changed, and so may the key. */
+  async recipient(target: Target): Promise<Certificate> {
+    await this.fetchCertificates({ subjects: [target.subject] });
+    const isAdmins = target.subject === this.trust.adminsId && target.name === SYSTEM_GROUP_NAME;
+    if (isAdmins) return this.trust.recipient(this.admins);
+    return this.trust.chosenRecipient({ ...target, address: target.address || undefined });
+  }
+
+  async sealedFor(target: Target, ...keys: Key[]): Promise<Bundle> {
+    const recipient = await this.recipient(target);
+    return new Bundle().add(...keys.map((key) => seal(key, recipient, this.user)));
+  }
+}
+
+let loaded: { of: Session; keys: Promise<Keys> } | undefined;
+
+async function fetchKeys(of: Session): Promise<Keys> {
+  const [material, places] = await Promise.all([
+    api.get<KeyMaterial>("/v1/keys"),
+    api.get<Places>("/v1/vaults"),
+  ]);
+  addMaterial(of.keyring, material);
+  return new Keys(of, places);
+}
+
+export async function loadKeys(): Promise<Keys> {
+  const of = await session();
+  if (loaded?.of !== of) loaded = { of, keys: fetchKeys(of) };
+  try {
+    return await loaded.keys;
+  } catch (error) {
+    expireKeys();
+    throw error;
+  }
+}
+
+export function expireKeys(): void {
+  loaded = undefined;
+}
+
+export function reloadKeys(): Promise<Keys> {
+  expireKeys();
+  return loadKeys();
+}
+
+/**
+ * Runs `work` with the keys at hand, and again with fresh ones if those turn out to be behind.
+ * It must therefore do nothing after its one change on the server.
+ */
+export async function withKeys<T>(work: (keys: Keys) => T | Promise<T>): Promise<T> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await work(await loadKeys());
+    } catch (error) {
+      const mayBeBehind = error instanceof Untrusted ? attempt === 1 : hasCode(error, "keys_changed");
+      if (!mayBeBehind || attempt === MOST_ATTEMPTS) throw error;
+      expireKeys();
+    }
+  }
+}
+
+/** For changes to who holds what, which are rare enough to start from fresh keys. */
+export async function withFreshKeys<T>(work: (keys: Keys) => T | Promise<T>): Promise<T> {
+  expireKeys();
+  try {
+    return await withKeys(work);
+  } finally {
+    expireKeys();
+  }
+}
+
+onLock(expireKeys);

@@ -1,0 +1,65 @@
+// Every entry that the user can read, kept in memory and brought up to date by asking for changes.
+import { api } from "./api.ts";
+import { loadKeys } from "./keys.ts";
+import { fetchRows, type ReadRow, type Row, readRows } from "./rows.ts";
+import { onLock } from "./session.ts";
+
+export interface ListedEntry extends ReadRow {
+  readonly favorite: boolean;
+}
+
+interface Changes {
+  readonly cursor: string;
+  readonly complete: boolean;
+  readonly entries: readonly Row[];
+  readonly removed: readonly string[];
+  readonly count: number;
+  readonly favorites: readonly string[];
+}
+
+class Listing {
+  readonly #entries = new Map<string, ListedEntry>();
+  #cursor: string | undefined;
+
+  async refresh(): Promise<ListedEntry[]> {
+    const query = this.#cursor ? `?${new URLSearchParams({ cursor: this.#cursor })}` : "";
+    const [changes] = await Promise.all([api.get<Changes>(`/v1/entries${query}`), loadKeys()]);
+    this.#apply(changes, await readRows(changes.entries));
+    if (changes.complete || changes.count === this.#entries.size) return [...this.#entries.values()];
+    // Entries that were moved out of reach, or deleted for good, leave no change to report.
+    this.#cursor = undefined;
+    return this.refresh();
+  }
+
+  #apply(changes: Changes, rows: readonly ReadRow[]): void {
+    const entries = this.#entries;
+    const favorites = new Set(changes.favorites);
+    if (changes.complete) entries.clear();
+    for (const id of changes.removed) entries.delete(id);
+    for (const [id, entry] of entries) {
+      if (entry.favorite !== favorites.has(id)) entries.set(id, { ...entry, favorite: !entry.favorite });
+    }
+    for (const row of rows) entries.set(row.id, Object.assign(row, { favorite: favorites.has(row.id) }));
+    this.#cursor = changes.cursor;
+  }
+}
+
+let listing = new Listing();
+let queue: Promise<unknown> = Promise.resolve();
+
+/** An entry that has not changed comes back as the same object. */
+export function listEntries(): Promise<ListedEntry[]> {
+  // One at a time, so that an older answer cannot overwrite a newer one.
+  const refreshed = queue.then(() => listing.refresh());
+  queue = refreshed.catch(() => {});
+  return refreshed;
+}
+
+/** The overviews of these entries, in the trash or not. Those that the user cannot read are left out. */
+export async function overviewsOf(ids: readonly string[]): Promise<ReadRow[]> {
+  return readRows(await fetchRows(ids));
+}
+
+onLock(() => {
+  listing = new Listing();
+});

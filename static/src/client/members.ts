@@ -1,0 +1,47 @@
+import { seal } from "../crypto/envelope.ts";
+import type { Key } from "../crypto/key.ts";
+import { api } from "./api.ts";
+import { Bundle } from "./bundle.ts";
+import { type Keys, type Target, withFreshKeys } from "./keys.ts";
+import { rekeyAfterChange } from "./rekeying.ts";
+
+export const Role = { member: 1, auditor: 2, manager: 3, admin: 4, owner: 5 } as const;
+
+/** The key that someone with this role holds. */
+export function roleKey(keys: Keys, role: number): Key | undefined {
+  if (role >= Role.admin) return keys.keyring.newest(keys.admins);
+  return role === Role.manager ? keys.managers : undefined;
+}
+
+async function bundleForRole(keys: Keys, member: Target, role: number): Promise<Bundle> {
+  const members = await api.get<{ id: string; role: number }[]>("/v1/members");
+  const held = roleKey(keys, members.find(({ id }) => id === member.subject)?.role ?? Role.member);
+  const due = roleKey(keys, role);
+  return due && due.id !== held?.id ? keys.sealedFor(member, due) : new Bundle();
+}
+
+export async function changeRole(member: Target, role: number): Promise<void> {
+  await withFreshKeys(async (keys) =>
+    api.put(`/v1/members/${member.subject}/role`, { role, bundle: await bundleForRole(keys, member, role) }),
+  );
+  await rekeyAfterChange();
+}
+
+export function transferOwnership(heir: Target): Promise<void> {
+  return withFreshKeys(async (keys) =>
+    api.put("/v1/team/owner", { member: heir.subject, bundle: await bundleForRole(keys, heir, Role.owner) }),
+  );
+}
+
+/** Their team vaults pass to `heir`, or else to the user. */
+export async function removeMember(id: string, heir?: Target): Promise<void> {
+  await withFreshKeys(async (keys) => {
+    const { vaults } = await api.get<{ vaults: string[] }>(`/v1/members/${id}/removal`);
+    const recipient = heir ? await keys.recipient(heir) : keys.user;
+    const bundle = new Bundle().add(
+      ...vaults.map((vault) => seal(keys.place({ vault }), recipient, keys.user)),
+    );
+    await api.post(`/v1/members/${id}/removal`, { heir: heir?.subject, bundle });
+  });
+  await rekeyAfterChange();
+}

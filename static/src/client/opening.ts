@@ -1,0 +1,136 @@
+// The only way to an entry's details. The server records each of these requests.
+import type { Profile } from "../crypto/certificate.ts";
+import type { Content } from "../crypto/content.ts";
+import { Untrusted } from "../crypto/errors.ts";
+import { openVersion, type Version } from "../crypto/version.ts";
+import { api, hasCode } from "./api.ts";
+import { batches } from "./batches.ts";
+import { type Keys, loadKeys, reloadKeys, withKeys } from "./keys.ts";
+import type { Progress } from "./places.ts";
+import { addEnvelopes, type StoredEntry } from "./rows.ts";
+
+interface StoredVersion extends Omit<Version, "author"> {
+  readonly number: number;
+  readonly author_key: string;
+  readonly created_at: string;
+}
+
+interface Reply extends StoredEntry {
+  readonly rights: number;
+  readonly created_at: string;
+  readonly secret_changed_at: string;
+  readonly version: StoredVersion;
+  readonly earlier: readonly StoredVersion[];
+}
+
+/** A version whose signature has been checked. */
+export interface OpenedVersion {
+  readonly number: number;
+  readonly secret_version: number;
+  readonly updated_at: string;
+  /** From the certificate of the key that signed it. */
+  readonly author: Profile;
+  readonly content: Content;
+}
+
+export interface OpenedEntry extends OpenedVersion, Omit<Reply, "envelopes" | "version" | "earlier"> {
+  /** Oldest first, if history was asked for. */
+  readonly earlier: readonly OpenedVersion[];
+}
+
+export interface UnreadableEntry {
+  readonly id: string;
+  readonly warning: string;
+}
+
+export type Purpose = "view" | "export" | "health" | "import";
+
+export function authorOf({ me, user, trust }: Keys, keyId: string): Profile {
+  const { name, address } = keyId === user.id ? { name: me.name, address: me.email } : trust.author(keyId);
+  return { name, address };
+}
+
+function decrypt(keys: Keys, id: string, reply: Reply, asked = reply.version.number): OpenedEntry {
+  const { envelopes, version, earlier, ...entry } = reply;
+  const open = (stored: StoredVersion, number: number): OpenedVersion => ({
+    number,
+    content: openVersion(
+      keys.keyring,
+      keys.vault(entry.vault),
+      { entry: id, type: entry.type, number },
+      {
+        ...stored,
+        author: stored.author_key,
+      },
+    ),
+    secret_version: stored.secret_version,
+    updated_at: stored.created_at,
+    author: authorOf(keys, stored.author_key),
+  });
+  addEnvelopes(keys, reply);
+  return {
+    ...entry,
+    ...open(version, asked),
+    id,
+    earlier: earlier.map((stored, at) => open(stored, at + 1)),
+  };
+}
+
+async function learnAuthors(keys: Keys, replies: readonly Reply[]): Promise<void> {
+  const versions = replies.flatMap(({ version, earlier }) => [version, ...earlier]);
+  const authors = new Set(versions.map(({ author_key }) => author_key));
+  const unknown = [...authors].filter((id) => id !== keys.user.id && !keys.trust.knows(id));
+  for (const batch of batches(unknown)) await keys.fetchCertificates({ keys: batch });
+}
+
+export async function openEntry(id: string, number?: number): Promise<OpenedEntry> {
+  // The keys first: without them the log would record a view that never happened.
+  await loadKeys();
+  const reply = await api.post<Reply>(`/v1/entries/${id}/open`, { number });
+  return withKeys(async (keys) => {
+    await learnAuthors(keys, [reply]);
+    return decrypt(keys, id, reply, number);
+  });
+}
+
+async function fetchBatch(entries: string[], request: object): Promise<Reply[]> {
+  try {
+    return await api.post<Reply[]>("/v1/entries/open", { entries, ...request });
+  } catch (error) {
+    if (!hasCode(error, "too_large") || entries.length === 1) throw error;
+    const half = entries.length >> 1;
+    return [
+      ...(await fetchBatch(entries.slice(0, half), request)),
+      ...(await fetchBatch(entries.slice(half), request)),
+    ];
+  }
+}
+
+function decryptOrWarn(keys: Keys, id: string, reply: Reply | undefined): OpenedEntry | UnreadableEntry {
+  try {
+    return reply ? decrypt(keys, id, reply) : { id, warning: "The server did not send this entry." };
+  } catch (error) {
+    if (error instanceof Untrusted) return { id, warning: error.message };
+    throw error;
+  }
+}
+
+/** In the order asked for. An entry that fails a check comes with a warning, and the rest open. */
+export async function openEntries(
+  ids: readonly string[],
+  purpose: Purpose,
+  progress?: Progress,
+  { history = false } = {},
+): Promise<(OpenedEntry | UnreadableEntry)[]> {
+  const opened: (OpenedEntry | UnreadableEntry)[] = [];
+  await reloadKeys();
+  for (const batch of batches(ids)) {
+    const replies = await fetchBatch(batch, { purpose, history });
+    const keys = await loadKeys();
+    await learnAuthors(keys, replies);
+    const byId = new Map(replies.map((reply) => [reply.id, reply]));
+    opened.push(...batch.map((id) => decryptOrWarn(keys, id, byId.get(id))));
+    progress?.(opened.length / ids.length);
+  }
+  return opened;
+}

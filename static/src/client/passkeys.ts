@@ -1,0 +1,35 @@
+import { lockUserKey } from "../crypto/unlock.ts";
+import { api, hasCode } from "./api.ts";
+import { session } from "./session.ts";
+import { type Challenge, makePasskey, usePasskey } from "./webauthn.ts";
+
+export interface AddedPasskey {
+  readonly id: string;
+  /** The account had no second factor before, and now has backup codes to save. */
+  readonly is_first_factor: boolean;
+}
+
+export async function addPasskey(name: string): Promise<AddedPasskey> {
+  const { me } = await session();
+  const { attestation, mayUnlock } = await makePasskey(await api.post("/v1/me/passkeys/challenge"), me);
+  const added = await api.post<AddedPasskey>("/v1/me/passkeys", { name, ...attestation });
+  try {
+    if (mayUnlock) await letPasskeyUnlock(added.id);
+  } catch (error) {
+    // The passkey is a second factor already, and the list offers to try this again.
+    if (!hasCode(error, "passkey_failed")) throw error;
+  }
+  return added;
+}
+
+/**
+ * Locks the user's key with the output of a real assertion, which is what signing in will give:
+ * registration may give none, or another. False if the passkey has no PRF.
+ */
+export async function letPasskeyUnlock(id: string): Promise<boolean> {
+  const { user } = await session();
+  const { passkey, secret } = await usePasskey(await api.post<Challenge>(`/v1/me/passkeys/${id}/challenge`));
+  if (!secret) return false;
+  await api.put(`/v1/me/passkeys/${id}/key`, { passkey, locked_key: lockUserKey(user, "passkey", secret) });
+  return true;
+}

@@ -1,0 +1,53 @@
+// What a person changes about their own account.
+import { toBase64 } from "../crypto/bytes.ts";
+import { type Profile, signProfile } from "../crypto/certificate.ts";
+import { signInToken } from "../crypto/unlock.ts";
+import { cleanAddress } from "./addresses.ts";
+import { api } from "./api.ts";
+import { newPassword } from "./credentials.ts";
+import { type Me, session } from "./session.ts";
+import { passwordSecret } from "./signin.ts";
+import { type Challenge, usePasskey } from "./webauthn.ts";
+
+/** Asked for each time, since another tab may have changed the half that stays. */
+const currentMe = (): Promise<Me> => api.get<Me>("/v1/me");
+
+async function signed(change: Partial<Profile>): Promise<string> {
+  const [{ user }, { name, email }] = await Promise.all([session(), currentMe()]);
+  return toBase64(signProfile(user, { name, address: email, ...change }));
+}
+
+/** Proves who is asking: by the master password or, without one, by a passkey. */
+async function proof(password: string | undefined): Promise<object> {
+  if (password === undefined) {
+    const { passkey } = await usePasskey(await api.post<Challenge>("/v1/unlock/passkey/challenge"));
+    return { passkey };
+  }
+  return { token: signInToken(await passwordSecret((await currentMe()).email, password)) };
+}
+
+export async function rename(typedName: string): Promise<void> {
+  const name = typedName.trim();
+  await api.put("/v1/me/name", { name, profile: await signed({ name }) });
+}
+
+/** False when the new address must first confirm, by a mailed link. */
+export async function changeAddress(typedAddress: string, password: string | undefined): Promise<boolean> {
+  const email = cleanAddress(typedAddress);
+  const request = { email, profile: await signed({ address: email }), ...(await proof(password)) };
+  return (await api.post<{ done: boolean }>("/v1/me/email", request)).done;
+}
+
+export async function mailedAddress(code: string): Promise<string> {
+  return (await api.post<{ email: string }>("/v1/me/email/preview", { code })).email;
+}
+
+export async function confirmAddress(code: string, address: string): Promise<void> {
+  await api.post("/v1/me/email/confirm", { code, profile: await signed({ address }) });
+}
+
+export async function changePassword(current: string | undefined, chosen: string): Promise<void> {
+  const { user } = await session();
+  const proven = await proof(current);
+  await api.put("/v1/me/password", { ...proven, password: await newPassword(user, chosen) });
+}

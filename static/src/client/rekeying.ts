@@ -1,0 +1,124 @@
+// Replaces stale keys. The server proposes the steps, and each holder that it names must be vouched for.
+import { certify } from "../crypto/certificate.ts";
+import { type Envelope, seal, wrap } from "../crypto/envelope.ts";
+import { Untrusted } from "../crypto/errors.ts";
+import { isPrincipal, Key, type Subject, subjectName } from "../crypto/key.ts";
+import { ApiError, api } from "./api.ts";
+import { Bundle } from "./bundle.ts";
+import { addMaterial, type KeyMaterial, type Keys, withFreshKeys } from "./keys.ts";
+import type { Progress } from "./places.ts";
+
+interface Step extends Subject {
+  readonly key: string;
+  readonly holders: readonly Subject[];
+}
+
+interface Plan extends KeyMaterial {
+  readonly steps: readonly Step[];
+}
+
+export interface Rekeyed {
+  readonly done: number;
+  /** Steps that failed a check, and stay on the dashboard. */
+  readonly pending: number;
+  readonly warnings: readonly string[];
+}
+
+// About 3.5 MB, well within what the server takes in a request.
+const ENVELOPES_PER_REQUEST = 2000;
+const PAUSE_EVERY_MS = 100;
+
+/** The steps of one request. Later ones build on the keys that earlier ones made. */
+class Round {
+  readonly bundle = new Bundle();
+  readonly warnings: string[] = [];
+  readonly #successors = new Map<string, Key>();
+
+  constructor(private readonly keys: Keys) {}
+
+  take(step: Step): void {
+    try {
+      const outgoing = this.keys.keyring.newest(step);
+      if (outgoing.id !== step.key) throw new Untrusted("The server names a key that is not the newest.");
+      const successor = Key.generate(outgoing.kind, outgoing.subject, outgoing.generation + 1);
+      const envelopes = step.holders.map((holder) => this.#envelopeFor(holder, outgoing, successor));
+      this.bundle.addKey(successor, { certificate: this.#certificate(outgoing, successor) });
+      this.bundle.add(wrap(outgoing, successor), ...envelopes);
+      this.#successors.set(subjectName(step), successor);
+    } catch (error) {
+      if (!(error instanceof Untrusted)) throw error;
+      this.warnings.push(error.message);
+    }
+  }
+
+  #newest(subject: Subject): Key {
+    return this.#successors.get(subjectName(subject)) ?? this.keys.keyring.newest(subject);
+  }
+
+  #envelopeFor(holder: Subject, outgoing: Key, successor: Key): Envelope {
+    const { keyring, trust, user } = this.keys;
+    if (outgoing.kind === "personal" && holder.subject === user.subject) {
+      keyring.requireBelow(outgoing, user);
+      return wrap(successor, user);
+    }
+    if (!isPrincipal(holder.kind)) {
+      keyring.requireBelow(outgoing, keyring.newest(holder));
+      return wrap(successor, this.#newest(holder));
+    }
+    const recipient = trust.recipient(holder);
+    keyring.requireSealedFor(outgoing, recipient);
+    return seal(successor, this.#successors.get(subjectName(holder)) ?? recipient, user);
+  }
+
+  #certificate(outgoing: Key, successor: Key): Uint8Array | undefined {
+    if (!isPrincipal(outgoing.kind)) return undefined;
+    const { trust, admins } = this.keys;
+    const { team, name, address } = trust.certificate(outgoing.id);
+    const issuer = this.#newest(outgoing.kind === "group" ? { kind: "managers", subject: team } : admins);
+    return certify(issuer, successor, { team, name, address });
+  }
+}
+
+/** Does all the re-keying that the user can. `entries` are about to be written, and are included. */
+export async function rekey(progress?: Progress, entries: readonly string[] = []): Promise<Rekeyed> {
+  for (let done = 0; ; ) {
+    const { round, isLast } = await withFreshKeys(async (keys) => {
+      const plan = await api.post<Plan>("/v1/rekeying/plan", { entries });
+      addMaterial(keys.keyring, plan);
+      const round = new Round(keys);
+      let pausedAt = performance.now();
+      let taken = 0;
+      for (const step of plan.steps) {
+        if (round.bundle.envelopes.length >= ENVELOPES_PER_REQUEST) break;
+        round.take(step);
+        taken++;
+        if (performance.now() - pausedAt < PAUSE_EVERY_MS) continue;
+        progress?.((done + taken) / (done + plan.steps.length));
+        await new Promise((resolve) => setTimeout(resolve));
+        pausedAt = performance.now();
+      }
+      if (round.bundle.keys.length) await api.post("/v1/rekeying", { bundle: round.bundle });
+      // What lies below a step that failed would be planned again for ever.
+      return { round, isLast: taken === plan.steps.length || round.warnings.length > 0 };
+    });
+    done += round.bundle.keys.length;
+    if (isLast) return { done, pending: round.warnings.length, warnings: [...new Set(round.warnings)] };
+  }
+}
+
+let warn: (message: string) => void = () => {};
+
+export function onRekeyingProblem(listener: (message: string) => void): void {
+  warn = listener;
+}
+
+/** The change itself has succeeded, so a failure here is a warning. The next write, or the dashboard, tries again. */
+export async function rekeyAfterChange(): Promise<void> {
+  try {
+    const [problem] = (await rekey()).warnings;
+    if (problem) warn(`Re-keying is not finished. ${problem}`);
+  } catch (error) {
+    if (!(error instanceof ApiError || error instanceof Untrusted)) throw error;
+    warn(`Re-keying is not finished. ${error.message}`);
+  }
+}

@@ -1,0 +1,53 @@
+import { apiOnce, hasCode } from "./api.ts";
+import { type Assertion, type Challenge, usePasskey } from "./webauthn.ts";
+
+export interface FirstFactor {
+  readonly email: string;
+  readonly method: "password" | "recovery";
+  readonly token: string;
+}
+
+export interface Factor {
+  readonly code?: string;
+  readonly passkey?: Assertion;
+  /** Beside the recovery kit, the master password stands in for a lost second factor. */
+  readonly password_token?: string;
+}
+
+interface Factors {
+  readonly app: boolean;
+  readonly passkeys: Challenge | null;
+}
+
+/** A request that waits for a second factor. The server keeps nothing meanwhile. */
+export interface SecondStep {
+  readonly hasApp: boolean;
+  readonly hasPasskey: boolean;
+  send(factor: Factor): Promise<void>;
+  sendPasskey(): Promise<void>;
+}
+
+/** Sends the request. If the account has a second factor, returns the step that completes it. */
+export async function withSecondFactor(
+  first: FirstFactor,
+  send: (factor: Factor) => Promise<void>,
+): Promise<SecondStep | undefined> {
+  try {
+    await send({});
+    return undefined;
+  } catch (error) {
+    if (!hasCode(error, "second_factor_needed")) throw error;
+  }
+  const factors = () => apiOnce.post<Factors>("/v1/sign-in/factors", first);
+  const { app, passkeys } = await factors();
+  return {
+    hasApp: app,
+    hasPasskey: passkeys !== null,
+    send,
+    async sendPasskey() {
+      // Asked for again, because a challenge expires and works once.
+      const challenge = (await factors()).passkeys;
+      await send(challenge ? { passkey: (await usePasskey(challenge)).passkey } : {});
+    },
+  };
+}

@@ -1,0 +1,77 @@
+import { seal, wrap } from "../crypto/envelope.ts";
+import { Key } from "../crypto/key.ts";
+import { ApiError, api } from "./api.ts";
+import { batches } from "./batches.ts";
+import { Bundle } from "./bundle.ts";
+import { type Target, withFreshKeys } from "./keys.ts";
+import type { Place } from "./places.ts";
+import { rekeyAfterChange } from "./rekeying.ts";
+
+export interface NewFolder {
+  readonly id: string;
+  readonly name: string;
+  /** An existing folder, or an earlier one in the list. */
+  readonly parent?: string | null;
+}
+
+export async function createVault({ name, personal }: { name: string; personal: boolean }): Promise<string> {
+  const id = crypto.randomUUID();
+  await withFreshKeys(async (keys) => {
+    const { user, trust } = keys;
+    const key = Key.generate(personal ? "personal" : "vault", id);
+    const bundle = new Bundle().addKey(key);
+    if (personal) {
+      bundle.add(wrap(key, user));
+    } else {
+      await keys.fetchCertificates({ subjects: [trust.adminsId] });
+      bundle.add(seal(key, user, user), seal(key, trust.recipient(keys.admins), user));
+    }
+    await api.post("/v1/vaults", { id, name, personal, bundle });
+  });
+  return id;
+}
+
+export async function changeVaultOwner(id: string, owner: Target): Promise<void> {
+  await withFreshKeys(async (keys) => {
+    const bundle = await keys.sealedFor(owner, keys.place({ vault: id }));
+    await api.put(`/v1/vaults/${id}/owner`, { member: owner.subject, bundle });
+  });
+  await rekeyAfterChange();
+}
+
+export async function createFolders(vault: string, wanted: readonly NewFolder[]): Promise<void> {
+  for (const batch of batches(wanted)) {
+    await withFreshKeys(async (keys) => {
+      const bundle = new Bundle();
+      const made = new Map<string | null, Key>();
+      const folders = batch.map(({ id, name, parent }) => ({ id, name, parent: parent || null }));
+      for (const { id, parent } of folders) {
+        const key = Key.generate("folder", id);
+        bundle.addKey(key).add(wrap(key, made.get(parent) ?? keys.place({ vault, folder: parent })));
+        made.set(id, key);
+      }
+      await api.post("/v1/folders", { vault, folders, bundle });
+    });
+  }
+}
+
+export async function createFolder({ name, place }: { name: string; place: Place }): Promise<string> {
+  const id = crypto.randomUUID();
+  await createFolders(place.vault, [{ id, name, parent: place.folder }]);
+  return id;
+}
+
+export async function moveFolder(id: string, place: Place): Promise<void> {
+  await withFreshKeys(async (keys) => {
+    if (place.folder === id) throw new ApiError("A folder cannot be moved into itself.", "invalid", "parent");
+    const key = keys.place({ vault: keys.vaultOf(id), folder: id });
+    const bundle = new Bundle().add(wrap(key, keys.place(place)));
+    await api.post(`/v1/folders/${id}/move`, { parent: place.folder || null, bundle });
+  });
+  await rekeyAfterChange();
+}
+
+export async function deleteFolder(id: string): Promise<void> {
+  await api.delete(`/v1/folders/${id}`);
+  await rekeyAfterChange();
+}

@@ -1,0 +1,79 @@
+// The new member's side of being confirmed: by the invite's access key, or by a safety number.
+import { equal, fromBase64 } from "../crypto/bytes.ts";
+import { openRequest } from "../crypto/certificate.ts";
+import { Untrusted, unlessUntrusted } from "../crypto/errors.ts";
+import { safetyNumber, unlockInvite } from "../crypto/invite.ts";
+import { Keyring } from "../crypto/keyring.ts";
+import { claimedRoot, type TeamRoot, Trust } from "../crypto/trust.ts";
+import { ACCESS_KEY_BYTES, parseTyped } from "../crypto/typed.ts";
+import { lockKeyring } from "../crypto/unlock.ts";
+import { ApiError, api } from "./api.ts";
+import { fetchWaiting, sendConfirmation } from "./confirming.ts";
+import { generationMemory } from "./device.ts";
+import type { Certificates } from "./keys.ts";
+import { forgetKeys, type Session, session } from "./session.ts";
+
+export interface Standing {
+  readonly confirmed: boolean;
+  readonly pinned: boolean;
+  readonly safetyNumber: string;
+  /** Pins the root that went into that number. */
+  accept(): Promise<void>;
+}
+
+function badAccessKey(message: string): ApiError {
+  return new ApiError(message, "wrong_access_key", "access-key");
+}
+
+export function openInvite(id: string, locked: string, typed: string): ReturnType<typeof unlockInvite> {
+  const accessKey = parseTyped(typed, ACCESS_KEY_BYTES);
+  if (!accessKey) throw badAccessKey("That access key has a typing error. It is 7 groups of 4 characters.");
+  const opened = unlessUntrusted(() => unlockInvite(id, accessKey, locked));
+  if (!opened) throw badAccessKey("That access key belongs to another invite.");
+  return opened;
+}
+
+async function pin({ user, keyring }: Session, pinned: Required<TeamRoot>): Promise<void> {
+  const { root } = keyring.trust.pinned;
+  if (root && equal(root, pinned.root)) return;
+  await api.put("/v1/me/keyring", { keyring: lockKeyring(user, pinned) });
+  forgetKeys();
+}
+
+export async function confirmWithAccessKey(typed: string): Promise<void> {
+  const current = await session();
+  const { me, user } = current;
+  const waiting = await fetchWaiting(me.id);
+  if (!waiting.locked) throw badAccessKey("Your invite no longer holds, so an Admin has to confirm you.");
+  const { invite, pinned } = openInvite(waiting.invite, waiting.locked, typed);
+  const request = openRequest(fromBase64(waiting.request));
+  if (request.id !== user.id) throw new Untrusted("The server holds another key for you than yours.");
+  await pin(current, pinned);
+  await sendConfirmation(
+    new Keyring(user, new Trust(pinned, generationMemory), [invite]),
+    waiting,
+    request,
+    invite,
+  );
+  forgetKeys();
+}
+
+export async function isConfirmed(): Promise<boolean> {
+  return (await api.get<{ confirmed: boolean }>("/v1/team")).confirmed;
+}
+
+export async function standing(): Promise<Standing> {
+  const [current, { admins, confirmed }] = await Promise.all([
+    session(),
+    api.get<{ admins: string; confirmed: boolean }>("/v1/team"),
+  ]);
+  const { team, root } = current.keyring.trust.pinned;
+  const { certificates } = await api.post<Certificates>("/v1/certificates", { subjects: [admins] });
+  const shown = { team, root: root ?? claimedRoot(certificates.map(fromBase64)) };
+  return {
+    confirmed,
+    pinned: root !== undefined,
+    safetyNumber: safetyNumber(shown, current.user),
+    accept: () => pin(current, shown),
+  };
+}
