@@ -3,6 +3,7 @@
 import hashlib
 import hmac
 import os
+from collections.abc import Callable
 from functools import lru_cache
 
 from django.conf import settings
@@ -49,12 +50,20 @@ def encrypt(label: str, plaintext: bytes, *, context: bytes) -> bytes:
 
 
 def decrypt(label: str, blob: bytes, *, context: bytes) -> bytes:
-    header, body = blob[:HEADER_BYTES], blob[HEADER_BYTES:]
-    if header != FORMAT_VERSION + secret_id():
-        raise OtherRootSecret(label)
-    try:
-        return aead_decrypt(
-            body[NONCE_BYTES:], header + context, body[:NONCE_BYTES], derive(f"encrypt/{label}")
-        )
-    except (CryptoError, ValueError) as error:
-        raise Undecryptable(label) from error
+    return decryptor(label)(blob, context)
+
+
+def decryptor(label: str) -> Callable[[bytes, bytes], bytes]:
+    """For many values: looks the key up once, and takes each blob and its context."""
+    header, key = FORMAT_VERSION + secret_id(), derive(f"encrypt/{label}")
+    body_start = HEADER_BYTES + NONCE_BYTES
+
+    def decrypt_one(blob: bytes, context: bytes) -> bytes:
+        if blob[:HEADER_BYTES] != header:
+            raise OtherRootSecret(label)
+        try:
+            return aead_decrypt(blob[body_start:], header + context, blob[HEADER_BYTES:body_start], key)
+        except (CryptoError, ValueError) as error:
+            raise Undecryptable(label) from error
+
+    return decrypt_one

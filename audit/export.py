@@ -3,7 +3,6 @@
 import copy
 import hashlib
 from collections.abc import Iterable, Iterator
-from operator import itemgetter
 from uuid import UUID
 
 import orjson
@@ -17,7 +16,7 @@ from audit.catalogue import Action, Category
 from audit.forms import DownloadForm
 from audit.reading import BATCH, events_of, records, scope
 from audit.search import Search
-from audit.spreadsheet import as_text
+from audit.spreadsheet import cell
 from audit.trail import audited
 from audit.verification import link_of
 
@@ -29,8 +28,6 @@ CSV_COLUMNS = (
 )
 CATEGORY_NAMES = {category.value: category.name for category in Category}
 CONTENT_TYPES = {"csv": "text/csv; charset=utf-8", "json": "application/json"}
-
-_cells = itemgetter(*CSV_COLUMNS)
 
 
 def batches(search: Search, limit: int | None = None) -> Iterator[list[Record]]:
@@ -46,21 +43,42 @@ def batches(search: Search, limit: int | None = None) -> Iterator[list[Record]]:
 def as_csv(source: Iterable[list[Record]]) -> Iterator[bytes]:
     yield spreadsheet.table(CSV_COLUMNS, ())
     for batch in source:
-        yield spreadsheet.encode(map(_row, batch))
+        yield "".join(map(_line, batch)).encode()
 
 
-def _row(record: Record) -> Iterable[object]:
-    readable = {
-        "action_type": record["action"],
-        "target_resource": as_text(record["resource_name"] or record["target_id"] or ""),
-        "user_name": as_text(record["user_name"]),
-        "category": CATEGORY_NAMES.get(record["category"]),
-        "entry_ids": " ".join(record["entry_ids"]),
-        "user_agent": as_text(record["user_agent"]),
-        "metadata": as_text(orjson.dumps(record["metadata"]).decode()) if record["metadata"] else "",
-    }
-    cells: tuple[object, ...] = _cells(record | readable)
-    return cells
+def _line(record: Record) -> str:
+    cells = (
+        record["created_at"],
+        cell(record["action"]),
+        cell(record["connector"]),
+        cell(record["resource_name"] or record["target_id"] or ""),
+        cell(record["policy_verdict"]),
+        cell(record["status"]),
+        cell(record["user_name"]),
+        str(record["duration_ms"]),
+        _token(record["id"]),
+        str(record["seq"]),
+        CATEGORY_NAMES.get(record["category"], ""),
+        cell(record["severity"]),
+        str(record["risk_score"]),
+        record["actor_id"] or "",
+        record["agent_id"] or "",
+        record["target_id"] or "",
+        record["vault_id"] or "",
+        " ".join(map(str, record["entry_ids"])),
+        cell(record["network"]),
+        cell(record["ip_address"]),
+        cell(record["user_agent"]),
+        cell(orjson.dumps(record["metadata"]).decode()) if record["metadata"] else "",
+        _token(record["inputs_hash"]),
+        _token(record["outputs_hash"]),
+    )
+    return ",".join(cells) + "\r\n"
+
+
+def _token(text: str) -> str:
+    """Keeps ids and hashes, which never repeat, out of the cache."""
+    return text if text.isalnum() else cell(text)
 
 
 def as_json(source: Iterable[list[Record]]) -> Iterator[bytes]:

@@ -54,8 +54,11 @@ class Log(models.Model):
         return str(self.id)
 
 
-def _index(field: str, condition: Q | None = None) -> models.Index:
-    return models.Index(name=f"audit_by_{field}", fields=["log_id", field, "seq"], condition=condition)
+def _index(field: str, condition: Q | None = None, *, include: tuple[str, ...] = ()) -> models.Index:
+    """With `include`, a combination of filters that matches nothing is ruled out in the index."""
+    return models.Index(
+        name=f"audit_by_{field}", fields=["log_id", field, "seq"], condition=condition, include=include
+    )
 
 
 class Event(models.Model):
@@ -95,10 +98,10 @@ class Event(models.Model):
         constraints = (models.UniqueConstraint(name="audit_position", fields=["log_id", "seq"]),)
         indexes = (
             _index("timestamp"),
-            _index("action"),
-            _index("category"),
+            _index("action", include=("category", "vault_id")),
+            _index("category", include=("action", "vault_id")),
             _index("connector"),
-            _index("network"),
+            _index("network", include=("actor_id",)),
             _index("severity", ~Q(severity="info")),
             _index("status", ~Q(status="success")),
             _index("actor_id", Q(actor_id__isnull=False)),

@@ -6,9 +6,10 @@ from typing import NamedTuple
 from uuid import UUID
 
 import orjson
+from django.contrib.postgres.fields import ArrayField
 from django.db import connection, transaction
 from django.db.models import QuerySet, TextField
-from django.db.models.expressions import RawSQL
+from django.db.models.functions import Cast
 
 from argon_client.audit.record import Record, iso_time
 from argon_core import root_secret
@@ -17,7 +18,14 @@ from audit.models import Event
 
 BATCH = 1000
 DAY = 86_400 * 10**9
-ROW_AS_JSON = RawSQL("to_json(audit_event)::text", (), output_field=TextField())
+
+FIELDS = [field.name for field in Event._meta.fields]
+# Records hold these as text, and making UUIDs of them first would take longer than all the rest.
+AS_TEXT = {
+    **{name: Cast(name, TextField()) for name in ("log_id", "actor_id", "agent_id", "target_id", "vault_id")},
+    "entry_ids": Cast("entry_ids", ArrayField(TextField())),
+}
+COLUMNS = [AS_TEXT.get(name, name) for name in FIELDS]
 
 
 class Cursor(NamedTuple):
@@ -40,21 +48,18 @@ def scope(*log_ids: UUID) -> Iterator[None]:
 
 def records(rows: QuerySet[Event]) -> list[Record]:
     """Rows as they are exported: decrypted, and each verifiable on its own. Needs a scope."""
-    certificate = keys.signer().certificate
-    return [_open(orjson.loads(row), certificate) for row in rows.values_list(ROW_AS_JSON, flat=True)]
-
-
-def _open(record: Record, certificate: str) -> Record:
-    sealed = bytes.fromhex(record.pop("details")[2:])
-    try:
-        record |= orjson.loads(root_secret.decrypt(keys.DETAILS_LABEL, sealed, context=record["id"].encode()))
-    except root_secret.Undecryptable:
-        # The event stays readable, and fails verification.
-        record |= {"ip_address": "", "user_agent": "", "metadata": {}, "salt": ""}
-    record["created_at"] = iso_time(record["timestamp"])
-    record["timestamp"] = str(record["timestamp"])
-    record["certificate"] = certificate
-    return record
+    certificate, decrypt = keys.signer().certificate, root_secret.decryptor(keys.DETAILS_LABEL)
+    found = [dict(zip(FIELDS, row, strict=True)) for row in rows.values_list(*COLUMNS)]
+    for record in found:
+        try:
+            record |= orjson.loads(decrypt(record.pop("details"), record["id"].encode()))
+        except root_secret.Undecryptable:
+            # The event stays readable, and fails verification.
+            record |= {"ip_address": "", "user_agent": "", "metadata": {}, "salt": ""}
+        record["created_at"] = iso_time(record["timestamp"])
+        record["timestamp"] = str(record["timestamp"])
+        record["certificate"] = certificate
+    return found
 
 
 def events_of(log_id: UUID) -> QuerySet[Event]:

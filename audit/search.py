@@ -45,7 +45,7 @@ class Search:
         order = "seq" if oldest_first else "-seq"
         branches = self._branches()
         with scope(self.log_id):
-            if len(branches) == 1 and not offset:
+            if len(branches) == 1 and len(self.filters.columns) < 2 and not offset:
                 return records(branches[0].order_by(order)[:limit])
             first, *others = (
                 b.order_by(order).values_list("seq", flat=True)[: offset + limit] for b in branches

@@ -11,7 +11,7 @@ from uuid import UUID
 from django.db import connection, transaction
 from django.utils import timezone
 
-from argon_client.audit.record import RECORD, Record, canonical, digest
+from argon_client.audit.record import RECORD, Record, Signer, canonical, digest
 from argon_client.audit.verify import Chain, Checkpoint, Fault, Link
 from argon_core.errors import Conflict
 from audit import checkpoints, events, keys
@@ -36,10 +36,11 @@ class Outcome:
     fault: str = ""
 
 
-def link_of(record: Record) -> Link:
+def link_of(record: Record, signer: Signer | None = None) -> Link:
     # Ed25519 is deterministic, and signing again takes a third of the time of verifying.
     content = canonical(record)
-    if hmac.compare_digest(keys.signer().sign(RECORD, content).encode(), record["signature"].encode()):
+    expected = (signer or keys.signer()).sign(RECORD, content)
+    if hmac.compare_digest(expected.encode(), record["signature"].encode()):
         return Link.of(record, digest(content))
     return Link(record["seq"])
 
@@ -126,11 +127,11 @@ def _links(log_id: UUID, start: int, progress: Progress | None) -> Iterator[Link
     rows = events_of(log_id).order_by("seq", "id")
     # A walk from the beginning also meets a row that was planted before position 1.
     remaining = rows.filter(seq__gte=start) if start > 1 else rows
-    seen = None
+    seen, signer = None, keys.signer()
     while True:
         with scope(log_id):
             batch = records(remaining[:BATCH])
-        yield from (link_of(record) for record in batch if (record["seq"], record["id"]) != seen)
+        yield from (link_of(record, signer) for record in batch if (record["seq"], record["id"]) != seen)
         if len(batch) < BATCH:
             return
         # Batches overlap by one, so that a second row at the same position cannot hide between them.
