@@ -1,101 +1,65 @@
 """Requests to the /v1 API, with refusals as exceptions."""
 
-import ipaddress
-import ssl
+import json
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
 from typing import Any
+from urllib.parse import urlencode
 
-import httpx
-
-from .errors import ApiError, BadInput, Unreachable
+from .errors import ApiError, Unreachable
 from .format.documents import encode_document
+from .transport import Connection, Transport, server_address
 
-_TIMEOUT = httpx.Timeout(60, connect=10)
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
-
-
-def server_address(text: str) -> str:
-    """The origin that `text` names, if it is safe to send a sign-in token there."""
-    text = text.strip()
-    try:
-        url = httpx.URL(text if "://" in text else f"https://{text}")
-    except httpx.InvalidURL:
-        raise BadInput("The server's address is not a URL.") from None
-    if url.scheme not in ("http", "https") or not url.host or url.userinfo or (url.port or 0) > 65_535:
-        raise BadInput("The server's address should look like https://argon.example.com.")
-    if url.scheme == "http" and not _is_loopback(url.host):
-        raise BadInput("Plain HTTP is only for a server on this machine. Use https://.")
-    return f"{url.scheme}://{url.netloc.decode()}"
-
-
-def _refusal(response: httpx.Response) -> ApiError | Unreachable:
-    try:
-        body = response.json()
-        return ApiError(response.status_code, body["code"], body["message"], body.get("field"))
-    except (KeyError, TypeError, ValueError):
-        return Unreachable(f"The server answered {response.status_code} {response.reason_phrase}.")
+Body = Mapping[str, object] | bytes | None
 
 
 class Api:
-    def __init__(self, server: str, *, transport: httpx.BaseTransport | None = None) -> None:
+    """Paths are given without `/v1`. A body is a JSON object, or raw bytes."""
+
+    def __init__(self, server: str, *, transport: Transport | None = None) -> None:
         self.server = server_address(server)
-        secure = self.server.startswith("https:")
-        self.http = httpx.Client(
-            base_url=self.server,
-            transport=transport,
-            timeout=_TIMEOUT,
-            # The system's authorities, since a self-hosted server often has a private one.
-            verify=secure and ssl.create_default_context(),
-            # A proxy would carry plain HTTP off this machine.
-            trust_env=secure,
-            headers={"User-Agent": "argon"},
-        )
+        self.transport = transport or Connection(self.server)
+        self.headers = {"User-Agent": "argon"}
 
     def authorise(self, bearer: str) -> None:
-        self.http.headers["Authorization"] = f"Bearer {bearer}"
+        self.headers["Authorization"] = f"Bearer {bearer}"
 
-    @contextmanager
-    def stream(self, method: str, path: str, **options: Any) -> Iterator[httpx.Response]:
+    def stream(self, method: str, path: str, body: Body = None, **query: object) -> Iterator[bytes]:
+        headers, content = self.headers, None
+        if isinstance(body, bytes):
+            headers, content = headers | {"Content-Type": "application/octet-stream"}, body
+        elif body is not None:
+            headers, content = headers | {"Content-Type": "application/json"}, encode_document(body)
+        given = urlencode({name: value for name, value in query.items() if value is not None}, doseq=True)
+        reply = self.transport.request(method, f"/v1{path}{given and '?'}{given}", headers, content)
+        if not 200 <= reply.status < 300:
+            raise self._refusal(reply.status, b"".join(reply.chunks))
+        return reply.chunks
+
+    def call(self, method: str, path: str, body: Body = None, **query: object) -> Any:
+        content = b"".join(self.stream(method, path, body, **query))
         try:
-            with self.http.stream(method, path, **options) as response:
-                if not response.is_success:
-                    response.read()
-                    raise _refusal(response)
-                yield response
-        except httpx.RequestError as error:
-            raise Unreachable(f"No answer from {self.server}: {error}") from None
+            return json.loads(content) if content else None
+        except (ValueError, RecursionError):
+            raise Unreachable(f"{self.server} does not answer like an Argon server.") from None
 
-    def send(self, method: str, path: str, **options: Any) -> bytes:
-        with self.stream(method, path, **options) as response:
-            return response.read()
+    def get(self, path: str, **query: object) -> Any:
+        return self.call("GET", path, None, **query)
 
-    def call(self, method: str, path: str, body: Mapping[str, object] | None = None, **query: Any) -> Any:
-        content = None if body is None else encode_document(body)
-        headers = {} if body is None else {"Content-Type": "application/json"}
-        with self.stream(method, path, content=content, params=query or None, headers=headers) as response:
-            try:
-                return response.json() if response.read() else None
-            except ValueError:
-                raise Unreachable(f"{self.server} does not answer like an Argon server.") from None
-
-    def get(self, path: str, **query: Any) -> Any:
-        return self.call("GET", path, **query)
-
-    def post(self, path: str, body: Mapping[str, object] | None = None) -> Any:
+    def post(self, path: str, body: Body = None) -> Any:
         return self.call("POST", path, body)
 
-    def put(self, path: str, body: Mapping[str, object] | None = None) -> Any:
+    def put(self, path: str, body: Body = None) -> Any:
         return self.call("PUT", path, body)
 
-    def patch(self, path: str, body: Mapping[str, object]) -> Any:
+    def patch(self, path: str, body: Body) -> Any:
         return self.call("PATCH", path, body)
 
     def delete(self, path: str) -> Any:
         return self.call("DELETE", path)
+
+    def _refusal(self, status: int, content: bytes) -> ApiError | Unreachable:
+        try:
+            body = json.loads(content)
+            return ApiError(status, body["code"], body["message"], body.get("field"))
+        except (KeyError, TypeError, ValueError, RecursionError):
+            return Unreachable(f"{self.server} answered with status {status}, and not like an Argon server.")

@@ -4,10 +4,11 @@ from collections.abc import Iterable
 from typing import NamedTuple, Self
 from uuid import UUID
 
+from .format.certificates import Certificate
 from .format.documents import Document
 from .format.envelopes import Envelope, Place, sender_of, unseal, unwrap, verify_possession, verify_sealed
 from .format.errors import FormatError
-from .format.keys import PRINCIPALS, Key, Kind
+from .format.keys import PRINCIPALS, SHARED, Key, Kind
 from .format.versions import Version, read_version
 from .trust import Trust
 
@@ -47,6 +48,9 @@ class Keyring:
             self._envelopes[name][envelope.place.holder] = envelope
             if name.generation >= self._newest.get((name.kind, name.subject), name).generation:
                 self._newest[name.kind, name.subject] = name
+
+    def has(self, kind: Kind, subject: UUID) -> bool:
+        return (kind, subject) in self._newest
 
     def newest(self, kind: Kind, subject: UUID, *, personal_vault: UUID | None = None) -> Key:
         """The key to write under. An older generation is never a fallback."""
@@ -119,7 +123,12 @@ class Keyring:
                     continue
                 yield holder
 
-    def was_given(self, key: Key, holder: str) -> bool:
+    def is_held_by(self, key: Key, holder: Certificate) -> bool:
+        """A shared key's earlier generations count. A person's do not: that account was reset."""
+        ids = self.trust.key_ids(holder.kind, holder.subject) if holder.kind in SHARED else [holder.key]
+        return any(self._was_given(key, id) for id in ids)
+
+    def _was_given(self, key: Key, holder: str) -> bool:
         """Whether a certified sender who had `key` sealed it for the key with the id `holder`."""
         envelope = self._envelopes.get(KeyName.of(key), {}).get(holder)
         if envelope is None:

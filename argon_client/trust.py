@@ -68,6 +68,12 @@ class Trust:
             except FormatError:
                 continue
 
+    def key_ids(self, kind: Kind, subject: UUID) -> list[str]:
+        return [key for key, each in self._by_key.items() if (each.kind, each.subject) == (kind, subject)]
+
+    def name_of(self, key: str) -> str:
+        return self._profiles[key][0] if key in self._profiles else self.certificate(key).name
+
     def knows(self, key: str) -> bool:
         return key in self._by_key
 

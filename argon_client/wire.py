@@ -1,7 +1,10 @@
 """Keys, envelopes and versions as the API's JSON carries them."""
 
 from base64 import b64decode
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
+from typing import TypeVar
 from uuid import UUID
 
 from .format.documents import Document, read_bytes, read_count, read_key_id
@@ -10,6 +13,25 @@ from .format.keys import Key, Kind
 from .format.unlocking import Stretching
 from .format.versions import Version, VersionHeader
 from .keyring import Keyring
+from .resources import Container
+
+T = TypeVar("T")
+
+# The most entries that the server takes in one request.
+BATCH = 500
+
+
+def batches(items: Sequence[T], size: int = BATCH) -> Iterator[list[T]]:
+    return (list(items[start : start + size]) for start in range(0, len(items), size))
+
+
+def clean_address(email: str) -> str:
+    """As the server stores it, since certificates must agree."""
+    return "".join(email.split()).lower()
+
+
+def terms(rights: int, expires_at: datetime | None) -> Document:
+    return {"rights": rights, "expires_at": expires_at and expires_at.isoformat()}
 
 
 @dataclass
@@ -36,6 +58,23 @@ def envelope_json(envelope: Envelope) -> Document:
 def read_envelope(row: Document) -> Envelope:
     place = Place(row["key"], row["holder"], Kind(row["kind"]), UUID(row["subject"]), row["generation"])
     return Envelope(place, b64decode(row["blob"]))
+
+
+def read_entry_envelopes(entry: UUID, row: Document) -> list[Envelope]:
+    return [
+        Envelope(
+            Place(each["key"], each["holder"], Kind.ENTRY, entry, each["generation"]), b64decode(each["blob"])
+        )
+        for each in row["envelopes"]
+    ]
+
+
+def read_subject(row: Document) -> tuple[Kind, UUID]:
+    return Kind(row["kind"]), UUID(row["subject"])
+
+
+def read_container(row: Document) -> Container:
+    return Container(UUID(row["vault"]), UUID(row["folder"]) if row["folder"] else None)
 
 
 def absorb(keyring: Keyring, material: Document) -> None:

@@ -17,6 +17,11 @@ _MORE = bindings.crypto_secretstream_xchacha20poly1305_TAG_MESSAGE
 _FINAL = bindings.crypto_secretstream_xchacha20poly1305_TAG_FINAL
 
 
+def chunk_count(size: int) -> int:
+    """Padding adds at least one byte."""
+    return size // PIECE_BYTES + 1
+
+
 def encrypt_file(secret: bytes, file: UUID, content: bytes) -> Iterator[bytes]:
     state = bindings.crypto_secretstream_xchacha20poly1305_state()
     prefix = VERSION + bindings.crypto_secretstream_xchacha20poly1305_init_push(state, derive(secret, "file"))

@@ -37,6 +37,7 @@ class Kind(StrEnum):
 
 PRINCIPALS = frozenset({Kind.USER, Kind.SERVICE, Kind.INVITE, Kind.GROUP, Kind.ADMINS, Kind.MANAGERS})
 CONTAINERS = frozenset({Kind.PERSONAL, Kind.VAULT, Kind.FOLDER})
+SHARED = frozenset({Kind.GROUP, Kind.ADMINS, Kind.MANAGERS})
 # Only these sign envelopes and versions: a key that several people hold says nothing about who acted.
 AUTHORS = frozenset({Kind.USER, Kind.SERVICE})
 

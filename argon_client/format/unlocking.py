@@ -14,7 +14,7 @@ from .errors import FormatError
 from .framing import context
 from .keys import SIGNING_PUBLIC_BYTES, Key
 
-Method = Literal["password", "recovery", "passkey", "session"]
+Method = Literal["password", "recovery", "passkey", "session", "service"]
 
 SALT_BYTES = 16
 MEMORY_KIB = range(65_536, 1_048_576 + 1)

@@ -50,7 +50,7 @@ def _chosen(scene, target):
 
 def _held(scene, of, holder):
     keyring = _keyring(scene)
-    return keyring.was_given(keyring.newest(*_subject(of)), holder) or REFUSED
+    return keyring.is_held_by(keyring.newest(*_subject(of)), keyring.trust.certificate(holder)) or REFUSED
 
 
 def _below(scene, of, parent):

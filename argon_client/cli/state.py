@@ -1,0 +1,116 @@
+"""What the command keeps between runs, in files that only their owner can read."""
+
+import json
+import os
+from base64 import b64decode
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from uuid import uuid4
+
+from ..errors import BadInput
+from ..format.documents import Document, encode_document
+from ..format.errors import FormatError
+from ..session import Session
+
+LOGIN_FILE = "login.json"
+
+
+@dataclass(frozen=True)
+class Login:
+    """The key is locked by a secret that the server gives only to this session, while it is unlocked."""
+
+    server: str
+    email: str
+    session_token: str = field(default="", repr=False)
+    locked_key: bytes = b""
+
+
+def directory() -> Path:
+    if chosen := os.environ.get("ARGON_CONFIG_DIR"):
+        return Path(chosen).expanduser()
+    from platformdirs import user_config_path
+
+    return user_config_path("argon")
+
+
+def _read(name: str) -> Document | None:
+    path = directory() / name
+    try:
+        document = json.loads(path.read_bytes())
+    except (FileNotFoundError, NotADirectoryError):
+        return None
+    except ValueError:
+        document = None
+    if not isinstance(document, dict):
+        raise _damaged(name)
+    return document
+
+
+def _damaged(name: str) -> BadInput:
+    return BadInput(f"{directory() / name} is damaged. Delete it, and try again.")
+
+
+def _write(name: str, document: Document) -> None:
+    directory().mkdir(mode=0o700, parents=True, exist_ok=True)
+    draft = directory() / f".{uuid4().hex}"
+    try:
+        with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "wb") as file:
+            file.write(encode_document(document))
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(directory() / name)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def load_login() -> Login | None:
+    saved = _read(LOGIN_FILE)
+    try:
+        if saved is None:
+            return None
+        texts = (str(saved[name]) for name in ("server", "email", "session_token"))
+        return Login(*texts, locked_key=b64decode(saved["locked_key"]))  # type: ignore[misc]
+    except (KeyError, TypeError, ValueError):
+        raise _damaged(LOGIN_FILE) from None
+
+
+def save_login(login: Login) -> None:
+    _write(LOGIN_FILE, asdict(login))
+
+
+def _trust_file(session: Session) -> str:
+    return f"trust-{session.id}.json"
+
+
+def recall_trust(session: Session) -> None:
+    """Holds the server to the root and the generations that this device has seen, also after a logout."""
+    known = _read(_trust_file(session))
+    if known is None:
+        return
+    root = session.trust.pin.root
+    if known.get("root") not in ("", root and root.hex()):
+        raise FormatError(
+            "Your team's root key is not the one that this device pinned. Ask an Admin why, and only "
+            f"then delete {directory() / _trust_file(session)}."
+        )
+    _merge(session, known)
+
+
+def _merge(session: Session, known: Document) -> None:
+    try:
+        for principal, generation in known["generations"].items():
+            session.generations[principal] = max(generation, session.generations.get(principal, 0))
+    except (AttributeError, KeyError, TypeError):
+        raise _damaged(_trust_file(session)) from None
+
+
+def remember_trust(session: Session) -> None:
+    # A pipeline's home is often read-only, and its token carries the root anyway.
+    with suppress(OSError):
+        known = _read(_trust_file(session))
+        if known:
+            _merge(session, known)  # Another run may have seen more in the meantime.
+        seen = {"root": (session.trust.pin.root or b"").hex(), "generations": session.generations}
+        if seen != known:
+            _write(_trust_file(session), seen)

@@ -1,0 +1,29 @@
+"""A session with everything that it can do, by subject: `client.entries.open(id)`."""
+
+from .api import Api
+from .flows.entries import Entries
+from .flows.grants import Grants
+from .flows.groups import Groups
+from .flows.invites import Invites
+from .flows.members import Members
+from .flows.rekeying import Outcome, rekey
+from .flows.services import Services
+from .flows.vaults import Vaults
+from .format.documents import Document
+from .format.keys import Key
+from .session import Session
+
+
+class Client(Session):
+    def __init__(self, api: Api, key: Key, me: Document) -> None:
+        super().__init__(api, key, me)
+        self.vaults = Vaults(self)
+        self.entries = Entries(self)
+        self.grants = Grants(self)
+        self.groups = Groups(self)
+        self.members = Members(self)
+        self.invites = Invites(self)
+        self.services = Services(self)
+
+    def rekey(self) -> Outcome:
+        return rekey(self)

@@ -1,0 +1,1 @@
+"""The exchanges with the server, each with the checks of docs/key-format.md."""

@@ -1,0 +1,202 @@
+import secrets
+from base64 import b64encode
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from uuid import UUID, uuid4
+
+from .. import wire
+from ..errors import NotFound
+from ..format.boxes import KEY_BYTES
+from ..format.contents import EntryType, secret_changed
+from ..format.documents import Document, read_bytes, read_uuid
+from ..format.envelopes import wrap
+from ..format.errors import FormatError
+from ..format.files import chunk_count, decrypt_file, encrypt_file
+from ..format.keys import Key, Kind
+from ..format.versions import write_version
+from ..resources import Container, Draft, Entry, Opened, split_members
+from ..session import Session
+from .listing import read_rows
+from .rekeying import rekey, rekeying_first
+
+
+class Entries:
+    def __init__(self, session: Session) -> None:
+        self.session = session
+
+    def all(self, *, within: Iterable[Container] | None = None) -> list[Entry]:
+        """All that can be read, or only what lies directly in these vaults and folders."""
+        if within is None:
+            return read_rows(self.session, self.session.api.get("/entries")["entries"])
+        batches = wire.batches(sorted({container.id for container in within}), 50)
+        pages = [self.session.api.get("/entries", within=batch)["entries"] for batch in batches]
+        return read_rows(self.session, [row for page in pages for row in page])
+
+    def open(self, id: UUID, number: int | None = None) -> Opened:
+        row = self.session.api.post(f"/entries/{id}/open", {"number": number})
+        return self.session.with_keys(lambda: self._verified({id: row}, number)[0])
+
+    def open_many(self, ids: Sequence[UUID], *, purpose: str = "view") -> list[Opened]:
+        rows: dict[UUID, Document] = {}
+        for batch in wire.batches(list(dict.fromkeys(ids))):
+            answer = self.session.api.post("/entries/open", {"entries": batch, "purpose": purpose})
+            rows |= {UUID(row["id"]): row for row in answer}
+        if any(id not in rows for id in ids):
+            raise NotFound("The server left out an entry that was asked for.")
+        return self.session.with_keys(lambda: self._verified({id: rows[id] for id in ids}))
+
+    def _verified(self, rows: dict[UUID, Document], number: int | None = None) -> list[Opened]:
+        session, opened = self.session, []
+        keyring, versions = session.keyring, [row["version"] for row in rows.values()]
+        unknown = (each for each in versions if not session.trust.knows(each["author_key"]))
+        session.fetch_certificates(
+            UUID(each["author"]) for each in unknown if each["author_key"] != session.key.id
+        )
+        for (id, row), stored in zip(rows.items(), versions, strict=True):
+            keyring.add(wire.read_entry_envelopes(id, row))
+            container, asked = wire.read_container(row), number or stored["number"]
+            signed = stored | {"author": stored["author_key"]}
+            version = wire.read_version_at(signed, entry=id, type=row["type"], number=asked)
+            overview, details = keyring.read(version, personal_vault=session.personal(container.vault))
+            header = version.header
+            author = session.name if header.author == session.key.id else session.trust.name_of(header.author)
+            place = (id, header.type, container, asked, row["tags"], overview)
+            opened.append(
+                Opened(*place, details=details, secret_version=header.secret_version, author=author)
+            )
+        return opened
+
+    def create(
+        self,
+        container: Container,
+        title: str,
+        *,
+        type: int = EntryType.LOGIN,
+        tags: Iterable[str] = (),
+        **members: object,
+    ) -> Opened:
+        return self.create_many([Draft(container, {"title": title, **members}, type, tuple(tags))])[0]
+
+    def create_many(self, drafts: Sequence[Draft]) -> list[Opened]:
+        for vault in dict.fromkeys(draft.container.vault for draft in drafts):
+            for batch in wire.batches([draft for draft in drafts if draft.container.vault == vault]):
+                self._create_batch(vault, batch)
+        return [self._as_created(draft) for draft in drafts]
+
+    def _as_created(self, draft: Draft) -> Opened:
+        overview, details = split_members(draft.members)
+        place = (draft.id, draft.type, draft.container, 1, sorted(draft.tags), overview)
+        return Opened(*place, details=details, secret_version=1, author=self.session.name)
+
+    def _create_batch(self, vault: UUID, drafts: Sequence[Draft]) -> None:
+        def build(bundle: wire.Bundle, allow_stale: bool) -> Document:
+            holders = {each: self.session.key_of(each) for each in {draft.container for draft in drafts}}
+            entries = []
+            for draft in drafts:
+                key = bundle.add_key(Key.generate(Kind.ENTRY, draft.id))
+                bundle.envelopes.append(wrap(key, holders[draft.container]))
+                place = {"id": draft.id, "type": draft.type, "folder": draft.container.folder}
+                entries.append(
+                    place | {"tags": draft.tags, "versions": [self._version(key, self._as_created(draft))]}
+                )
+            return {"vault": vault, "entries": entries, "allow_stale": allow_stale}
+
+        def write(allow_stale: bool) -> None:
+            self.session.change("POST", "/entries", lambda bundle: build(bundle, allow_stale))
+
+        rekeying_first(self.session, write)
+
+    def _version(self, key: Key, entry: Opened) -> Document:
+        version = write_version(
+            key,
+            self.session.key,
+            type=entry.type,
+            number=entry.number,
+            secret_version=entry.secret_version,
+            overview=entry.overview,
+            details=entry.details,
+        )
+        return wire.version_json(version) | {"file": entry.details.get("file", {}).get("id")}
+
+    def save(self, base: Opened, **members: object) -> Opened:
+        """Adds the version after `base`. Members that are not given stay, also those unknown here."""
+        overview, details = split_members(members)
+        return self._follow(base, base.overview | overview, base.details | details)
+
+    def restore_version(self, id: UUID, number: int) -> Opened:
+        old = self.open(id, number)
+        return self._follow(self.open(id), old.overview, old.details, restored_from=number)
+
+    def _follow(
+        self, base: Opened, overview: Document, details: Document, restored_from: int | None = None
+    ) -> Opened:
+        session = self.session
+        saved = replace(
+            base,
+            number=base.number + 1,
+            secret_version=base.secret_version + secret_changed(EntryType(base.type), base.details, details),
+            overview=overview,
+            details=details,
+            author=session.name,
+        )
+
+        def write(allow_stale: bool) -> None:
+            body = {"version": self._version(session.key_of(base), saved), "restored_from": restored_from}
+            session.api.put(f"/entries/{base.id}", body | {"allow_stale": allow_stale})
+
+        rekeying_first(session, lambda allow_stale: session.with_keys(lambda: write(allow_stale)), [base.id])
+        return saved
+
+    def move(self, ids: Sequence[UUID], to: Container, *, then_rekey: bool = True) -> None:
+        for batch in wire.batches(ids):
+            self._move_batch(batch, to)
+        if then_rekey:
+            rekey(self.session)
+
+    def _move_batch(self, ids: list[UUID], to: Container) -> None:
+        def build(bundle: wire.Bundle) -> Document:
+            places = self.session.load_entry_keys(ids)
+            holder = self.session.key_of(to)
+            keys = [self.session.entry_key(id, places) for id in ids if places.get(id) != to]
+            bundle.envelopes += [wrap(key, holder) for key in keys]
+            return {"entries": ids, "vault": to.vault, "folder": to.folder}
+
+        self.session.change("POST", "/entries/move", build)
+
+    def trash(self, *ids: UUID) -> None:
+        self._in_batches("trash", ids)
+
+    def restore(self, *ids: UUID) -> None:
+        self._in_batches("restore", ids)
+
+    def purge(self, *ids: UUID) -> None:
+        self._in_batches("purge", ids)
+
+    def _in_batches(self, action: str, ids: Sequence[UUID]) -> None:
+        for batch in wire.batches(ids):
+            self.session.api.post(f"/entries/{action}", {"entries": batch})
+
+    def upload(self, name: str, content: bytes, media_type: str = "application/octet-stream") -> Document:
+        """Gives the members that make a file entry of it."""
+        id, secret, api = uuid4(), secrets.token_bytes(KEY_BYTES), self.session.api
+        api.post("/files", {"id": id, "chunks": chunk_count(len(content))})
+        for index, chunk in enumerate(encrypt_file(secret, id, content)):
+            api.put(f"/files/{id}/chunks/{index}", chunk)
+        file = {"id": str(id), "key": b64encode(secret).decode(), "name": name, "media_type": media_type}
+        return {"size": len(content), "file": file | {"size": len(content)}}
+
+    def create_file(self, container: Container, name: str, content: bytes) -> Opened:
+        return self.create_many(
+            [Draft(container, {"title": name, **self.upload(name, content)}, EntryType.FILE)]
+        )[0]
+
+    def download(self, entry: Opened) -> bytes:
+        file = entry.details["file"]
+        id, size = read_uuid(file, "id"), file.get("size")
+        if type(size) is not int or size < 0:
+            raise FormatError("The entry's “file” is malformed.")
+        path = f"/entries/{entry.id}/files/{id}/chunks"
+        chunks = (
+            b"".join(self.session.api.stream("GET", f"{path}/{index}")) for index in range(chunk_count(size))
+        )
+        return decrypt_file(read_bytes(file, "key", KEY_BYTES), id, chunks)

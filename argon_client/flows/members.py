@@ -1,0 +1,117 @@
+from base64 import b64decode
+from dataclasses import dataclass
+from uuid import UUID
+
+from .. import wire
+from ..errors import NotFound
+from ..format.certificates import Certificate, verify_request
+from ..format.documents import Document
+from ..format.envelopes import seal
+from ..format.errors import FormatError
+from ..format.invites import safety_number
+from ..format.keys import Kind
+from ..format.statements import sign_statement, verify_statement
+from ..resources import Container, Role, Target
+from ..session import Session
+from .rekeying import rekey
+
+
+@dataclass(frozen=True)
+class Waiting:
+    """A member who asks to be confirmed. Only the safety number shows that the key is really theirs."""
+
+    request: Certificate
+    safety_number: str
+
+
+def _tier(role: int) -> int:
+    """Roles that hold the same key are of one tier."""
+    return 0 if role < Role.MANAGER else min(role, Role.ADMIN)
+
+
+class Members:
+    def __init__(self, session: Session) -> None:
+        self.session = session
+
+    def rename_self(self, name: str) -> None:
+        session, name = self.session, name.strip()
+        profile = {"subject": session.id, "name": name, "address": session.email}
+        session.api.put(
+            "/me/name", {"name": name, "profile": sign_statement("profile", profile, session.key)}
+        )
+        session.me = session.me | {"name": name}
+
+    def _seal_role(self, bundle: wire.Bundle, member: Target, role: int) -> None:
+        held = next(
+            (row["role"] for row in self.session.api.get("/members") if row["id"] == str(member.id)), None
+        )
+        if held is None:
+            raise NotFound("There is no such member.")
+        if _tier(held) != _tier(role) and (key := self.session.role_key(role)):
+            bundle.envelopes += self.session.seal_for(member, [key])
+
+    def change_role(self, member: Target, role: int, *, then_rekey: bool = True) -> None:
+        def build(bundle: wire.Bundle) -> Document:
+            self._seal_role(bundle, member, role)
+            return {"role": role}
+
+        self.session.change("PUT", f"/members/{member.id}/role", build)
+        if then_rekey:
+            rekey(self.session)
+
+    def transfer_ownership(self, member: Target) -> None:
+        def build(bundle: wire.Bundle) -> Document:
+            self._seal_role(bundle, member, Role.OWNER)
+            return {"member": member.id}
+
+        self.session.change("PUT", "/team/owner", build)
+
+    def remove(self, member: Target, *, heir: Target | None = None, then_rekey: bool = True) -> None:
+        session, path, receiver = self.session, f"/members/{member.id}/removal", heir or self.session.target
+
+        def build(bundle: wire.Bundle) -> Document:
+            owned = [Container(UUID(id)) for id in session.api.get(path)["vaults"]]
+            bundle.envelopes += session.seal_for(receiver, map(session.key_of, owned))
+            return {"heir": receiver.id}
+
+        session.change("POST", path, build)
+        if then_rekey:
+            rekey(session)
+
+    def waiting(self, member: UUID) -> Waiting:
+        session = self.session
+        request = verify_request(b64decode(session.api.get(f"/members/{member}/confirmation")["request"]))
+        if (request.team, request.subject) != (session.team, member) or not session.trust.pin.root:
+            raise FormatError("The request to be confirmed is someone else's.")
+        return Waiting(request, safety_number(session.team, session.trust.pin.root, request))
+
+    def confirm(self, waiting: Waiting) -> None:
+        """Seals, for the very key whose safety number was shown, what the invite lists and still holds."""
+        session, request = self.session, waiting.request
+        path = f"/members/{request.subject}/confirmation"
+
+        def build(bundle: wire.Bundle) -> Document:
+            offer = session.api.get(path)
+            wire.absorb(session.keyring, offer)
+            invite = session.trust.recipient(Kind.INVITE, UUID(offer["invite"]))
+            listed = _listed(b64decode(offer["statement"]), invite, request)
+            gives = [wire.read_subject(given) for given in offer["gives"]]
+            session.load_entry_keys([subject for kind, subject in gives if kind is Kind.ENTRY])
+            for given in gives:
+                key = session.keyring.newest(*given)
+                if given not in listed or not session.keyring.is_held_by(key, invite):
+                    raise FormatError("The server asks to share something that the invite does not give.")
+                bundle.envelopes.append(seal(key, request, session.key))
+            return {"certificate": session.certify(request)}
+
+        session.change("POST", path, build)
+
+
+def _listed(statement: bytes, invite: Certificate, request: Certificate) -> set[tuple[Kind, UUID]]:
+    invited = (invite.member, invite.member_generation, invite.address)
+    if invited != (request.subject, request.generation, request.address):
+        raise FormatError("The invite was made for someone else.")
+    return {
+        wire.read_subject(given)
+        for given in verify_statement("invite", statement, invite.signing_public)["gives"]
+    }

@@ -1,0 +1,119 @@
+"""Replacing stale keys. The server proposes the steps; only what existing envelopes vouch for is done."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
+from uuid import UUID
+
+from .. import wire
+from ..errors import ApiError
+from ..format.certificates import Certificate, issue_certificate
+from ..format.documents import Document
+from ..format.envelopes import Envelope, seal, wrap
+from ..format.errors import FormatError
+from ..format.keys import CONTAINERS, PRINCIPALS, SHARED, Key, Kind
+from ..session import Session
+
+T = TypeVar("T")
+
+
+@dataclass
+class Outcome:
+    done: int = 0
+    # Why each step that was left out could not be trusted.
+    refused: list[str] = field(default_factory=list)
+
+
+class _Rekeying:
+    def __init__(self, session: Session) -> None:
+        self.session = session
+        self.keyring = session.keyring
+        self.bundle = wire.Bundle()
+        self.successors: dict[tuple[Kind, UUID], Key] = {}
+        self.described: dict[tuple[Kind, UUID], Certificate] = {}
+
+    def take(self, step: Document) -> None:
+        """Adds all of the step to the bundle, or raises and adds nothing."""
+        subject = wire.read_subject(step)
+        outgoing = self.keyring.newest(*subject)
+        if outgoing.id != step["key"] or subject in self.successors:
+            raise FormatError("The server asks to replace a key that is not the newest.")
+        successor = outgoing.successor()
+        envelopes = [self._pass_on(outgoing, successor, *wire.read_subject(each)) for each in step["holders"]]
+        if outgoing.kind in PRINCIPALS:
+            self._add_principal(outgoing, successor, step["name"])
+        else:
+            self.bundle.add_key(successor)
+        self.bundle.envelopes += [wrap(outgoing, successor), *envelopes]
+        self.successors[subject] = successor
+
+    def _add_principal(self, outgoing: Key, successor: Key, name: str) -> None:
+        trust = self.session.trust
+        if (
+            outgoing.kind not in SHARED
+            or trust.chosen(outgoing.kind, outgoing.subject, name).key != outgoing.id
+        ):
+            raise FormatError("The server asks to replace a key that cannot be replaced.")
+        if outgoing.kind is Kind.ADMINS:
+            issuer = outgoing
+        elif outgoing.kind is Kind.MANAGERS:
+            issuer = self._newest(Kind.ADMINS, trust.admins())
+        else:
+            issuer = self._newest(Kind.MANAGERS, self.session.team)
+        described = self.session.describe(successor, name)
+        self.bundle.add_key(successor, certificate=issue_certificate(described, issuer))
+        self.described[successor.kind, successor.subject] = described
+
+    def _newest(self, kind: Kind, subject: UUID) -> Key:
+        return self.successors.get((kind, subject)) or self.keyring.newest(kind, subject)
+
+    def _pass_on(self, outgoing: Key, successor: Key, kind: Kind, subject: UUID) -> Envelope:
+        if kind in CONTAINERS:
+            if not self.keyring.comes_down(outgoing, self.keyring.newest(kind, subject)):
+                raise FormatError(f"A {outgoing.kind} is said to lie where its key never did.")
+            return wrap(successor, self._newest(kind, subject))
+        holder = self.session.trust.recipient(kind, subject)
+        if not self.keyring.is_held_by(outgoing, holder):
+            raise FormatError(f"“{holder.name}” is said to have access that nobody gave.")
+        return seal(successor, self.described.get((kind, subject), holder), self.session.key)
+
+
+def rekey(session: Session, entries: Collection[UUID] = ()) -> Outcome:
+    """Re-keys all that should not wait, and these entries."""
+
+    def attempt() -> Outcome:
+        plan = session.api.post("/rekeying/plan", {"entries": list(entries)})
+        session.forget_keys()
+        if not plan["steps"]:
+            return Outcome()
+        session.load_entry_keys(
+            [UUID(step["subject"]) for step in plan["steps"] if step["kind"] == Kind.ENTRY]
+        )
+        wire.absorb(session.keyring, plan)
+        rekeying, outcome = _Rekeying(session), Outcome()
+        for step in plan["steps"]:
+            try:
+                rekeying.take(step)
+            except FormatError as error:
+                outcome.refused.append(f"A key could not be replaced: {error}")
+        session.forget_keys()
+        if rekeying.successors:
+            session.api.post("/rekeying", {"bundle": rekeying.bundle.as_json()})
+        return replace(outcome, done=len(rekeying.successors))
+
+    outcome = session.with_keys(attempt)
+    session.warnings += outcome.refused
+    return outcome
+
+
+def rekeying_first(session: Session, write: Callable[[bool], T], entries: Collection[UUID] = ()) -> T:
+    """Calls `write(allow_stale)`. A stale key is used only once re-keying has been tried, and was refused."""
+    allow_stale = False
+    for _ in range(3):
+        try:
+            return write(allow_stale)
+        except ApiError as refusal:
+            if refusal.code != "rekey_needed":
+                raise
+        allow_stale = bool(rekey(session, entries).refused)
+    return write(allow_stale)

@@ -1,0 +1,152 @@
+"""One unlocked account: its connection, its keys, and whom it trusts."""
+
+from base64 import b64decode
+from collections.abc import Callable, Iterable
+from typing import TypeVar
+from uuid import UUID
+
+from . import wire
+from .api import Api
+from .errors import ApiError, NotFound
+from .format.certificates import Certificate, describe, issue_certificate
+from .format.documents import Document
+from .format.envelopes import Envelope, seal
+from .format.errors import FormatError
+from .format.keys import Key, Kind
+from .format.unlocking import Pin, unlock_keyring
+from .keyring import Keyring
+from .resources import Container, Entry, Role, Target
+from .trust import Trust
+
+T = TypeVar("T")
+
+_ATTEMPTS = 4
+_SUBJECTS_PER_REQUEST = 50
+
+
+class Session:
+    def __init__(self, api: Api, key: Key, me: Document) -> None:
+        self.api = api
+        self.key = key
+        self.me = me
+        self.generations: dict[str, int] = {}
+        self.personal_vaults: set[UUID] = set()
+        # What a change left undone although it succeeded, in words for the user.
+        self.warnings: list[str] = []
+        self.pin_root(unlock_keyring(b64decode(me["keyring"]), key))
+
+    def pin_root(self, pin: Pin) -> None:
+        self.trust = Trust(pin, self.key, self.generations)
+        self._keyring: Keyring | None = None
+
+    @property
+    def id(self) -> UUID:
+        return self.key.subject
+
+    @property
+    def team(self) -> UUID:
+        return self.trust.pin.team
+
+    @property
+    def name(self) -> str:
+        return str(self.me["name"])
+
+    @property
+    def email(self) -> str:
+        return str(self.me["email"] or "")
+
+    @property
+    def target(self) -> Target:
+        return Target(self.key.kind, self.id, self.name, self.email)
+
+    @property
+    def keyring(self) -> Keyring:
+        if self._keyring is None:
+            keyring = Keyring(self.key, self.trust)
+            wire.absorb(keyring, self.api.get("/keys"))
+            self._keyring = keyring
+        return self._keyring
+
+    def forget_keys(self) -> None:
+        """They are fetched again when next needed."""
+        self._keyring = None
+
+    def with_keys(self, work: Callable[[], T]) -> T:
+        """Does the work again with fresh keys if those at hand turn out to be old."""
+        for _ in range(_ATTEMPTS - 1):
+            were_fresh = self._keyring is None
+            try:
+                return work()
+            except FormatError:
+                if were_fresh:
+                    raise
+            except ApiError as refusal:
+                if refusal.code != "keys_changed":
+                    raise
+            self.forget_keys()
+        return work()
+
+    def change(self, method: str, path: str, build: Callable[[wire.Bundle], Document]) -> Document:
+        """Sends the body that `build` returns, with the bundle that it fills."""
+
+        def attempt() -> Document:
+            bundle = wire.Bundle()
+            answer = self.api.call(method, path, {**build(bundle), "bundle": bundle.as_json()})
+            self.forget_keys()
+            return answer or {}
+
+        return self.with_keys(attempt)
+
+    def personal(self, vault: UUID) -> UUID | None:
+        """The vault's id if it is personal, by either its key or the server's word. That is the stricter rule."""
+        return vault if vault in self.personal_vaults or self.keyring.has(Kind.PERSONAL, vault) else None
+
+    def key_of(self, resource: Container | Entry) -> Key:
+        """The newest key of a vault, folder or entry."""
+        if isinstance(resource, Entry):
+            return self.entry_key(resource.id, self.load_entry_keys([resource.id]))
+        personal = self.personal(resource.vault)
+        kind = Kind.FOLDER if resource.folder else Kind.PERSONAL if personal else Kind.VAULT
+        return self.keyring.newest(kind, resource.id, personal_vault=personal)
+
+    def load_entry_keys(self, ids: list[UUID]) -> dict[UUID, Container]:
+        """Opens no details, so it leaves no view in the log. Gives the place of each entry that was found."""
+        places = {}
+        for batch in wire.batches(ids):
+            for row in self.api.post("/entries/overviews", {"entries": batch}):
+                places[id := UUID(row["id"])] = wire.read_container(row)
+                self.keyring.add(wire.read_entry_envelopes(id, row))
+        return places
+
+    def entry_key(self, id: UUID, places: dict[UUID, Container]) -> Key:
+        if id not in places:
+            raise NotFound("That entry does not exist, or you have no access to it.")
+        return self.keyring.newest(Kind.ENTRY, id, personal_vault=self.personal(places[id].vault))
+
+    def admins(self) -> UUID:
+        """The keyring brings the certificates that tell."""
+        return self.keyring.trust.admins()
+
+    def role_key(self, role: int) -> Key | None:
+        """The key that someone with this role holds."""
+        if role >= Role.ADMIN:
+            return self.keyring.newest(Kind.ADMINS, self.admins())
+        return self.managers_key() if role == Role.MANAGER else None
+
+    def managers_key(self) -> Key:
+        return self.keyring.newest(Kind.MANAGERS, self.team)
+
+    def fetch_certificates(self, subjects: Iterable[UUID]) -> None:
+        for batch in wire.batches(sorted(set(subjects)), _SUBJECTS_PER_REQUEST):
+            wire.absorb(self.keyring, self.api.get("/certificates", subject=batch))
+
+    def seal_for(self, target: Target, keys: Iterable[Key]) -> list[Envelope]:
+        self.fetch_certificates([target.id])
+        holder = self.trust.chosen(target.kind, target.id, target.name, target.address)
+        return [seal(key, holder, self.key) for key in keys]
+
+    def describe(self, key: Key, name: str) -> Certificate:
+        return describe(key, team=self.team, name=name)
+
+    def certify(self, certificate: Certificate) -> bytes:
+        return issue_certificate(certificate, self.managers_key())
