@@ -21,7 +21,6 @@ from .trust import Trust
 T = TypeVar("T")
 
 _ATTEMPTS = 4
-_SUBJECTS_PER_REQUEST = 50
 
 
 class Session:
@@ -98,7 +97,7 @@ class Session:
         return self.with_keys(attempt)
 
     def personal(self, vault: UUID) -> UUID | None:
-        """The vault's id if it is personal, by either its key or the server's word. That is the stricter rule."""
+        """The vault's id if its key or the server says that it is personal, as then stricter rules hold."""
         return vault if vault in self.personal_vaults or self.keyring.has(Kind.PERSONAL, vault) else None
 
     def key_of(self, resource: Container | Entry) -> Key:
@@ -137,8 +136,8 @@ class Session:
         return self.keyring.newest(Kind.MANAGERS, self.team)
 
     def fetch_certificates(self, subjects: Iterable[UUID]) -> None:
-        for batch in wire.batches(sorted(set(subjects)), _SUBJECTS_PER_REQUEST):
-            wire.absorb(self.keyring, self.api.get("/certificates", subject=batch))
+        for batch in wire.batches(sorted(set(subjects))):
+            wire.absorb(self.keyring, self.api.post("/certificates", {"subjects": batch}))
 
     def seal_for(self, target: Target, keys: Iterable[Key]) -> list[Envelope]:
         self.fetch_certificates([target.id])

@@ -55,7 +55,7 @@ def server_address(text: str) -> str:
 
 
 def _proxy_for(server: SplitResult) -> SplitResult | None:
-    proxy = os.environ.get("https_proxy") or os.environ.get("HTTPS_PROXY")  # noqa: SIM112 - both are in use
+    proxy = os.environ.get("https_proxy") or os.environ.get("HTTPS_PROXY")
     if not proxy or _is_loopback(server.hostname or ""):
         return None
     from urllib.request import proxy_bypass  # Slow to import, and rarely needed.

@@ -145,7 +145,7 @@ def _pin(session: Session, pin: Pin) -> None:
 
 
 def _offered_root(session: Session) -> bytes:
-    for blob in session.api.get("/certificates", subject=session.team)["certificates"]:
+    for blob in session.api.post("/certificates", {"subjects": [session.team]})["certificates"]:
         certificate = parse_certificate(b64decode(blob))
         if (certificate.kind, certificate.generation) == (Kind.ADMINS, 1):
             return certificate.signing_public

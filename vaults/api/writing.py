@@ -1,11 +1,12 @@
+"""These join the router of `reading`, since one path cannot be split between two routers."""
+
 from typing import Annotated
 from uuid import UUID
 
 from django.http import HttpRequest
-from ninja import Router
 from pydantic import Field
 
-from accounts.api.auth import PERSON, PERSON_OR_SERVICE
+from accounts.api.auth import PERSON
 from accounts.schemas import Bundle
 from argon_core.fields import Counter, Schema
 from audit.actor import actor_of
@@ -13,10 +14,8 @@ from vaults.access import reach_of
 from vaults.access.audience import effect_of_move
 from vaults.actions import organising, trash, writing
 from vaults.api.containers import MoveEffect
-from vaults.api.reading import Selection
+from vaults.api.reading import Selection, router
 from vaults.schemas import BATCH, NewEntry, Tags, VersionIn
-
-router = Router(tags=["Entries"], auth=PERSON_OR_SERVICE)
 
 
 class Write(Schema):
