@@ -12,7 +12,6 @@ from argon_core.errors import SignInNeeded
 from audit.actor import Actor
 
 SESSION_PREFIX = "argon_session_"
-IDLE_LOCK = timedelta(minutes=60)
 # Spares most requests a write.
 SEEN_PRECISION = timedelta(minutes=1)
 
@@ -23,6 +22,12 @@ class Caller:
     bearer: str
     session: Session | None = None
     token: Token | None = None
+
+    @property
+    def own_session(self) -> Session:
+        if not self.session:
+            raise SignInNeeded("Sign in to continue.")
+        return self.session
 
     @property
     def unlocked(self) -> bool:
@@ -61,7 +66,7 @@ def note_activity(session: Session) -> None:
     """Locks a session that has been idle for too long."""
     now = timezone.now()
     idle = now - session.last_seen_at
-    if idle > IDLE_LOCK:
+    if idle > session.idle_lock:
         session.unlock_nonce = None
         Session.objects.filter(id=session.id).update(unlock_nonce=None, last_seen_at=now)
     elif idle > SEEN_PRECISION:

@@ -16,19 +16,27 @@ PASSES = 3
 def set_password(user: User, secret: PasswordSecret) -> None:
     """Both values depend on the root secret, so the database alone offers nothing to guess against."""
     locked_key = root_secret.encrypt("locked-key", secret.locked_key, context=user.id.bytes)
-    _set(user, Method.PASSWORD, _hash(user, secret.token), locked_key, **dict(secret.derivation))
+    _set(
+        user,
+        Method.PASSWORD,
+        _hash(user, Method.PASSWORD, secret.token),
+        locked_key,
+        **dict(secret.derivation),
+    )
 
 
 def set_recovery_kit(user: User, secret: Secret) -> None:
     """A kit is too long to guess, so it does without the root secret and survives its loss."""
-    _set(user, Method.RECOVERY, hashlib.sha256(secret.token).digest(), secret.locked_key)
+    _set(user, Method.RECOVERY, _hash(user, Method.RECOVERY, secret.token), secret.locked_key)
 
 
-def key_for_password(user: User, token: bytes) -> bytes | None:
+def key_for(user: User, method: Method, token: bytes) -> bytes | None:
     """The user's locked key, if the token is right."""
-    credential = Credential.objects.filter(user=user, method=Method.PASSWORD).first()
-    if not credential or not hmac.compare_digest(bytes(credential.token_hash), _hash(user, token)):
+    credential = Credential.objects.filter(user=user, method=method).first()
+    if not credential or not hmac.compare_digest(bytes(credential.token_hash), _hash(user, method, token)):
         return None
+    if method == Method.RECOVERY:
+        return bytes(credential.locked_key)
     return root_secret.decrypt("locked-key", bytes(credential.locked_key), context=user.id.bytes)
 
 
@@ -44,7 +52,9 @@ def derivation_for(address: str) -> Derivation:
     return Derivation.model_construct(None, **(stored or made_up))
 
 
-def _hash(user: User, token: bytes) -> bytes:
+def _hash(user: User, method: Method, token: bytes) -> bytes:
+    if method == Method.RECOVERY:
+        return hashlib.sha256(token).digest()
     return root_secret.keyed_hash("sign-in", user.id.bytes + token)
 
 

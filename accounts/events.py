@@ -1,7 +1,7 @@
 from audit.catalogue import Category, Severity, define
 
 AUTH, ADMIN = Category.AUTH, Category.ADMIN
-WARNING = Severity.WARNING
+WARNING, CRITICAL = Severity.WARNING, Severity.CRITICAL
 
 LOGIN_SUCCESS = define("login_success", AUTH, "{actor} signed in")
 LOGIN_FAILED = define(
@@ -27,11 +27,44 @@ SESSION_REUSED = define(
     status="blocked",
     verdict="DENY",
 )
+SESSION_REVOKED = define("session_revoked", AUTH, "{actor} signed out their device {resource}")
+IDENTITY_CONFIRMED = define("reauthenticated", AUTH, "{actor} proved again who they are")
+
+SECOND_FACTOR_FAILED = define(
+    "second_factor_failed",
+    AUTH,
+    "A wrong second factor was given for {resource}",
+    severity=WARNING,
+    status="error",
+    verdict="DENY",
+)
+APP_ADDED = define("authenticator_added", AUTH, "{actor} added the authenticator app {resource}")
+APP_REMOVED = define(
+    "authenticator_removed", AUTH, "{actor} removed the authenticator app {resource}", severity=WARNING
+)
+BACKUP_CODES_VIEWED = define("backup_codes_viewed", AUTH, "{actor} viewed their backup codes")
+BACKUP_CODES_RENEWED = define("backup_codes_renewed", AUTH, "{actor} made new backup codes")
+BACKUP_CODE_USED = define("backup_code_used", AUTH, "{actor} used a backup code", severity=WARNING)
+PASSKEY_ADDED = define("passkey_added", AUTH, "{actor} added the passkey {resource}")
+PASSKEY_UNLOCKS = define("passkey_unlock_enabled", AUTH, "{actor} let the passkey {resource} unlock Argon")
+PASSKEY_RENAMED = define("passkey_renamed", AUTH, "{actor} renamed the passkey {before} to {resource}")
+PASSKEY_REVOKED = define("passkey_revoked", AUTH, "{actor} revoked the passkey {resource}", severity=CRITICAL)
+FACTORS_REMOVED = define(
+    "second_factors_removed",
+    AUTH,
+    "{actor} removed their second factors with their recovery kit",
+    severity=WARNING,
+)
+
+PASSWORD_CHANGED = define("master_password_changed", AUTH, "{actor} changed their master password")
+KIT_REPLACED = define("recovery_kit_replaced", AUTH, "{actor} made a new recovery kit")
+KIT_USED = define("recovery_kit_used", AUTH, "{actor} used their recovery kit", severity=CRITICAL)
 KEYRING_CHANGED = define("keyring_changed", AUTH, "{actor} updated their keyring")
 NAME_CHANGED = define("name_changed", AUTH, "{before} changed their name to {after}")
 ADDRESS_CHANGE_REQUESTED = define("email_change_requested", AUTH, "{actor} asked to use the address {after}")
 ADDRESS_CHANGED = define("email_changed", AUTH, "{actor} changed their address from {before} to {after}")
 
+POLICY_CHANGED = define("policy_changed", ADMIN, "{actor} changed the sign-in policy", severity=WARNING)
 MAIL_SETTINGS_CHANGED = define("mail_settings_changed", ADMIN, "{actor} set the mail server to {resource}")
 MAIL_TESTED = define("mail_tested", ADMIN, "{actor} sent a test message through {resource}")
 MAIL_TEST_FAILED = define(

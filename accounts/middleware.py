@@ -10,9 +10,21 @@ from accounts import callers
 from accounts.actions.sessions import refuse_expired
 from accounts.callers import Caller
 from accounts.cookies import SESSION_COOKIE
-from argon_core.errors import SignInNeeded
+from argon_core.errors import Refusal, SignInNeeded
 from argon_core.gates import Gate, gate_of
 from audit.actor import Actor, anonymous
+
+REMEDY_PAGES = {
+    "sign_in_needed": "sign_in",
+    "locked": "unlock",
+    "reauthentication_needed": "unlock",
+    "second_factor_required": "factor_required",
+}
+
+
+class SecondFactorRequired(Refusal):
+    status = 403
+    code = "second_factor_required"
 
 
 def is_api(request: HttpRequest) -> bool:
@@ -24,8 +36,10 @@ def require(gate: Gate, caller: Caller | None) -> None:
         return
     if not caller or not caller.session:
         raise SignInNeeded("Sign in to continue.")
-    if gate is Gate.UNLOCKED and not caller.unlocked:
+    if gate is not Gate.SIGNED_IN and not caller.unlocked:
         raise SignInNeeded("Argon is locked. Enter your master password.", code="locked")
+    if gate is Gate.UNLOCKED and caller.session.lacks_factor:
+        raise SecondFactorRequired("Your team requires a second factor. Add one in the browser.")
 
 
 class SessionMiddleware:
@@ -51,8 +65,8 @@ class SessionMiddleware:
             return None  # The API has gates of its own, closed by default too.
         try:
             require(gate_of(view), callers.optional_caller(request))
-        except SignInNeeded as refusal:
-            return _ask_to_sign_in(request, refusal)
+        except Refusal as refusal:
+            return send_to_remedy(request, refusal)
         return None
 
 
@@ -73,11 +87,12 @@ def _identify(request: HttpRequest, origin: Actor) -> Caller | None:
     return Caller(session.user, bearer, session=session)
 
 
-def _ask_to_sign_in(request: HttpRequest, refusal: SignInNeeded) -> HttpResponse:
-    page = reverse("unlock" if refusal.code == "locked" else "sign_in")
+def send_to_remedy(request: HttpRequest, refusal: Refusal) -> HttpResponse:
+    """For a page that was refused with one of the codes in REMEDY_PAGES."""
+    page = reverse(REMEDY_PAGES[refusal.code])
     if request.method == "GET" and request.path != "/":
         page += "?" + urlencode({"next": request.get_full_path()})
     if "HX-Request" in request.headers:
         # No redirect: the page asks for the password in place, and keeps what was typed.
-        return HttpResponse(refusal.message, status=401, headers={"Argon-Refusal": refusal.code})
+        return HttpResponse(refusal.message, status=refusal.status, headers={"Argon-Refusal": refusal.code})
     return HttpResponseRedirect(page)

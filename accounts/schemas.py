@@ -79,12 +79,21 @@ class NewAccount(Schema):
     keyring: Keyring
 
 
+class PasswordRules(Schema):
+    """What a new master password must meet. Only a client can check it."""
+
+    minimum_length: int
+    minimum_strength: Annotated[int, Field(description="A score of the zxcvbn estimator, up to 4.")]
+
+
 class Me(Schema):
     id: UUID
     name: str
     email: str | None
     team: UUID
     is_service: bool
+    password_rules: PasswordRules
+    idle_lock_seconds: int
     keyring: Binary
     session_secret: Annotated[
         Binary | None, Field(description="Opens the copy of the user's key that the client stores.")

@@ -1,11 +1,13 @@
 from celery import shared_task
 
 from accounts.actions import sessions
+from accounts.factors import challenges
 
 
 @shared_task
 def expire_sessions() -> None:
     sessions.expire_sessions()
+    challenges.forget_old()
 
 
 @shared_task

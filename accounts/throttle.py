@@ -72,6 +72,12 @@ def forget_old_failures() -> None:
     FailedAttempt.objects.filter(at__lt=timezone.now() - WINDOW).delete()
 
 
+def too_many_attempts(seconds_left: int) -> Throttled:
+    minutes = ceil(seconds_left / 60)
+    wait = "a minute" if minutes <= 1 else f"{minutes} minutes"
+    return Throttled(f"Too many wrong attempts. Try again in {wait}.", retry_after=max(1, seconds_left))
+
+
 def _bucket(*parts: str) -> bytes:
     return root_secret.keyed_hash("throttle", "\n".join(parts).encode())
 
@@ -83,7 +89,4 @@ def _failures(bucket: bytes) -> list[datetime]:
 
 def _refuse_beyond(failures: list[datetime], limit: int) -> None:
     if len(failures) >= limit:
-        seconds = max(1, ceil((failures[limit - 1] + WINDOW - timezone.now()).total_seconds()))
-        minutes = ceil(seconds / 60)
-        wait = "a minute" if minutes == 1 else f"{minutes} minutes"
-        raise Throttled(f"Too many wrong attempts. Try again in {wait}.", retry_after=seconds)
+        raise too_many_attempts(ceil((failures[limit - 1] + WINDOW - timezone.now()).total_seconds()))

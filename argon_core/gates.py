@@ -10,6 +10,8 @@ View = TypeVar("View", bound=Callable[..., object])
 class Gate(Enum):
     PUBLIC = "public"
     SIGNED_IN = "signed in"
+    # Unlocked, though perhaps without the second factor that the team requires.
+    ENROLLING = "enrolling"
     UNLOCKED = "unlocked"
 
 
@@ -20,6 +22,11 @@ def public(view: View) -> View:
 
 def while_locked(view: View) -> View:
     vars(view)["gate"] = Gate.SIGNED_IN
+    return view
+
+
+def while_enrolling(view: View) -> View:
+    vars(view)["gate"] = Gate.ENROLLING
     return view
 
 

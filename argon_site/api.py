@@ -9,7 +9,7 @@ from ninja.errors import AuthenticationError, HttpError, ValidationError
 from ninja.parser import Parser
 from ninja.renderers import BaseRenderer
 
-from accounts.api import certificates, profile, sessions
+from accounts.api import certificates, passkeys, profile, recovery, sessions
 from accounts.api.auth import AUDIT_READER, PERSON
 from argon_core.errors import Invalid, Refusal, SignInNeeded
 from argon_site.limits import refuse_deep_nesting
@@ -56,7 +56,7 @@ api = NinjaAPI(
     parser=JsonParser(),
     renderer=JsonRenderer(),
 )
-for module in (sessions, profile, certificates, joining, team, groups, people):
+for module in (sessions, passkeys, recovery, profile, certificates, joining, team, groups, people):
     api.add_router("", module.router)
 for module in (keys, containers, writing, files, grants):
     api.add_router("", module.router)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 
-from accounts.middleware import is_api
+from accounts.middleware import REMEDY_PAGES, is_api, send_to_remedy
 from argon_core.errors import Denial, Refusal, Throttled
 from audit.actor import actor_of
 from audit.trail import Unrecorded, record_denial
@@ -23,6 +23,8 @@ def answer(request: HttpRequest, refusal: Refusal) -> HttpResponse:
     if is_api(request):
         body = {"code": refusal.code, "message": refusal.message, "field": refusal.field}
         response = JsonResponse(body, status=refusal.status)
+    elif refusal.code in REMEDY_PAGES:
+        response = send_to_remedy(request, refusal)
     else:
         context = {"status": refusal.status, "message": refusal.message}
         response = render(request, "refusal.html", context, status=refusal.status)

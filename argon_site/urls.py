@@ -5,6 +5,8 @@ from argon_site.api import api
 urlpatterns = [
     path("v1/", api.urls),
     path("", include("vaults.urls.browse")),
+    path("", include("accounts.urls")),
+    path("", include("vaults.urls.joining")),
     path("", include("audit.urls")),
     path("", include("accounts.views.audit_tokens")),
     path("", include("argon_site.compliance.urls")),

@@ -7,8 +7,9 @@ from django.core import signing
 
 from accounts import events
 from accounts.actions import mail
-from accounts.actions.sessions import proving_own_password
+from accounts.actions.proofs import proving_oneself
 from accounts.callers import Caller
+from accounts.factors.schemas import OwnProof
 from accounts.keys.certificates import refusing_bad_format
 from accounts.models import Key, User
 from argon_client.format.statements import verify_statement
@@ -35,12 +36,12 @@ def rename(*, actor: Actor, name: str, profile: bytes) -> None:
         trail.record(events.NAME_CHANGED, target_id=user.id, metadata={"before": user.name, "after": name})
 
 
-def change_address(*, actor: Actor, caller: Caller, token: bytes, address: str, profile: bytes) -> bool:
+def change_address(*, actor: Actor, caller: Caller, proof: OwnProof, address: str, profile: bytes) -> bool:
     """Returns whether it is done. Where mail works, the new address must confirm first."""
-    with proving_own_password(actor=actor, caller=caller, token=token) as proof:
-        user = proof.user
+    with proving_oneself(actor, caller, proof) as proven:
+        user = proven.user
         if not mail.works(user.team_id):
-            _set_address(proof.trail, user, address, profile)
+            _set_address(proven.trail, user, address, profile)
             return True
         code = signing.dumps([str(user.id), user.email, address], salt=_SALT)
         mail.queue(
@@ -50,7 +51,7 @@ def change_address(*, actor: Actor, caller: Caller, token: bytes, address: str, 
             text=f"Open this link within a day to sign in to Argon as {address}.",
             link=mail.Link("Confirm this address", f"{settings.ARGON_PUBLIC_URL}/profile#address={code}"),
         )
-        proof.trail.record(events.ADDRESS_CHANGE_REQUESTED, target_id=user.id, metadata={"after": address})
+        proven.trail.record(events.ADDRESS_CHANGE_REQUESTED, target_id=user.id, metadata={"after": address})
         return False
 
 

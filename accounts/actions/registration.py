@@ -3,6 +3,7 @@
 from uuid import UUID
 
 from accounts import credentials
+from accounts.factors import holding
 from accounts.models import Credential, Session, Token, User
 from accounts.schemas import NewAccount
 from argon_core.constraints import unless_taken
@@ -36,4 +37,5 @@ def sign_out_everywhere(user: User) -> None:
 def close_account(user: User) -> None:
     sign_out_everywhere(user)
     Credential.objects.filter(user=user).delete()
+    holding.remove_all(user)
     User.objects.filter(id=user.id).update(email=None, keyring=b"")

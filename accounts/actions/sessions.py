@@ -1,103 +1,144 @@
 """Signing in and out, locking and unlocking."""
 
 import secrets
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass
+from collections.abc import Callable
 from datetime import timedelta
+from uuid import UUID
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
-from accounts import credentials, events, throttle
+from accounts import events, throttle
+from accounts.actions import notices, proofs
 from accounts.callers import SESSION_PREFIX, Caller, acting_as, hash_bearer
-from accounts.models import Session, ThrottledAttempts, User
-from argon_core.errors import Invalid, SignInNeeded, Throttled
+from accounts.factors import holding, passkeys
+from accounts.factors.schemas import Assertion, SecondFactor
+from accounts.models import Policy, Session, ThrottledAttempts, User
+from accounts.user_agents import device_name
+from argon_core.errors import NotFound, SignInNeeded
 from audit.actor import Actor, job
 from audit.catalogue import Action
 from audit.trail import Trail, audited
 
-LIFETIME = timedelta(days=14)
 
-
-@dataclass(frozen=True)
-class Proof:
-    """A right master password, with the team's log still locked."""
-
-    trail: Trail
-    user: User
-    locked_key: bytes
-
-
-@contextmanager
-def proving_password(*, origin: Actor, address: str, token: bytes, device: str = "") -> Iterator[Proof]:
-    """Runs its body only for the right token. Known and unknown addresses are refused alike."""
-    user = User.objects.filter(email=address).first()
-    actor = acting_as(user, origin) if user else origin
-    attempt = throttle.Attempt(address, origin.network, device)
-    try:
-        attempt.check()  # Before the lock as well, so that a flood cannot hold up the team.
-        with audited(actor) as trail:
-            attempt.check()
-            locked_key = credentials.key_for_password(user, token) if user else None
-            if user and locked_key:
-                attempt.succeeded()
-                yield Proof(trail, user, locked_key)
-                return
-            attempt.failed()
-            trail.record(events.LOGIN_FAILED, target_id=user.id if user else None, resource_name=address)
-    except Throttled:
-        throttle.count_refusal(actor.team_id, user.id if user else None, origin.network)
-        raise
-    raise Invalid("That email and master password do not match.", code="wrong_password", field="password")
-
-
-def proving_own_password(*, actor: Actor, caller: Caller, token: bytes) -> AbstractContextManager[Proof]:
-    address = caller.user.email or ""
-    return proving_password(origin=actor, address=address, token=token, device=_session(caller).id.hex)
-
-
-def start_session(trail: Trail, user: User) -> Caller:
+def start_session(
+    trail: Trail,
+    user: User,
+    *,
+    method: str = "password",
+    second_factor: str | None = None,
+    locked: bool = False,
+) -> Caller:
     bearer = SESSION_PREFIX + secrets.token_urlsafe(32)
+    policy, origin = Policy.of(user.team_id), trail.actor
     session = Session.objects.create(
         user=user,
         token_hash=hash_bearer(bearer),
-        unlock_nonce=secrets.token_bytes(16),
-        connector=trail.actor.connector,
-        expires_at=timezone.now() + LIFETIME,
+        unlock_nonce=None if locked else secrets.token_bytes(16),
+        connector=origin.connector,
+        device=device_name(origin.user_agent, origin.connector),
+        network=origin.network,
+        idle_lock=policy.idle_lock,
+        lacks_factor=holding.lacks_required_factor(user, policy),
+        expires_at=timezone.now() + policy.session_lifetime,
     )
     User.objects.filter(id=user.id).update(last_login=timezone.now())
-    trail.record(events.LOGIN_SUCCESS, target_id=user.id, resource_name=user.name, metadata=_naming(session))
+    metadata = {**_naming(session), "method": method, "second_factor": second_factor}
+    trail.record(events.LOGIN_SUCCESS, target_id=user.id, resource_name=user.name, metadata=metadata)
     return Caller(user, bearer, session=session)
 
 
-def sign_in(*, origin: Actor, address: str, token: bytes, device: str) -> tuple[Caller, bytes]:
-    with proving_password(origin=origin, address=address, token=token, device=device) as proof:
-        return start_session(proof.trail, proof.user), proof.locked_key
+def sign_in(*, origin: Actor, first: proofs.FirstFactor, second: SecondFactor) -> tuple[Caller, bytes]:
+    with proofs.proving_both_factors(origin, first, second) as proof:
+        caller = start_session(proof.trail, proof.user, second_factor=proof.second_factor)
+        if not first.device:
+            _tell_of_new_device(caller.own_session)
+        return caller, proof.locked_key
+
+
+def sign_in_with_passkey(
+    *, origin: Actor, answer: Assertion, has_secret: bool, is_known_device: Callable[[str], object]
+) -> tuple[Caller, bytes | None]:
+    """Without a key that the client can open, the session starts locked."""
+    with proofs.proving_passkey(origin, answer, passkeys.SIGN_IN) as proof:
+        locked_key = proof.passkey.read_locked_key() if has_secret else None
+        caller = start_session(proof.trail, proof.user, method="passkey", locked=not locked_key)
+        if not is_known_device(proof.user.email or ""):
+            _tell_of_new_device(caller.own_session)
+        return caller, locked_key
 
 
 def unlock(*, actor: Actor, caller: Caller, token: bytes) -> bytes:
-    session = _session(caller)
-    with proving_own_password(actor=actor, caller=caller, token=token) as proof:
-        # An unlocked session keeps its secret, which other tabs are using.
-        session.unlock_nonce = session.unlock_nonce or secrets.token_bytes(16)
-        if not Session.objects.filter(id=session.id).update(unlock_nonce=session.unlock_nonce):
-            raise SignInNeeded("Sign in to continue.")
-        proof.trail.record(events.SESSION_UNLOCKED, target_id=actor.id, metadata=_naming(session))
+    with proofs.proving_own_password(actor, caller, token) as proof:
+        _note_proof(proof.trail, caller.own_session, "password")
         return proof.locked_key
 
 
+def unlock_with_passkey(*, actor: Actor, caller: Caller, answer: Assertion, has_secret: bool) -> bytes | None:
+    """A passkey that holds no key unlocks nothing, but it does answer a request to prove oneself again."""
+    with proofs.proving_passkey(actor, answer, proofs.session_purpose(caller)) as proof:
+        locked_key = proof.passkey.read_locked_key() if has_secret else None
+        if locked_key or caller.unlocked:
+            _note_proof(proof.trail, caller.own_session, "passkey")
+        return locked_key
+
+
 def lock(*, actor: Actor, caller: Caller) -> None:
-    session = _session(caller)
+    session = caller.own_session
     with audited(actor) as trail:
         Session.objects.filter(id=session.id).update(unlock_nonce=None)
         trail.record(events.SESSION_LOCKED, target_id=actor.id, metadata=_naming(session))
 
 
 def sign_out(*, actor: Actor, caller: Caller) -> None:
-    session = _session(caller)
+    session = caller.own_session
     with audited(actor) as trail:
         trail.record(events.LOGOUT, target_id=actor.id, metadata=_naming(session))
         session.delete()
+
+
+def revoke_session(*, actor: Actor, session_id: UUID) -> None:
+    with audited(actor) as trail:
+        if not end_sessions(trail, Session.objects.filter(id=session_id, user_id=actor.user_id)):
+            raise NotFound("That device is already signed out.")
+
+
+def revoke_other_sessions(*, actor: Actor, caller: Caller) -> None:
+    with audited(actor) as trail:
+        end_sessions(trail, caller.user.sessions.exclude(id=caller.own_session.id))
+
+
+def end_sessions(trail: Trail, sessions: QuerySet[Session]) -> int:
+    for session in sessions:
+        trail.record(
+            events.SESSION_REVOKED,
+            target_id=session.user_id,
+            resource_name=session.device,
+            metadata=_naming(session),
+        )
+    return sessions.delete()[0]
+
+
+def _note_proof(trail: Trail, session: Session, method: str) -> None:
+    stored = Session.objects.filter(id=session.id).first()
+    if not stored:
+        raise SignInNeeded("Sign in to continue.")
+    event = events.IDENTITY_CONFIRMED if stored.unlock_nonce else events.SESSION_UNLOCKED
+    # An unlocked session keeps its secret, which other tabs are using.
+    session.unlock_nonce = stored.unlock_nonce or secrets.token_bytes(16)
+    session.proven_at = session.last_seen_at = timezone.now()
+    session.save(update_fields=["unlock_nonce", "proven_at", "last_seen_at"])
+    trail.record(event, target_id=session.user_id, metadata={**_naming(session), "method": method})
+
+
+def _tell_of_new_device(session: Session) -> None:
+    # The command keeps no cookie, so an open session from the same network has to vouch for it.
+    alike = session.user.sessions.filter(connector="cli", device=session.device, network=session.network)
+    if not alike.exclude(id=session.id).exists():
+        place = f" from the network {session.network}" if session.network else ""
+        when = f"{session.created_at:%H:%M UTC on %d %B %Y}"
+        text = f"{session.device} signed in to your account{place} at {when}."
+        notices.tell(session.user, "A new device signed in to Argon", text, page="/devices")
 
 
 def refuse_expired(*, origin: Actor, session: Session) -> None:
@@ -132,12 +173,6 @@ def _end(actor: Actor, session: Session, action: Action) -> None:
         if deleted:
             user = session.user
             trail.record(action, target_id=user.id, resource_name=user.name, metadata=_naming(session))
-
-
-def _session(caller: Caller) -> Session:
-    if not caller.session:
-        raise SignInNeeded("Sign in to continue.")
-    return caller.session
 
 
 def _naming(session: Session) -> dict[str, str]:

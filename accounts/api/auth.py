@@ -46,6 +46,8 @@ def _gate(gate: Gate, scope: Token.Scope | None = None) -> list[BearerToken | Se
 
 
 SIGNED_IN = _gate(Gate.SIGNED_IN)
+ENROLLING = _gate(Gate.ENROLLING)
+ENROLLING_OR_SERVICE = _gate(Gate.ENROLLING, Token.Scope.SERVICE)
 PERSON = _gate(Gate.UNLOCKED)
 PERSON_OR_SERVICE = _gate(Gate.UNLOCKED, Token.Scope.SERVICE)
 AUDIT_READER = _gate(Gate.UNLOCKED, Token.Scope.AUDIT)

@@ -5,9 +5,10 @@ from ninja import Router
 from pydantic import Field
 
 from accounts.actions import profile
-from accounts.api.auth import PERSON_OR_SERVICE
-from accounts.api.sessions import AddressIn, TokenIn, describe
+from accounts.api.auth import ENROLLING, ENROLLING_OR_SERVICE
+from accounts.api.sessions import AddressIn, describe
 from accounts.callers import caller_of
+from accounts.factors.schemas import OwnProof
 from accounts.schemas import Keyring, Me, Statement
 from argon_core.fields import Name, Schema
 from audit.actor import actor_of
@@ -24,7 +25,7 @@ class Rename(Schema):
     profile: Statement
 
 
-class AddressChange(AddressIn, TokenIn):
+class AddressChange(AddressIn, OwnProof):
     profile: Statement
 
 
@@ -40,12 +41,12 @@ class AddressConfirmation(MailedCode):
     profile: Statement
 
 
-@router.get("/me", auth=PERSON_OR_SERVICE, response=Me)
+@router.get("/me", auth=ENROLLING_OR_SERVICE, response=Me)
 def me(request: HttpRequest) -> Me:
     return describe(caller_of(request))
 
 
-@router.put("/me/keyring", response={204: None})
+@router.put("/me/keyring", auth=ENROLLING, response={204: None})
 def set_keyring(request: HttpRequest, body: KeyringIn) -> None:
     profile.set_keyring(actor=actor_of(request), keyring=body.keyring)
 
@@ -60,7 +61,7 @@ def change_address(request: HttpRequest, body: AddressChange) -> AddressChanged:
     done = profile.change_address(
         actor=actor_of(request),
         caller=caller_of(request),
-        token=body.token,
+        proof=body,
         address=body.email,
         profile=body.profile,
     )

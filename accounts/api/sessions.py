@@ -5,10 +5,13 @@ from django.middleware.csrf import get_token
 from ninja import Router
 
 from accounts import cookies, credentials
-from accounts.actions import sessions
+from accounts.actions import proofs, sessions
 from accounts.api.auth import SIGNED_IN
 from accounts.callers import Caller, caller_of
-from accounts.schemas import Connector, Derivation, Me, Unlocked
+from accounts.factors import holding, passkeys
+from accounts.factors.schemas import Challenge, SecondFactor
+from accounts.models import Credential, Policy
+from accounts.schemas import Connector, Derivation, Me, PasswordRules, Unlocked
 from argon_core.fields import Address, Bytes32, Schema
 from audit.actor import Actor, actor_of, anonymous
 
@@ -23,36 +26,61 @@ class TokenIn(Schema):
     token: Bytes32
 
 
-class SignIn(AddressIn, TokenIn):
+class SignIn(AddressIn, TokenIn, SecondFactor):
     connector: Connector = "web"
+
+
+class FactorQuestion(AddressIn, TokenIn):
+    method: Credential.Method = Credential.Method.PASSWORD
+
+
+class Factors(Schema):
+    app: bool
+    passkeys: Challenge | None
+
+
+def password_rules(policy: Policy) -> PasswordRules:
+    return PasswordRules(minimum_length=policy.minimum_length, minimum_strength=policy.minimum_strength)
 
 
 def describe(caller: Caller) -> Me:
     user = caller.user
+    policy = Policy.of(user.team_id)
     return Me(
         id=user.id,
         name=user.name,
         email=user.email,
         team=user.team_id,
         is_service=user.is_service,
+        password_rules=password_rules(policy),
+        idle_lock_seconds=60 * policy.idle_lock_minutes,
         keyring=bytes(user.keyring),
         session_secret=caller.session_secret,
     )
+
+
+def first_factor(
+    request: HttpRequest, address: str, token: bytes, method: Credential.Method
+) -> proofs.FirstFactor:
+    return proofs.FirstFactor(address, token, method, cookies.known_device(request, address))
 
 
 def origin_of(request: HttpRequest, connector: Connector) -> Actor:
     return replace(anonymous(request), connector=connector)
 
 
+def hand_over(request: HttpRequest, response: HttpResponse, caller: Caller) -> str | None:
+    """A browser gets its new session as a cookie. The command's is returned, for the body."""
+    if caller.own_session.connector != "web":
+        return caller.bearer
+    cookies.remember(response, caller)
+    get_token(request)
+    return None
+
+
 def welcome(request: HttpRequest, response: HttpResponse, caller: Caller, locked_key: bytes) -> Unlocked:
-    """Hands a new session over: as a cookie to a browser, in the body to the command."""
-    unlocked = Unlocked(**dict(describe(caller)), locked_key=locked_key)
-    if caller.session and caller.session.connector == "web":
-        cookies.remember(response, caller)
-        get_token(request)
-    else:
-        unlocked.session_token = caller.bearer
-    return unlocked
+    session_token = hand_over(request, response, caller)
+    return Unlocked(**dict(describe(caller)), locked_key=locked_key, session_token=session_token)
 
 
 @router.post("/sign-in/derivation", auth=None, response=Derivation)
@@ -63,17 +91,25 @@ def derivation(request: HttpRequest, body: AddressIn) -> Derivation:
 
 @router.post("/sign-in", auth=None, response=Unlocked)
 def sign_in(request: HttpRequest, response: HttpResponse, body: SignIn) -> Unlocked:
-    caller, locked_key = sessions.sign_in(
-        origin=origin_of(request, body.connector),
-        address=body.email,
-        token=body.token,
-        device=cookies.known_device(request, body.email),
-    )
+    """An account with a second factor answers 401 `second_factor_needed`: send this again with one."""
+    first = first_factor(request, body.email, body.token, Credential.Method.PASSWORD)
+    caller, locked_key = sessions.sign_in(origin=origin_of(request, body.connector), first=first, second=body)
     return welcome(request, response, caller, locked_key)
+
+
+@router.post("/sign-in/factors", auth=None, response=Factors)
+def factors(request: HttpRequest, body: FactorQuestion) -> Factors:
+    """The second factors of an account, for someone who has its first."""
+    first = first_factor(request, body.email, body.token, body.method)
+    with proofs.proving_first_factor(anonymous(request), first) as proof:
+        held = holding.passkeys_of(proof.user)
+        challenge = passkeys.challenge_for(passkeys.SIGN_IN, held) if held else None
+        return Factors(app=bool(holding.apps_of(proof.user)), passkeys=challenge)
 
 
 @router.post("/unlock", auth=SIGNED_IN, response=Unlocked)
 def unlock(request: HttpRequest, body: TokenIn) -> Unlocked:
+    """Also the answer to 403 `reauthentication_needed`."""
     caller = caller_of(request)
     locked_key = sessions.unlock(actor=actor_of(request), caller=caller, token=body.token)
     return Unlocked(**dict(describe(caller)), locked_key=locked_key)

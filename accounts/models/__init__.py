@@ -1,16 +1,23 @@
+from accounts.models.factors import AuthenticatorApp, BackupCodes, Passkey, SpentChallenge
 from accounts.models.keys import Envelope, Key
 from accounts.models.mail import MailServer, OutgoingMail
+from accounts.models.policy import Policy
 from accounts.models.sessions import FailedAttempt, Session, ThrottledAttempts, Token
 from accounts.models.users import Credential, User
 
 __all__ = [
+    "AuthenticatorApp",
+    "BackupCodes",
     "Credential",
     "Envelope",
     "FailedAttempt",
     "Key",
     "MailServer",
     "OutgoingMail",
+    "Passkey",
+    "Policy",
     "Session",
+    "SpentChallenge",
     "ThrottledAttempts",
     "Token",
     "User",

@@ -1,3 +1,4 @@
+from datetime import timedelta
 from uuid import uuid4
 
 from django.db import models
@@ -17,9 +18,20 @@ class Session(models.Model):
     created_at = models.DateTimeField(default=timezone.now)
     last_seen_at = models.DateTimeField(default=timezone.now)
     expires_at = models.DateTimeField(db_index=True)
+    # When the master password or a passkey was last given.
+    proven_at = models.DateTimeField(default=timezone.now)
+    device = models.CharField(max_length=64, default="")
+    network = models.CharField(max_length=64, default="")
+    # These two follow the team's policy. Having them here spares every request a query.
+    idle_lock = models.DurationField(default=timedelta(hours=1))
+    lacks_factor = models.BooleanField(default=False)
 
     def __str__(self) -> str:
         return f"Session of {self.user_id}"
+
+    @property
+    def has_passkey(self) -> bool:
+        return self.user.passkeys.exists()
 
 
 class Token(models.Model):

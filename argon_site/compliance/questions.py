@@ -6,9 +6,10 @@ from uuid import UUID
 
 from django.conf import settings
 
-from accounts import callers, credentials, throttle
-from accounts.actions import mail, sessions
-from accounts.models import Key
+from accounts import credentials, throttle
+from accounts.actions import mail
+from accounts.factors import holding
+from accounts.models import Key, Policy
 from argon_site.compliance.rosters import Member
 from argon_site.models import Installation
 from audit import risk
@@ -60,10 +61,16 @@ def _people(team_id: UUID, members: list[Member]) -> Answers:
         f"{throttle.PER_SOURCE} times in {throttle.WINDOW.seconds // 60} minutes. "
         "There is no single sign-on.",
     )
+    policy = Policy.of(team_id)
+    yield (
+        "Is a second factor required?",
+        f"{'Yes' if policy.require_second_factor else 'No, it is optional'}. Argon takes passkeys and "
+        f"authenticator apps. People without either: {len(holding.members_without_factor(team_id))}.",
+    )
     yield (
         "Do sessions time out?",
-        f"A session locks after at most {callers.IDLE_LOCK.seconds // 60} idle minutes, and ends after "
-        f"{sessions.LIFETIME.days} days.",
+        f"A session locks after at most {policy.idle_lock_minutes} idle minutes, and ends after "
+        f"{policy.session_hours} hours.",
     )
     roles = Counter(member.role for member in members)
     grants = live_grants().filter(team=team_id)

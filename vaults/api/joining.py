@@ -6,13 +6,17 @@ from django.http import HttpRequest, HttpResponse
 from ninja import Router
 from pydantic import Field
 
-from accounts.api.sessions import origin_of, welcome
+from accounts.api.auth import ENROLLING
+from accounts.api.sessions import origin_of, password_rules, welcome
+from accounts.callers import caller_of
 from accounts.keys import handout, staleness
-from accounts.models import Key
-from accounts.schemas import Bundle, Connector, KeyMaterial, NewAccount, Unlocked
+from accounts.middleware import require
+from accounts.models import Key, Policy
+from accounts.schemas import Bundle, Connector, KeyMaterial, NewAccount, PasswordRules, Unlocked
 from argon_client.format.keys import Kind
 from argon_core.fields import Binary, Schema
-from audit.actor import actor_of, anonymous
+from argon_core.gates import Gate
+from audit.actor import Actor, actor_of, anonymous
 from teams.access import person_of
 from teams.actions import setup
 from teams.models import Role
@@ -56,6 +60,7 @@ class InviteOffer(Schema):
     role: Role
     member: UUID
     expires_at: datetime
+    password_rules: PasswordRules
     locked: Binary
 
 
@@ -109,6 +114,7 @@ def look_up_invite(request: HttpRequest, body: Code) -> InviteOffer:
         role=Role(invite.role),
         member=invite.member_id,
         expires_at=invite.expires_at,
+        password_rules=password_rules(Policy.of(invite.team_id)),
         locked=bytes(invite.locked or b""),
     )
 
@@ -129,10 +135,10 @@ def join(request: HttpRequest, response: HttpResponse, body: Joining) -> Unlocke
     return welcome(request, response, caller, body.account.password.locked_key)
 
 
-@router.get("/members/{uuid:member_id}/confirmation", response=Waiting)
+@router.get("/members/{uuid:member_id}/confirmation", auth=ENROLLING, response=Waiting)
 def waiting(request: HttpRequest, member_id: UUID) -> Waiting:
     """For the waiting member, their inviter, or an Admin."""
-    actor = actor_of(request)
+    actor = _confirmer(request, member_id)
     sweep(actor.team_id)
     invite = onboarding.confirmable(person_of(actor), member_id)
     held = handout.describe(staleness.held_by([invite.id]))
@@ -150,7 +156,15 @@ def waiting(request: HttpRequest, member_id: UUID) -> Waiting:
     )
 
 
-@router.post("/members/{uuid:member_id}/confirmation", response={204: None})
+@router.post("/members/{uuid:member_id}/confirmation", auth=ENROLLING, response={204: None})
 def confirm(request: HttpRequest, member_id: UUID, body: Confirmation) -> None:
     """`certificate` is by the invite's key or by managers. Envelopes: each of `gives` for the member."""
-    onboarding.confirm_member(actor=actor_of(request), user_id=member_id, confirmation=body)
+    onboarding.confirm_member(actor=_confirmer(request, member_id), user_id=member_id, confirmation=body)
+
+
+def _confirmer(request: HttpRequest, member_id: UUID) -> Actor:
+    """A new member uses their access key before they can have added a second factor. Others need theirs."""
+    actor = actor_of(request)
+    if actor.id != member_id:
+        require(Gate.UNLOCKED, caller_of(request))
+    return actor

@@ -7,6 +7,7 @@ from ninja import Router
 from pydantic import Field
 
 from accounts import cookies
+from accounts.reauthentication import require_recent_proof
 from accounts.schemas import Bundle
 from argon_core.fields import Schema
 from audit.actor import actor_of
@@ -101,5 +102,6 @@ def remove_member(request: HttpRequest, member_id: UUID, body: Removal) -> None:
 @router.post("/team/deletion", response={204: None})
 def delete_team(request: HttpRequest, response: HttpResponse, body: Named) -> None:
     """`name` must be the team's. Team vaults go at once; everyone has 30 days to export personal ones."""
+    require_recent_proof(request)
     offboarding.delete_team(actor=actor_of(request), name=body.name)
     cookies.forget(response)

@@ -9,6 +9,7 @@ from ninja import Router
 from pydantic import Field
 
 from accounts.api.auth import PERSON_OR_SERVICE
+from accounts.reauthentication import require_recent_proof
 from argon_core.fields import Binary, Counter, KeyId, Schema
 from audit.actor import actor_of
 from vaults import listing
@@ -117,6 +118,8 @@ def open_entry(request: HttpRequest, entry_id: UUID, body: Which) -> OpenedOut:
 @router.post("/entries/open", response=list[OpenedOut])
 def open_entries(request: HttpRequest, body: BulkOpening) -> list[OpenedOut]:
     """All or nothing. An export from a team vault needs ADMIN."""
+    if body.purpose == "export":
+        require_recent_proof(request)
     return _describe(
         reading.open_entries(
             actor=actor_of(request), entry_ids=body.entries, purpose=body.purpose, history=body.history

@@ -152,8 +152,13 @@ export async function saveEntry(
 }
 
 export async function restoreVersion(id: string, number: number): Promise<OpenedEntry> {
-  const { content } = await openEntry(id, number);
-  return saveEntry(await openEntry(id), content, { restoredFrom: number });
+  const { overview, details } = (await openEntry(id, number)).content;
+  const present = await openEntry(id);
+  if (details.totp && present.content.details.totp) {
+    const { withoutRewinding } = await import("../vault/one-time-code.ts");
+    details.totp = withoutRewinding(details.totp, present.content.details.totp);
+  }
+  return saveEntry(present, { overview, details }, { restoredFrom: number });
 }
 
 export async function moveEntries(ids: readonly string[], place: Place): Promise<void> {

@@ -50,7 +50,8 @@ const questions = {
   chosen: (q: { scene: Scene; target: Chosen }) => keyringOf(q.scene).trust.chosenRecipient(q.target).id,
   held: (q: { scene: Scene; of: Subject; holder: string }) => {
     const keyring = keyringOf(q.scene);
-    return keyring.wasSealedFor(keyring.newest(q.of), keyring.trust.certificate(q.holder)) || refuse();
+    keyring.requireSealedFor(keyring.newest(q.of), keyring.trust.certificate(q.holder));
+    return true;
   },
   below: (q: { scene: Scene; of: Subject; parent: Subject }) => {
     const keyring = keyringOf(q.scene);

@@ -1,0 +1,161 @@
+"""Proving who one is. Each check runs its body only on success, with the team's log still locked."""
+
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass, replace
+
+from accounts import credentials, events, throttle
+from accounts.callers import Caller, acting_as
+from accounts.factors import codes, holding, passkeys
+from accounts.factors.schemas import Assertion, FactorKind, OwnProof, SecondFactor
+from accounts.models import Credential, Passkey, User
+from argon_core.errors import Invalid, SignInNeeded, Throttled
+from audit.actor import Actor
+from audit.trail import Trail, audited, record_refusal
+
+Method = Credential.Method
+
+
+@dataclass(frozen=True)
+class FirstFactor:
+    address: str
+    token: bytes
+    method: Method = Method.PASSWORD
+    # Set when the sender has shown an earlier success, and is then throttled by itself.
+    device: str = ""
+
+
+@dataclass(frozen=True)
+class Proof:
+    trail: Trail
+    user: User
+    locked_key: bytes
+    attempt: throttle.Attempt
+    second_factor: FactorKind | None = None
+
+
+@dataclass(frozen=True)
+class PasskeyProof:
+    trail: Trail
+    user: User
+    passkey: Passkey
+
+
+@contextmanager
+def proving_first_factor(origin: Actor, first: FirstFactor) -> Iterator[Proof]:
+    """Known and unknown addresses are refused alike."""
+    user = User.objects.filter(email=first.address).first()
+    actor = acting_as(user, origin) if user else origin
+    attempt = throttle.Attempt(first.address, origin.network, first.device)
+    try:
+        attempt.check()  # Before the lock as well, so that a flood cannot hold up the team.
+        with audited(actor) as trail:
+            attempt.check()
+            locked_key = credentials.key_for(user, first.method, first.token) if user else None
+            if user and locked_key:
+                yield Proof(trail, user, locked_key, attempt)
+                return
+            attempt.failed()
+            trail.record(
+                events.LOGIN_FAILED,
+                target_id=user.id if user else None,
+                resource_name=first.address,
+                metadata={"method": first.method.value},
+            )
+    except Throttled:
+        throttle.count_refusal(actor.team_id, user.id if user else None, origin.network)
+        raise
+    if first.method == Method.RECOVERY:
+        raise Invalid("That email and recovery code do not match.", code="wrong_kit", field="kit")
+    raise Invalid("That email and master password do not match.", code="wrong_password", field="password")
+
+
+@contextmanager
+def proving_both_factors(
+    origin: Actor, first: FirstFactor, second: SecondFactor, *, password_token: bytes | None = None
+) -> Iterator[Proof]:
+    """Nothing is kept between the two factors, so there is no half-open session to misuse."""
+    with proving_first_factor(origin, first) as proof:
+        user = proof.user
+        needed = holding.has_factor(user)
+        passed = _spend_second_factor(user, second, password_token) if needed else None
+        if passed or not needed:
+            proof.attempt.succeeded()
+            if passed == "backup_code":
+                proof.trail.record(events.BACKUP_CODE_USED, target_id=user.id)
+            yield replace(proof, second_factor=passed)
+            return
+        proof.attempt.failed()
+        proof.trail.record(events.SECOND_FACTOR_FAILED, target_id=user.id, resource_name=first.address)
+    if second.passkey:
+        raise passkeys.not_accepted()
+    if second.code:
+        raise Invalid("That code is wrong, or was already used.", code="wrong_code", field="code")
+    raise Invalid("That is not your master password.", code="wrong_password", field="password")
+
+
+def _spend_second_factor(user: User, second: SecondFactor, password_token: bytes | None) -> FactorKind | None:
+    if second.passkey:
+        return "passkey" if passkeys.spend(user, second.passkey, passkeys.SIGN_IN) else None
+    if second.code:
+        return codes.spend(user, second.code)
+    if password_token:
+        return "password" if credentials.key_for(user, Method.PASSWORD, password_token) else None
+    raise SignInNeeded(
+        "Enter the code from your authenticator app, or a backup code.",
+        code="second_factor_needed",
+        field="code",
+    )
+
+
+@contextmanager
+def proving_passkey(origin: Actor, answer: Assertion, purpose: str) -> Iterator[PasskeyProof]:
+    """If `origin` names someone, the passkey must be theirs."""
+    known = (
+        User.objects.filter(id=origin.id)
+        if origin.id
+        else User.objects.filter(passkeys__credential_id=answer.id)
+    )
+    user = known.first()
+    actor = acting_as(user, origin) if user else origin
+    if user:
+        with audited(actor) as trail:
+            if passkey := passkeys.spend(user, answer, purpose):
+                yield PasskeyProof(trail, user, passkey)
+                return
+    record_refusal(
+        actor,
+        events.LOGIN_FAILED,
+        target_id=actor.id,
+        resource_name=(user.email or "") if user else "an unknown passkey",
+        metadata={"method": "passkey"},
+    )
+    raise passkeys.not_accepted()
+
+
+@contextmanager
+def proving_own_password(actor: Actor, caller: Caller, token: bytes) -> Iterator[Proof]:
+    first = FirstFactor(caller.user.email or "", token, device=caller.own_session.id.hex)
+    try:
+        with proving_first_factor(actor, first) as proof:
+            proof.attempt.succeeded()
+            yield proof
+    except Invalid as refusal:
+        if refusal.code != "wrong_password":
+            raise
+        raise Invalid("That is not your master password.", code=refusal.code, field=refusal.field) from None
+
+
+def proving_oneself(
+    actor: Actor, caller: Caller, proof: OwnProof
+) -> AbstractContextManager[Proof | PasskeyProof]:
+    if proof.passkey:
+        return proving_passkey(actor, proof.passkey, session_purpose(caller))
+    if not proof.token:
+        raise Invalid("Enter your master password.", field="password")
+    return proving_own_password(actor, caller, proof.token)
+
+
+def session_purpose(caller: Caller) -> str:
+    """Ties a challenge to the session that asked for it."""
+    return f"session {caller.own_session.id}"

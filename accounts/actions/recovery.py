@@ -1,0 +1,76 @@
+"""Replacing the master password and the recovery kit. Neither changes the user's key."""
+
+from datetime import timedelta
+
+from django.core import signing
+
+from accounts import credentials, events
+from accounts.actions import notices
+from accounts.actions.proofs import FirstFactor, proving_both_factors, proving_oneself
+from accounts.actions.sessions import end_sessions, start_session
+from accounts.callers import Caller, acting_as
+from accounts.factors import holding
+from accounts.factors.schemas import OwnProof, SecondFactor
+from accounts.models import Credential, User
+from accounts.schemas import PasswordSecret, Secret
+from argon_core.errors import Invalid
+from audit.actor import Actor
+from audit.trail import audited
+
+TICKET_LIFETIME = timedelta(minutes=30)
+_SALT = "recovery"
+
+
+def change_password(*, actor: Actor, caller: Caller, proof: OwnProof, password: PasswordSecret) -> None:
+    with proving_oneself(actor, caller, proof) as proven:
+        user = proven.user
+        credentials.set_password(user, password)
+        proven.trail.record(events.PASSWORD_CHANGED, target_id=user.id)
+        end_sessions(proven.trail, user.sessions.exclude(id=caller.own_session.id))
+        notices.tell(user, "Your master password was changed", "Your other devices were signed out.")
+
+
+def replace_kit(*, actor: Actor, user: User, kit: Secret) -> None:
+    with audited(actor) as trail:
+        credentials.set_recovery_kit(user, kit)
+        trail.record(events.KIT_REPLACED, target_id=user.id)
+        notices.tell(user, "You have a new recovery kit", "Your earlier recovery kit no longer works.")
+
+
+def start_recovery(
+    *, origin: Actor, first: FirstFactor, second: SecondFactor, password_token: bytes | None
+) -> tuple[User, bytes, str]:
+    """Returns the user, their key as the kit locks it, and a ticket for `finish_recovery`."""
+    with proving_both_factors(origin, first, second, password_token=password_token) as proof:
+        user = proof.user
+        proof.trail.record(
+            events.KIT_USED, target_id=user.id, metadata={"second_factor": proof.second_factor}
+        )
+        notices.tell(user, "Your recovery kit was used", "It was used to choose a new master password.")
+        # Also true where the only factors were stored under a root secret that is lost.
+        drop_factors = proof.second_factor in (None, "password")
+        kit = user.credentials.get(method=Credential.Method.RECOVERY)
+        return user, proof.locked_key, signing.dumps([kit.id, str(user.id), drop_factors], salt=_SALT)
+
+
+def finish_recovery(*, origin: Actor, ticket: str, password: PasswordSecret, kit: Secret) -> Caller:
+    expired = Invalid("This took too long, or was already done. Reload the page and start again.")
+    try:
+        kit_id, user_id, drop_factors = signing.loads(ticket, salt=_SALT, max_age=TICKET_LIFETIME)
+    except (signing.BadSignature, UnicodeError):
+        raise expired from None
+    user = User.objects.get(id=user_id)
+    with audited(acting_as(user, origin)) as trail:
+        # The used kit's row is replaced below, so that a ticket works once.
+        if not user.credentials.filter(id=kit_id).exists():
+            raise expired
+        credentials.set_password(user, password)
+        credentials.set_recovery_kit(user, kit)
+        if drop_factors:
+            if holding.has_factor(user):
+                trail.record(events.FACTORS_REMOVED, target_id=user.id)
+            holding.remove_all(user)
+        trail.record(events.PASSWORD_CHANGED, target_id=user.id)
+        trail.record(events.KIT_REPLACED, target_id=user.id)
+        end_sessions(trail, user.sessions.all())
+        return start_session(trail, user, method="recovery")

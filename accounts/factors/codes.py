@@ -1,0 +1,39 @@
+"""Codes that people type: from an authenticator app, or a backup code."""
+
+import re
+from math import ceil
+
+from django.utils import timezone
+
+from accounts.factors import holding
+from accounts.factors.schemas import FactorKind
+from accounts.models import User
+from accounts.throttle import too_many_attempts
+
+
+def clean(typed: str) -> str:
+    return re.sub(r"[\s-]", "", typed)
+
+
+def spend(user: User, typed: str) -> FactorKind | None:
+    """What kind of code it was, if it is right. It will not be right again."""
+    code = clean(typed)
+    if len(code) == 6:
+        return "app" if _spend_app_code(user, code) else None
+    backup = holding.backup_codes_of(user)
+    if not backup or not backup.verify_token(code):
+        return None
+    backup.save()
+    return "backup_code"
+
+
+def _spend_app_code(user: User, code: str) -> bool:
+    apps = holding.apps_of(user)
+    for app in apps:
+        allowed, refusal = app.verify_is_allowed()
+        if not allowed:
+            raise too_many_attempts(ceil((refusal["locked_until"] - timezone.now()).total_seconds()))
+    is_right = any(app.verify_token(code) for app in apps)
+    for app in apps:
+        (app.throttle_reset if is_right else app.throttle_increment)(commit=True)
+    return is_right

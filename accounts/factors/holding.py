@@ -1,0 +1,61 @@
+"""Which second factors someone has."""
+
+from uuid import UUID
+
+from django.db.models import Q
+
+from accounts.models import AuthenticatorApp, BackupCodes, Passkey, Policy, Session, User
+
+
+def apps_of(user: User) -> list[AuthenticatorApp]:
+    apps = AuthenticatorApp.objects.filter(user=user).select_related("user").order_by("created_at")
+    return [app for app in apps if not app.is_void]
+
+
+def passkeys_of(user: User) -> list[Passkey]:
+    return [passkey for passkey in user.passkeys.order_by("created_at") if not passkey.is_void]
+
+
+def backup_codes_of(user: User) -> BackupCodes | None:
+    codes: BackupCodes | None = BackupCodes.objects.filter(user=user).first()
+    return codes if codes and not codes.is_void else None
+
+
+def has_factor(user: User) -> bool:
+    return bool(apps_of(user) or passkeys_of(user))
+
+
+def lacks_required_factor(user: User, policy: Policy) -> bool:
+    return policy.require_second_factor and not has_factor(user)
+
+
+def members_without_factor(team_id: UUID) -> list[User]:
+    covered = {
+        factor.user_id
+        for model in (AuthenticatorApp, Passkey)
+        for factor in model.objects.filter(user__team_id=team_id)
+        if not factor.is_void
+    }
+    people = User.objects.filter(~Q(id__in=covered), team_id=team_id, email__isnull=False, removed_at=None)
+    return list(people.order_by("name"))
+
+
+def note_factor_added(user: User) -> bool:
+    """Returns whether it is the first, which brings backup codes with it."""
+    Session.objects.filter(user=user).update(lacks_factor=False)
+    if backup_codes_of(user):
+        return False
+    issue_backup_codes(user)
+    return True
+
+
+def issue_backup_codes(user: User) -> None:
+    BackupCodes.objects.filter(user=user).delete()
+    codes = BackupCodes(user=user, name="Backup codes")
+    codes.renew()
+    codes.save()
+
+
+def remove_all(user: User) -> None:
+    for model in (AuthenticatorApp, BackupCodes, Passkey):
+        model.objects.filter(user=user).delete()

@@ -1,0 +1,51 @@
+from django import forms
+
+from accounts.models import Policy
+from accounts.models.factors import FACTOR_NAME_LENGTH
+from argon_core.text import clean_name
+
+IDLE_MINUTES = {
+    5: "5 minutes",
+    15: "15 minutes",
+    30: "30 minutes",
+    60: "1 hour",
+    240: "4 hours",
+    480: "8 hours",
+}
+SESSION_HOURS = {8: "8 hours", 24: "1 day", 7 * 24: "7 days", 14 * 24: "14 days", 30 * 24: "30 days"}
+
+
+class FactorNameForm(forms.Form):
+    name = forms.CharField(max_length=FACTOR_NAME_LENGTH, initial="Phone")
+
+    def clean_name(self) -> str:
+        try:
+            return clean_name(self.cleaned_data["name"])
+        except ValueError as error:
+            raise forms.ValidationError(str(error)) from None
+
+
+class AppForm(FactorNameForm):
+    draft = forms.CharField(widget=forms.HiddenInput)
+    code = forms.CharField(
+        label="Code from the app",
+        max_length=16,
+        widget=forms.TextInput({"autocomplete": "one-time-code", "inputmode": "numeric", "class": "mono"}),
+    )
+
+
+class PolicyForm(forms.ModelForm[Policy]):
+    minimum_length = forms.IntegerField(label="Least length", min_value=10, max_value=64)
+    idle_lock_minutes = forms.TypedChoiceField(label="Lock when idle for", choices=IDLE_MINUTES, coerce=int)
+    session_hours = forms.TypedChoiceField(label="Sign out after", choices=SESSION_HOURS, coerce=int)
+
+    class Meta:
+        model = Policy
+        fields = (
+            "require_second_factor",
+            "minimum_length",
+            "minimum_strength",
+            "idle_lock_minutes",
+            "session_hours",
+        )
+        labels = {"minimum_strength": "Least strength"}

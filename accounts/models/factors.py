@@ -1,0 +1,137 @@
+"""Second factors. Each rests encrypted under the root secret and bound to its user, so that someone who
+can write to the database can neither read one nor plant one."""
+
+import hmac
+import re
+import secrets
+from uuid import uuid4
+
+from django.db import models
+from django.utils import timezone
+from django_otp.models import Device, ThrottlingMixin, TimestampMixin
+from django_otp.oath import TOTP
+
+from accounts.models.users import User
+from argon_core import root_secret
+
+FACTOR_NAME_LENGTH = 64
+
+
+class EncryptedFactor(models.Model):
+    encrypted_secret = models.BinaryField()
+
+    class Meta:
+        abstract = True
+
+    @property
+    def binding(self) -> bytes:
+        user: User = self.user  # type: ignore[attr-defined]
+        return type(self).__name__.encode() + user.id.bytes
+
+    @property
+    def is_void(self) -> bool:
+        """It was stored under a root secret that is lost."""
+        return bytes(self.encrypted_secret)[1 : root_secret.HEADER_BYTES] != root_secret.secret_id()
+
+    def read_secret(self) -> bytes | None:
+        try:
+            return root_secret.decrypt("factor", bytes(self.encrypted_secret), context=self.binding)
+        except root_secret.Undecryptable:
+            return None
+
+    def write_secret(self, secret: bytes) -> None:
+        self.encrypted_secret = root_secret.encrypt("factor", secret, context=self.binding)
+
+
+class AuthenticatorApp(EncryptedFactor, TimestampMixin, ThrottlingMixin, Device):  # type: ignore[misc]
+    FREE_MISSES = 4
+
+    id = models.UUIDField(primary_key=True, default=uuid4)
+    # The time step of the last code accepted. No code at or before it works again.
+    last_step = models.BigIntegerField(default=-1)
+
+    def get_throttle_factor(self) -> int:
+        """Beyond a few slips, each miss doubles the wait, from whichever network it comes."""
+        return int(self.throttling_failure_count > self.FREE_MISSES)
+
+    def verify_token(self, token: str) -> bool:
+        """The caller saves the row."""
+        secret = self.read_secret()
+        if not secret or not re.fullmatch("[0-9]{6}", token):
+            return False
+        totp = TOTP(secret)
+        totp.time = timezone.now().timestamp()
+        if not totp.verify(int(token), tolerance=1, min_t=self.last_step + 1):
+            return False
+        self.last_step = totp.t()
+        self.set_last_used_timestamp(commit=False)
+        return True
+
+
+class BackupCodes(EncryptedFactor, TimestampMixin, Device):  # type: ignore[misc]
+    """The unused codes of a user who has another factor."""
+
+    COUNT = 10
+    LENGTH = 12
+    ALPHABET = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"
+
+    class Meta:
+        constraints = (models.UniqueConstraint(name="one_set_of_backup_codes", fields=("user",)),)
+
+    @property
+    def codes(self) -> list[str]:
+        return (self.read_secret() or b"").decode().split()
+
+    def renew(self) -> None:
+        codes = (
+            "".join(secrets.choice(self.ALPHABET) for _ in range(self.LENGTH)) for _ in range(self.COUNT)
+        )
+        self.write_secret(" ".join(codes).encode())
+
+    def verify_token(self, token: str) -> bool:
+        """The caller saves the row."""
+        typed = token.upper().translate(str.maketrans("OIL", "011")).encode(errors="replace")
+        codes = self.codes
+        left = [code for code in codes if not hmac.compare_digest(code.encode(), typed)]
+        if left == codes:
+            return False
+        self.write_secret(" ".join(left).encode())
+        self.set_last_used_timestamp(commit=False)
+        return True
+
+
+class Passkey(EncryptedFactor):
+    """Its "secret" is the credential's public key."""
+
+    id = models.UUIDField(primary_key=True, default=uuid4)
+    user = models.ForeignKey(User, models.CASCADE, related_name="passkeys")
+    name = models.CharField(max_length=FACTOR_NAME_LENGTH)
+    credential_id = models.BinaryField(unique=True)
+    transports = models.JSONField(default=list)
+    sign_count = models.BigIntegerField(default=0)
+    # The user's key, locked by the passkey's PRF output and then by the root secret. Null without PRF.
+    locked_key = models.BinaryField(null=True)
+    created_at = models.DateTimeField(default=timezone.now)
+    last_used_at = models.DateTimeField(null=True)
+
+    @property
+    def binding(self) -> bytes:
+        return super().binding + bytes(self.credential_id)
+
+    def read_locked_key(self) -> bytes | None:
+        if not self.locked_key:
+            return None
+        try:
+            return root_secret.decrypt("locked-key", bytes(self.locked_key), context=self.binding)
+        except root_secret.Undecryptable:
+            return None
+
+    def write_locked_key(self, locked_key: bytes) -> None:
+        self.locked_key = root_secret.encrypt("locked-key", locked_key, context=self.binding)
+
+
+class SpentChallenge(models.Model):
+    """A passkey challenge that was answered, kept until it would have expired anyway."""
+
+    challenge = models.BinaryField(primary_key=True)
+    spent_at = models.DateTimeField(default=timezone.now, db_index=True)

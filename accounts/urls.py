@@ -1,0 +1,23 @@
+from django.urls import path
+
+from accounts.views import account, entrance, policy, security
+
+urlpatterns = [
+    path("sign-in", entrance.sign_in, name="sign_in"),
+    path("unlock", entrance.unlock, name="unlock"),
+    path("recover", entrance.recover, name="recover"),
+    path("profile", account.profile, name="profile"),
+    path("devices", account.devices, name="devices"),
+    path("devices/revoke-others", account.revoke_other_devices, name="revoke_other_devices"),
+    path("devices/<uuid:session_id>/revoke", account.revoke_device, name="revoke_device"),
+    path("security", security.security, name="security"),
+    path("security/required", security.factor_required, name="factor_required"),
+    path("security/password", account.change_password, name="change_password"),
+    path("security/recovery-kit", account.new_kit, name="new_kit"),
+    path("security/backup-codes", security.backup_codes, name="backup_codes"),
+    path("security/apps/new", security.add_app, name="add_app"),
+    path("security/apps/<uuid:app_id>/remove", security.remove_app, name="remove_app"),
+    path("security/passkeys/<uuid:passkey_id>/rename", security.rename_passkey, name="rename_passkey"),
+    path("security/passkeys/<uuid:passkey_id>/revoke", security.revoke_passkey, name="revoke_passkey"),
+    path("settings/policy", policy.policy, name="policy"),
+]

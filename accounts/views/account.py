@@ -1,0 +1,51 @@
+"""One's own profile, master password, recovery kit and devices."""
+
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.views.decorators.http import require_POST, require_safe
+
+from accounts.actions import sessions
+from accounts.callers import caller_of
+from audit.actor import actor_of
+
+
+@require_safe
+def profile(request: HttpRequest) -> HttpResponse:
+    return render(request, "accounts/profile.html")
+
+
+@require_safe
+def change_password(request: HttpRequest) -> HttpResponse:
+    return render(request, "accounts/password.html")
+
+
+@require_safe
+def new_kit(request: HttpRequest) -> HttpResponse:
+    return render(request, "accounts/new_kit.html")
+
+
+@require_safe
+def devices(request: HttpRequest) -> HttpResponse:
+    caller = caller_of(request)
+    others = caller.user.sessions.filter(expires_at__gt=timezone.now()).exclude(id=caller.own_session.id)
+    return render(
+        request, "accounts/devices.html", {"sessions": [caller.session, *others.order_by("-last_seen_at")]}
+    )
+
+
+@require_POST
+def revoke_device(request: HttpRequest, session_id: UUID) -> HttpResponse:
+    sessions.revoke_session(actor=actor_of(request), session_id=session_id)
+    messages.success(request, "That device is signed out.")
+    return redirect("devices")
+
+
+@require_POST
+def revoke_other_devices(request: HttpRequest) -> HttpResponse:
+    sessions.revoke_other_sessions(actor=actor_of(request), caller=caller_of(request))
+    messages.success(request, "Your other devices are signed out.")
+    return redirect("devices")

@@ -1,0 +1,29 @@
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_http_methods
+
+from accounts.actions.policy import set_policy
+from accounts.factors import holding
+from accounts.forms import PolicyForm
+from accounts.models import Policy
+from accounts.reauthentication import require_recent_proof
+from argon_core.errors import Invalid
+from audit.access import ADMINISTER, permitted
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def policy(request: HttpRequest) -> HttpResponse:
+    actor = permitted(request, ADMINISTER)
+    form = PolicyForm(request.POST if request.method == "POST" else None, instance=Policy.of(actor.team_id))
+    if form.is_valid():
+        require_recent_proof(request)
+        try:
+            set_policy(actor=actor, values=form.cleaned_data)
+        except Invalid as refusal:
+            form.add_error(refusal.field, refusal.message)
+        else:
+            messages.success(request, "Policy saved.")
+            return redirect("policy")
+    context = {"form": form, "without_factor": holding.members_without_factor(actor.team_id)}
+    return render(request, "accounts/policy.html", context)

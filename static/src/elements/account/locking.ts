@@ -1,0 +1,95 @@
+// Locks the page: on request, when idle, and when another tab or the server has locked.
+import { apiOnce, hasCode } from "../../client/api.ts";
+import { lastActivity, onTabNews, storedKey } from "../../client/device.ts";
+import { lock, type Me, signOut } from "../../client/session.ts";
+import { delegate } from "../../kit/dom.ts";
+import { leaveFor, nextPage, withNext } from "./onward.ts";
+import { askToUnlock, isLocked, unlockedElsewhere } from "./unlock-dialog.ts";
+
+const CHECK_EVERY_MS = 5_000;
+const TELL_SERVER_EVERY_MS = 30_000;
+
+/** Present on the pages of an unlocked session. */
+const settings = document.querySelector<HTMLElement>("#unlock-dialog")?.dataset;
+const edited = new Set<HTMLElement>();
+let idleSeconds = Number(settings?.idleSeconds);
+let toldServerAt = Date.now();
+let notedAt = 0;
+
+function hasUnsavedInput(): boolean {
+  for (const form of edited) if (!form.isConnected || form.closest("dialog:not([open])")) edited.delete(form);
+  return edited.size > 0 || document.querySelector("[data-keep-on-lock]") !== null;
+}
+
+/** Leaving the page is the surest way to drop every secret, so it stays only for the sake of a draft. */
+function cover(): void {
+  if (hasUnsavedInput() || isLocked()) void askToUnlock("locked");
+  else void leaveFor(withNext("/unlock"));
+}
+
+/** The stored key is gone even if the server cannot be told, and the server locks by its own clock. */
+async function lockNow(): Promise<void> {
+  await lock().catch(() => {});
+  cover();
+}
+
+async function tellServer(): Promise<void> {
+  toldServerAt = Date.now();
+  try {
+    idleSeconds = (await apiOnce.get<Me>("/v1/me")).idle_lock_seconds;
+  } catch (error) {
+    if (!hasCode(error, "locked", "sign_in_needed")) return;
+    storedKey.remove();
+    cover();
+  }
+}
+
+function isIdle(): boolean {
+  return lastActivity.millisecondsAgo() > idleSeconds * 1000;
+}
+
+function noteActivity(): void {
+  if (isLocked() || Date.now() - notedAt < 1000) return;
+  notedAt = Date.now();
+  // After the computer has slept, input can arrive before the timer does.
+  if (isIdle()) return void lockNow();
+  lastActivity.note();
+  if (notedAt - toldServerAt > TELL_SERVER_EVERY_MS) void tellServer();
+}
+
+function check(): void {
+  if (isLocked()) return;
+  if (isIdle()) void lockNow();
+  else if (document.querySelector("button[aria-busy=true]")) noteActivity();
+}
+
+if (settings) {
+  // The server has just served this page unlocked, by the same limit.
+  lastActivity.note();
+  setInterval(check, CHECK_EVERY_MS);
+  for (const type of ["pointerdown", "pointermove", "keydown", "wheel", "focus"]) {
+    addEventListener(type, noteActivity, { capture: true, passive: true });
+  }
+  delegate(document, "input", "form:not([method=get], [role=search])", (form) => edited.add(form));
+}
+
+onTabNews((news) => {
+  if (news.is === "unlocked") {
+    if (document.querySelector("main unlock-form")) void leaveFor(nextPage());
+    else if (settings?.user === news.user) unlockedElsewhere();
+    else if (settings) void leaveFor("/");
+  } else if (settings) {
+    if (news.is === "locked") cover();
+    else void leaveFor("/sign-in");
+  }
+});
+
+delegate(document, "click", "[data-lock]", () => void lockNow());
+
+delegate(document, "click", "[data-sign-out]", async () => {
+  await signOut().catch(() => {});
+  await leaveFor("/sign-in");
+});
+
+// A page restored from the browser's memory may have been locked meanwhile.
+addEventListener("pageshow", ({ persisted }) => persisted && location.reload());

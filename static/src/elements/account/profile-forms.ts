@@ -1,0 +1,69 @@
+import { api } from "../../client/api.ts";
+import {
+  changeAddress,
+  changePassword,
+  confirmAddress,
+  mailedAddress,
+  rename,
+} from "../../client/profile.ts";
+import type { Me } from "../../client/session.ts";
+import { AsyncForm, FieldError } from "../../kit/async-form.ts";
+import { confirmDialog } from "../../kit/dialogs.ts";
+import { navigate } from "../../kit/navigation.ts";
+import { reportingErrors, toast } from "../../kit/toast.ts";
+import { chosenPassword } from "./password-rules.ts";
+
+class NameForm extends AsyncForm {
+  protected async submit(): Promise<void> {
+    await rename(this.value("name"));
+    // The name also stands outside the part of the page that htmx replaces.
+    location.reload();
+  }
+}
+
+/** Holds own_proof.html. */
+abstract class ProvenForm extends AsyncForm {
+  /** Nothing, if the user chose a passkey instead. */
+  protected currentPassword(submitter: HTMLElement | null): string | undefined {
+    if (submitter?.dataset.with === "passkey") return undefined;
+    if (!this.value("password")) throw new FieldError("password", "Enter your master password.");
+    return this.value("password");
+  }
+}
+
+class AddressForm extends ProvenForm {
+  connectedCallback(): void {
+    const code = new URLSearchParams(location.hash.slice(1)).get("address");
+    if (code) void reportingErrors(() => this.#confirm(code));
+  }
+
+  protected async submit(submitter: HTMLElement | null): Promise<void> {
+    const address = this.value("email");
+    if (await changeAddress(address, this.currentPassword(submitter))) return location.reload();
+    this.form.reset();
+    toast(`To finish, open the link that was mailed to ${address}.`);
+  }
+
+  async #confirm(code: string): Promise<void> {
+    history.replaceState(history.state, "", location.pathname);
+    const address = await mailedAddress(code);
+    if (!(await confirmDialog({ title: `Sign in as ${address} from now on?`, action: "Change address" })))
+      return;
+    await confirmAddress(code, address);
+    location.reload();
+  }
+}
+
+class PasswordForm extends ProvenForm {
+  protected async submit(submitter: HTMLElement | null): Promise<void> {
+    const current = this.currentPassword(submitter);
+    const { name, email, password_rules } = await api.get<Me>("/v1/me");
+    await changePassword(current, await chosenPassword(this, password_rules, [name, email]));
+    await navigate("/security");
+    toast("Your master password is changed, and your other devices are signed out.");
+  }
+}
+
+customElements.define("name-form", NameForm);
+customElements.define("address-form", AddressForm);
+customElements.define("password-form", PasswordForm);
