@@ -1,4 +1,5 @@
 import "./kit/index.ts";
 import "./elements/account/index.ts";
 import "./elements/audit/index.ts";
+import "./elements/vault/index.ts";
 import "./elements/team/index.ts";

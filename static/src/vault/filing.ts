@@ -1,5 +1,6 @@
 // The changes to entries that need no keys.
 import { api } from "../client/api.ts";
+import { batches } from "../client/batches.ts";
 import type { Place } from "../client/places.ts";
 
 export type Moved = { readonly entries: readonly string[] } | { readonly folder: string };
@@ -14,17 +15,13 @@ interface MoveEffect {
   readonly lose: readonly Someone[];
 }
 
-const BATCH = 500;
-
-export async function postInBatches<Reply = void>(
+async function postInBatches<Reply = void>(
   path: string,
   ids: readonly string[],
   more = {},
 ): Promise<Reply[]> {
   const replies: Reply[] = [];
-  for (let start = 0; start < ids.length; start += BATCH) {
-    replies.push(await api.post<Reply>(path, { ...more, entries: ids.slice(start, start + BATCH) }));
-  }
+  for (const entries of batches(ids)) replies.push(await api.post<Reply>(path, { ...more, entries }));
   return replies;
 }
 

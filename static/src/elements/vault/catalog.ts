@@ -1,0 +1,97 @@
+// Every readable entry, decrypted, sorted and ready to be searched. It outlives page changes, not a lock.
+import { type ListedEntry, listEntries } from "../../client/listing.ts";
+import { onLock } from "../../client/session.ts";
+import { type Searchable, search, searchable } from "../../vault/search.ts";
+import { knownPlaces, placesUnder, refreshSidebar } from "./sidebar.ts";
+
+export interface Item extends Searchable {
+  readonly entry: ListedEntry;
+  readonly name: string;
+  /** The vault and folders that it lies in, or nothing if it was shared by itself. */
+  readonly trail: string;
+}
+
+export interface Filter {
+  /** The address of a link in the sidebar. A query looks everywhere. */
+  list: string;
+  query: string;
+  type: string;
+  tag: string;
+  newestFirst: boolean;
+}
+
+export const alphabetical = new Intl.Collator(undefined, { numeric: true, sensitivity: "base" }).compare;
+
+let items: Item[] = [];
+let byId = new Map<string, Item>();
+const news = new EventTarget();
+
+function toItem(entry: ListedEntry, trail: string): Item {
+  const known = byId.get(entry.id);
+  if (known?.entry === entry && known.trail === trail) return known;
+  const { title = "", username = "", urls = [] } = entry.overview ?? {};
+  const name = entry.overview ? title.trim() || "Untitled" : "Unreadable entry";
+  return { entry, name, trail, ...searchable(name, [username, ...urls, ...entry.tags, trail]) };
+}
+
+function publish(entries: readonly ListedEntry[]): void {
+  const places = knownPlaces();
+  const fresh = entries.map((entry) => toItem(entry, places.get(entry.folder ?? entry.vault)?.trail ?? ""));
+  if (fresh.length === items.length && fresh.every((item) => byId.get(item.entry.id) === item)) return;
+  byId = new Map(fresh.map((item) => [item.entry.id, item]));
+  // With what was sorted before at the front, the sort has little left to do.
+  const kept = items.filter((item) => byId.get(item.entry.id) === item);
+  items = [...new Set([...kept, ...fresh])].sort((a, b) => alphabetical(a.name, b.name));
+  news.dispatchEvent(new Event("change"));
+}
+
+export async function refreshCatalog(): Promise<void> {
+  publish(await listEntries());
+}
+
+/** After a change: the counts and names in the sidebar, and the entries. */
+export async function refreshLists(): Promise<void> {
+  await refreshSidebar();
+  await refreshCatalog();
+}
+
+export function onCatalogChange(listener: () => void, signal: AbortSignal): void {
+  news.addEventListener("change", listener, { signal });
+}
+
+export function itemOf(id: string | undefined): Item | undefined {
+  return byId.get(id ?? "");
+}
+
+export function belongsTo(list: string): (item: Item) => boolean {
+  if (list === "/") return () => true;
+  if (list === "/favorites") return ({ entry }) => entry.favorite;
+  if (list === "/shared") {
+    const places = knownPlaces();
+    return ({ entry }) => !places.has(entry.vault);
+  }
+  const places = new Set(placesUnder(list).map(({ id }) => id));
+  return ({ entry }) => places.has(entry.vault) || places.has(entry.folder ?? "");
+}
+
+export function itemsIn(list: string): Item[] {
+  return items.filter(belongsTo(list));
+}
+
+export function matching({ list, query, type, tag, newestFirst }: Filter): Item[] {
+  if (query.trim()) return search(items, query, (item) => item);
+  const found = itemsIn(list).filter(
+    ({ entry }) => (!type || String(entry.type) === type) && (!tag || entry.tags.includes(tag)),
+  );
+  return newestFirst ? found.sort((a, b) => (a.entry.updated_at < b.entry.updated_at ? 1 : -1)) : found;
+}
+
+export function tagsOf(among: readonly Item[]): string[] {
+  return [...new Set(among.flatMap(({ entry }) => entry.tags))].sort(alphabetical);
+}
+
+export function tagsInVaults(vaults: readonly string[]): string[] {
+  return tagsOf(items.filter(({ entry }) => vaults.includes(entry.vault)));
+}
+
+onLock(() => publish([]));

@@ -1,0 +1,78 @@
+// Showing an entry's one-time code.
+import { hasCode } from "../../client/api.ts";
+import { type OpenedEntry, openEntry, saveEntry } from "../../client/entries.ts";
+import { copy } from "../../kit/clipboard.ts";
+import { element } from "../../kit/dom.ts";
+import { reportingErrors } from "../../kit/toast.ts";
+import type { Field } from "../../vault/fields.ts";
+import * as otp from "../../vault/one-time-code.ts";
+import { fieldButton, fieldRow } from "./field-view.ts";
+
+const MOST_TRIES = 8;
+const LAST_SECONDS = 5;
+
+const now = (): number => Math.floor(Date.now() / 1000);
+
+function grouped(code: string): string {
+  const half = Math.ceil(code.length / 2);
+  return `${code.slice(0, half)} ${code.slice(half)}`;
+}
+
+/** The code to use now. One that follows a counter is given out only once the next counter is saved. */
+export async function takeCode(opened: OpenedEntry, tries = MOST_TRIES): Promise<string> {
+  const { overview, details } = opened.content;
+  const { totp = "" } = details;
+  const source = otp.readCodeSource(totp);
+  if (source.counter === undefined) return otp.codeAt(source, now());
+  try {
+    await saveEntry(opened, {
+      overview,
+      details: { ...details, totp: otp.withCounter(totp, source.counter + 1) },
+    });
+  } catch (error) {
+    if (tries === 1 || !hasCode(error, "newer_version")) throw error;
+    return takeCode(await openEntry(opened.id), tries - 1);
+  }
+  return otp.codeAt(source, now());
+}
+
+export function timedCodeRow(field: Field, source: otp.CodeSource): HTMLElement {
+  const value = element("div", { className: "code" });
+  const countdown = element("span", { className: "countdown", role: "timer" });
+  const tick = (): void => {
+    const left = source.period - (now() % source.period);
+    const code = grouped(otp.codeAt(source, now()));
+    if (value.textContent !== code) value.textContent = code;
+    countdown.textContent = `${left} s`;
+    countdown.classList.toggle("warning", left <= LAST_SECONDS);
+    countdown.style.setProperty("--left", `${left / source.period}turn`);
+    setTimeout(() => value.isConnected && tick(), 1000 - (Date.now() % 1000));
+  };
+  tick();
+  const copyCode = () => reportingErrors(() => copy(otp.codeAt(source, now()), field.label, true));
+  return fieldRow(field, value, countdown, fieldButton("Copy", field, copyCode));
+}
+
+export function countedCodeRow(field: Field, id: string, writable: boolean): HTMLElement {
+  const hint = writable
+    ? "Each code works once."
+    : "Getting a code moves its counter on, so it takes “Can edit”.";
+  const value = element("div", { className: "muted", ariaLive: "polite" }, hint);
+  if (!writable) return fieldRow(field, value);
+  let code = "";
+  const copyButton = fieldButton("Copy", field, () => reportingErrors(() => copy(code, field.label, true)));
+  const next = element("button", { type: "button", className: "button quiet small" }, "Next code");
+  copyButton.hidden = true;
+  next.onclick = async () => {
+    if (next.ariaBusy) return;
+    next.ariaBusy = "true";
+    await reportingErrors(async () => {
+      code = await takeCode(await openEntry(id));
+      value.className = "field-value code";
+      value.textContent = grouped(code);
+      copyButton.hidden = false;
+    });
+    next.ariaBusy = null;
+  };
+  return fieldRow(field, value, next, copyButton);
+}

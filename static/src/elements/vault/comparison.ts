@@ -1,0 +1,40 @@
+import { element } from "../../kit/dom.ts";
+import type { Change } from "../../vault/changes.ts";
+import { isConcealed } from "../../vault/fields.ts";
+import { revealButton, showValue } from "./field-view.ts";
+
+const BADGES = {
+  changed: ["Changed", "warning"],
+  added: ["Added", "good"],
+  removed: ["Removed", "danger"],
+} as const;
+
+function changeRow({ label, kind, before, after }: Change): HTMLElement {
+  const sides = [before, after].map((field) => ({
+    field,
+    cell: element("div", { className: "field-value" }),
+  }));
+  const show = (revealed: boolean): void => {
+    for (const { field, cell } of sides) if (field) showValue(cell, field, revealed);
+  };
+  show(false);
+  const heading = element("div", { className: "row tight" }, element("bdi", {}, label));
+  if (kind !== "same")
+    heading.append(element("span", { className: `badge ${BADGES[kind][1]}` }, BADGES[kind][0]));
+  const secret = [before, after].find((field) => field && isConcealed(field));
+  return element(
+    "tr",
+    { className: kind },
+    element("th", { scope: "row" }, heading),
+    ...sides.map(({ cell }) => element("td", { translate: false }, cell)),
+    element("td", { className: "end" }, secret ? revealButton(secret, show) : ""),
+  );
+}
+
+/** Two versions side by side, field by field. Secrets stay hidden until asked for. */
+export function comparison(changes: readonly Change[], older: string, newer: string): HTMLElement {
+  const headings = ["Field", older, newer, element("span", { className: "visually-hidden" }, "Show")];
+  const head = element("tr", {}, ...headings.map((text) => element("th", { scope: "col" }, text)));
+  const body = element("tbody", {}, ...changes.map(changeRow));
+  return element("table", { className: "table comparison" }, element("thead", {}, head), body);
+}

@@ -1,0 +1,118 @@
+// Moves an entry's content into the editor's controls and back.
+import type { Content, CustomField } from "../../crypto/content.ts";
+import { FieldError } from "../../kit/async-form.ts";
+import { delegate, find, findAll, fromTemplate } from "../../kit/dom.ts";
+
+type Control = HTMLInputElement | HTMLTextAreaElement;
+type Repeated = "url" | "custom";
+
+/** Controls drop or rewrite line breaks, so a value that nobody touched is given back as it came. */
+const untouched = new WeakMap<Control, { shown: string; exact: string }>();
+const fieldOfRow = new WeakMap<Element, CustomField>();
+let rowCount = 0;
+
+function write(control: Control, exact: string): void {
+  control.value = exact;
+  untouched.set(control, { shown: control.value, exact });
+  control.dispatchEvent(new Event("input", { bubbles: true }));
+}
+
+function read(control: Control): string {
+  const { shown, exact = "" } = untouched.get(control) ?? {};
+  return control.value === shown ? exact : control.value;
+}
+
+/** Leaves out what is empty, unless it was there and empty before. */
+function assign(part: object, name: string, value: string | unknown[]): void {
+  if (value.length) Reflect.set(part, name, value);
+  else if (Reflect.get(part, name)?.length) Reflect.deleteProperty(part, name);
+}
+
+export class ContentForm {
+  readonly #root: HTMLElement;
+
+  constructor(root: HTMLElement) {
+    this.#root = root;
+    delegate(root, "click", "[data-add]", ({ dataset }) => {
+      const row = dataset.add === "url" ? this.#addRow("url") : this.#addField(dataset.add === "hidden");
+      find(row, "input").focus();
+    });
+    delegate(root, "click", "[data-remove]", (button) => {
+      button.closest("fieldset")?.querySelector<HTMLElement>("[data-add]")?.focus();
+      button.closest("[data-row]")?.remove();
+    });
+  }
+
+  fill({ overview, details }: Content): void {
+    for (const control of this.#members()) {
+      const { field = "", part } = control.dataset;
+      write(control, Reflect.get(part === "overview" ? overview : details, field) ?? "");
+    }
+    for (const row of findAll(this.#root, "[data-row]")) row.remove();
+    if (this.#hasUrls) {
+      for (const url of overview.urls?.length ? overview.urls : [""])
+        write(find(this.#addRow("url"), "input"), url);
+    }
+    for (const field of details.fields ?? []) {
+      const row = this.#addField(field.hidden);
+      fieldOfRow.set(row, field);
+      write(find(row, "input"), field.name);
+      write(find(row, "textarea"), field.value);
+    }
+  }
+
+  /** `base` with what the controls hold, so that members without a control are kept. */
+  read(base: Content): Content {
+    const { overview, details } = structuredClone(base);
+    for (const control of this.#members()) {
+      const { field = "", part } = control.dataset;
+      assign(part === "overview" ? overview : details, field, read(control));
+    }
+    const urls = findAll<Control>(this.#root, "[data-row=url] input").map(read);
+    if (this.#hasUrls) assign(overview, "urls", urls.filter(Boolean));
+    const fields = findAll(this.#root, "[data-row=custom]").map((row) => ({
+      ...fieldOfRow.get(row),
+      name: read(find(row, "input")),
+      value: read(find(row, "textarea")),
+      hidden: find<HTMLInputElement>(row, "[type=checkbox]").checked,
+    }));
+    assign(
+      details,
+      "fields",
+      fields.filter(({ name, value }) => name || value),
+    );
+    return { overview: { ...overview, title: overview.title ?? "" }, details };
+  }
+
+  /** `maxlength` would cut a pasted value short without a word, so limits are checked here. */
+  checkLengths(): void {
+    for (const control of findAll<Control>(this.#root, "[data-most]")) {
+      const most = Number(control.dataset.most);
+      const { length } = control.value.length > most ? [...control.value] : control.value;
+      if (length <= most) continue;
+      const [has, fits] = [length, most].map((count) => count.toLocaleString("en"));
+      throw new FieldError(control.dataset.field ?? "", `This has ${has} characters. At most ${fits} fit.`);
+    }
+  }
+
+  get #hasUrls(): boolean {
+    return this.#root.querySelector("[data-rows=url]") !== null;
+  }
+
+  #members(): Control[] {
+    return findAll(this.#root, "[data-part]");
+  }
+
+  #addRow(kind: Repeated): HTMLElement {
+    const row = fromTemplate(this.#root, `template[data-for=${kind}]`);
+    for (const control of findAll(row, "[data-most]")) control.dataset.field = `${kind}-${++rowCount}`;
+    find(this.#root, `[data-rows=${kind}]`).append(row);
+    return row;
+  }
+
+  #addField(hidden: boolean): HTMLElement {
+    const row = this.#addRow("custom");
+    find<HTMLInputElement>(row, "[type=checkbox]").checked = hidden;
+    return row;
+  }
+}

@@ -1,0 +1,63 @@
+// What can be done to one entry or to a selection, by a button with `data-action` or by a key.
+import { copy } from "../../kit/clipboard.ts";
+import { delegate, find } from "../../kit/dom.ts";
+import { navigate, reloadPage } from "../../kit/navigation.ts";
+import { reportingErrors, toast } from "../../kit/toast.ts";
+import { restore, setFavorite, trash } from "../../vault/filing.ts";
+import { entryCount } from "../../vault/wording.ts";
+import { itemOf, refreshLists } from "./catalog.ts";
+import { entryList, listAddress, pane, selection } from "./entry-list.ts";
+import type { MoveForm } from "./move-form.ts";
+import type { TagForm } from "./tag-form.ts";
+
+const showsOneOf = (ids: readonly string[]): boolean => ids.includes(pane().entry ?? "");
+const isEditing = (): boolean => document.querySelector("entry-editor") !== null;
+
+/** Fetches the detail pane again only if it can have changed, since showing an entry is recorded. */
+export async function showChange(ids: readonly string[]): Promise<void> {
+  selection.ticked.clear();
+  entryList()?.redraw();
+  if (!isEditing() && (!pane().entry || showsOneOf(ids))) await reloadPage();
+  await refreshLists();
+}
+
+async function toggleFavorite(ids: string[]): Promise<void> {
+  const favorite = ids.some((id) => !itemOf(id)?.entry.favorite);
+  await setFavorite(ids, favorite);
+  const star = document.querySelector("#detail [data-action=favorite]");
+  if (star && showsOneOf(ids)) star.ariaPressed = String(favorite);
+  await refreshLists();
+}
+
+async function moveToTrash(ids: string[]): Promise<void> {
+  const row = selection.index;
+  await trash(ids);
+  const undo = async (): Promise<void> => {
+    await restore(ids);
+    await showChange(ids);
+  };
+  toast(`${entryCount(ids.length)} moved to the trash.`, { undo });
+  if (showsOneOf(ids)) await Promise.all([navigate(listAddress()), refreshLists()]);
+  else await showChange(ids);
+  if (row >= 0 && !selection.cursor) entryList()?.moveCursor(row);
+}
+
+export const ACTIONS = {
+  favorite: toggleFavorite,
+  trash: moveToTrash,
+  move: (ids: string[]) => find<MoveForm>(document, "move-form").openForEntries(ids),
+  tag: (ids: string[]) => find<TagForm>(document, "tag-form").open(ids),
+  link: ([id]: string[]) => copy(`${location.origin}/entries/${id}`, "Address"),
+};
+
+delegate(document, "click", ".browser [data-action]", (button) => {
+  const ids = button.closest("entry-list") ? [...selection.ticked] : [pane().entry ?? ""];
+  void reportingErrors(() => ACTIONS[button.dataset.action as keyof typeof ACTIONS](ids));
+});
+
+delegate(document, "click", "[data-tick]", ({ dataset }) => {
+  if (dataset.tick === "all") selection.tickAll();
+  else selection.ticked.clear();
+  entryList()?.redraw();
+  entryList()?.rows.focus();
+});

@@ -1,0 +1,29 @@
+import { find } from "../../kit/dom.ts";
+import { ENTRY_TYPES } from "../../vault/fields.ts";
+import { webAddress } from "../../vault/links.ts";
+import { fileSize } from "../../vault/wording.ts";
+import { paintAvatar } from "./avatar.ts";
+import type { Item } from "./catalog.ts";
+
+function subtitle({ entry }: Item): string {
+  if (!entry.overview) return "It failed its checks";
+  const { username, urls: [url] = [], size } = entry.overview;
+  const { name } = ENTRY_TYPES[entry.type];
+  if (size !== undefined) return `${name} · ${fileSize(size)}`;
+  return username || (url && (webAddress(url)?.host ?? url)) || name;
+}
+
+export function paintRow(row: HTMLElement, item: Item, withTrail: boolean): void {
+  const { id, type, tags, favorite, overview } = item.entry;
+  row.id = `row-${id}`;
+  row.dataset.id = id;
+  row.setAttribute("href", `/entries/${id}`);
+  paintAvatar(find(row, ".avatar"), type, item.name);
+  find(row, "[data-title]").textContent = item.name;
+  find(row, "[data-subtitle]").textContent = subtitle(item);
+  find(row, "[data-favorite]").hidden = !favorite;
+  find(row, "[data-warning]").hidden = overview !== undefined;
+  const note = find(row, "[data-note]");
+  note.textContent = (withTrail ? item.trail.split(" / ").at(-1) : tags[0]) ?? "";
+  note.hidden = !note.textContent;
+}

@@ -1,0 +1,109 @@
+// The dialog that moves entries or a folder. It says who gains and who loses access before anything moves.
+import { moveEntries } from "../../client/entries.ts";
+import { moveFolder } from "../../client/vaults.ts";
+import { AsyncForm, FieldError } from "../../kit/async-form.ts";
+import { delegate, element, find, icon } from "../../kit/dom.ts";
+import { toast } from "../../kit/toast.ts";
+import { type Moved, previewMove } from "../../vault/filing.ts";
+import { counted, entryCount } from "../../vault/wording.ts";
+import { itemOf } from "./catalog.ts";
+import { showChange } from "./entry-actions.ts";
+import { chosenPlace, type KnownPlace, knownPlaces, listLink, offerPlaces, placesUnder } from "./sidebar.ts";
+
+const MOST_NAMES = 12;
+
+function notice(tone: string, iconName: string, ...text: (Node | string)[]): HTMLElement {
+  return element("div", { className: `notice ${tone}` }, icon(iconName), element("p", {}, ...text));
+}
+
+function named(people: readonly { name: string }[]): (Node | string)[] {
+  const names = people.slice(0, MOST_NAMES).flatMap(({ name }) => [", ", element("bdi", {}, name)]);
+  const more = people.length - MOST_NAMES;
+  return [...names.slice(1), more > 0 ? ` and ${counted(more, "other")}.` : "."];
+}
+
+export class MoveForm extends AsyncForm {
+  #moved: Moved = { entries: [] };
+  #fromVaults = new Set<string>();
+  /** The place whose preview is on show. */
+  #previewed: string | undefined;
+
+  connectedCallback(): void {
+    this.#select.onchange = () => this.#preview().catch((error) => this.showError(error));
+  }
+
+  openForEntries(ids: string[]): void {
+    const entries = ids.flatMap((id) => itemOf(id)?.entry ?? []);
+    this.#fromVaults = new Set(entries.map(({ vault }) => vault));
+    const isElsewhere = ({ id }: KnownPlace): boolean =>
+      entries.some((entry) => (entry.folder ?? entry.vault) !== id);
+    this.#open(`Move ${entryCount(ids.length)}`, { entries: ids }, isElsewhere);
+  }
+
+  openForFolder(folder: string): void {
+    const inside = placesUnder(`/folders/${folder}`);
+    this.#fromVaults = new Set(inside.map(({ vault }) => vault));
+    const parent = listLink(`/folders/${folder}`)?.closest("ul")?.previousElementSibling;
+    const isOutside = ({ id, vault }: KnownPlace): boolean =>
+      this.#fromVaults.has(vault) && parent?.id !== `go-${id}` && !inside.some((place) => place.id === id);
+    this.#open("Move the folder", { folder }, isOutside);
+  }
+
+  protected async submit(): Promise<void> {
+    if (!this.#select.value) throw new FieldError("place", "Choose where to move it.");
+    const [moved, place] = [this.#moved, chosenPlace(this.#select)];
+    if (this.#previewed !== place.id && (await this.#preview())) return;
+    this.progress("Moving…");
+    await ("folder" in moved ? moveFolder(moved.folder, place) : moveEntries(moved.entries, place));
+    this.closest("dialog")?.close();
+    toast(`Moved to ${place.trail}.`);
+    await showChange("folder" in moved ? [] : moved.entries);
+  }
+
+  get #select(): HTMLSelectElement {
+    return this.control("place");
+  }
+
+  #open(title: string, moved: Moved, suits: (place: KnownPlace) => boolean): void {
+    this.#moved = moved;
+    this.#previewed = undefined;
+    find(this, "h2").textContent = title;
+    find(this, "[data-preview]").replaceChildren();
+    const places = [...knownPlaces().values()].filter((place) => place.writable && suits(place));
+    offerPlaces(this.#select, places);
+    const prompt = places.length ? "Choose a place" : "There is nowhere else that you can edit";
+    this.#select.prepend(element("option", { value: "", disabled: true, selected: true }, prompt));
+    this.clearErrors();
+    this.closest("dialog")?.showModal();
+  }
+
+  /** Whether there is something to read before going on. */
+  async #preview(): Promise<boolean> {
+    const [moved, place] = [this.#moved, chosenPlace(this.#select)];
+    const shown = find(this, "[data-preview]");
+    this.#previewed = undefined;
+    this.clearErrors();
+    shown.replaceChildren();
+    const { gain, lose } = await previewMove(moved, place);
+    if (moved !== this.#moved || place.id !== this.#select.value) return true;
+    if (gain.length)
+      shown.append(notice("warning", "user-plus", element("b", {}, "Will gain access: "), ...named(gain)));
+    if (lose.length)
+      shown.append(notice("warning", "lock", element("b", {}, "Will lose access: "), ...named(lose)));
+    const changesAccess = shown.hasChildNodes();
+    if (!changesAccess) shown.append(notice("", "users", "Nobody gains or loses access."));
+    if (gain.length || [...this.#fromVaults].some((vault) => vault !== place.vault)) {
+      shown.append(
+        notice("", "clock", "History moves too: whoever has access there can read every earlier version."),
+      );
+    }
+    this.#previewed = place.id;
+    return changesAccess;
+  }
+}
+
+customElements.define("move-form", MoveForm);
+
+delegate(document, "click", "[data-move-folder]", ({ dataset }) => {
+  find<MoveForm>(document, "move-form").openForFolder(dataset.moveFolder ?? "");
+});

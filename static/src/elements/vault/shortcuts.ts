@@ -1,0 +1,112 @@
+// The keyboard. templates/vaults/shortcuts.html lists the keys for people.
+import { openEntry } from "../../client/entries.ts";
+import { copy } from "../../kit/clipboard.ts";
+import { delegate, find } from "../../kit/dom.ts";
+import { navigate } from "../../kit/navigation.ts";
+import { reportingErrors } from "../../kit/toast.ts";
+import { ENTRY_TYPES, fieldsOf, labelOf } from "../../vault/fields.ts";
+import { reportCopy } from "../../vault/filing.ts";
+import { itemOf } from "./catalog.ts";
+import { takeCode } from "./codes.ts";
+import { ACTIONS } from "./entry-actions.ts";
+import { entryList, pane, selection } from "./entry-list.ts";
+
+const LETTERS_OFF = "argon.letter-keys-off";
+
+const currentEntry = (): string | undefined => (entryList() ? (selection.cursor ?? pane().entry) : undefined);
+
+async function readField(id: string, key: string): Promise<string> {
+  const opened = await openEntry(id);
+  const field = fieldsOf(opened.content).find((field) => field.key === key);
+  if (!field || key === "file") throw new Error("This entry has nothing of that kind to copy.");
+  return key === "totp" ? takeCode(opened) : field.value;
+}
+
+async function copyFromEntry(wanted?: "username" | "totp"): Promise<void> {
+  const entry = itemOf(currentEntry())?.entry;
+  if (!entry) return;
+  const key = wanted ?? ENTRY_TYPES[entry.type].main;
+  // The list has the username already, and opening the entry would be recorded as a look at its secrets.
+  if (key !== "username")
+    return copy(readField(entry.id, key), labelOf(key), true).then(() => reportCopy(entry.id));
+  if (!entry.overview?.username) throw new Error("This entry has no username.");
+  return copy(entry.overview.username, labelOf(key));
+}
+
+async function focusSearch(): Promise<void> {
+  if (!entryList()?.checkVisibility()) await navigate("/");
+  entryList()?.search.focus();
+  entryList()?.search.select();
+}
+
+function step(rows: number): void {
+  entryList()?.rows.focus();
+  entryList()?.moveCursor(selection.index + rows);
+}
+
+function act(name: keyof typeof ACTIONS): unknown {
+  const ids = selection.ticked.size ? [...selection.ticked] : [currentEntry() ?? []].flat();
+  return entryList() && ids.length && ACTIONS[name](ids);
+}
+
+function leave(): void {
+  const list = entryList();
+  if (!list) return;
+  if (selection.ticked.size) selection.ticked.clear();
+  else if (list.search.value) {
+    list.search.value = "";
+    list.search.dispatchEvent(new Event("input", { bubbles: true }));
+  } else list.rows.focus();
+  list.redraw();
+}
+
+const KEYS: Record<string, () => unknown> = {
+  "/": focusSearch,
+  "?": () => find<HTMLDialogElement>(document, "#shortcuts").showModal(),
+  j: () => step(1),
+  k: () => step(-1),
+  c: () => copyFromEntry(),
+  u: () => copyFromEntry("username"),
+  o: () => copyFromEntry("totp"),
+  e: () => currentEntry() && navigate(`/entries/${currentEntry()}/edit`),
+  n: () => document.querySelector<HTMLElement>("[popovertarget=new-menu]")?.click(),
+  g: () => find(document, "#vault-navigation [data-generate]").click(),
+  f: () => act("favorite"),
+  m: () => act("move"),
+  t: () => act("tag"),
+  Delete: () => act("trash"),
+};
+
+function commandFor({
+  key,
+  target,
+  ctrlKey,
+  metaKey,
+  altKey,
+  repeat,
+}: KeyboardEvent): (() => unknown) | undefined {
+  if (!(target instanceof Element) || !document.getElementById("vault-navigation")) return undefined;
+  if (document.querySelector("dialog:modal, .menu:popover-open")) return undefined;
+  if (key === "k" && (ctrlKey || metaKey)) return focusSearch;
+  if (key === "Escape" && target.closest("entry-list")) return leave;
+  if (ctrlKey || metaKey || altKey || target.closest("input, textarea, select, form")) return undefined;
+  if (key === "ArrowDown" && target.matches("body, #page") && entryList()) return KEYS.j;
+  if ((repeat && key !== "j" && key !== "k") || (key.length === 1 && localStorage.getItem(LETTERS_OFF)))
+    return undefined;
+  return KEYS[key];
+}
+
+document.addEventListener("keydown", (event) => {
+  const command = event.defaultPrevented ? undefined : commandFor(event);
+  if (!command) return;
+  event.preventDefault();
+  void reportingErrors(command);
+});
+
+// Speech input types letters by accident, so people must be able to turn them off.
+const letterKeys = document.querySelector<HTMLInputElement>("#letter-keys");
+if (letterKeys) letterKeys.checked = !localStorage.getItem(LETTERS_OFF);
+delegate(document, "change", "#letter-keys", () => {
+  if (letterKeys?.checked) localStorage.removeItem(LETTERS_OFF);
+  else localStorage.setItem(LETTERS_OFF, "yes");
+});

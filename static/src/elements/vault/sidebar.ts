@@ -1,0 +1,71 @@
+// The sidebar is the page's one record of vaults and folders: lists, search and pickers all read it.
+import type { Place } from "../../client/places.ts";
+import { delegate, element, findAll } from "../../kit/dom.ts";
+import { onHtmx } from "../../kit/htmx.ts";
+
+export interface KnownPlace extends Place {
+  readonly id: string;
+  /** Such as "Engineering / AWS". */
+  readonly trail: string;
+  readonly writable: boolean;
+}
+
+const unfolded = new Set<string>();
+
+function placeOf({ dataset }: HTMLElement): KnownPlace {
+  const { vault = "", folder = null, trail = "" } = dataset;
+  return { id: folder ?? vault, vault, folder, trail, writable: "writable" in dataset };
+}
+
+export function listLink(path: string): HTMLAnchorElement | null {
+  return document.querySelector(`#vault-navigation a[href="${CSS.escape(path)}"]`);
+}
+
+/** By id, each before what it holds. */
+export function knownPlaces(root: ParentNode = document): Map<string, KnownPlace> {
+  const places = findAll(root, "#vault-navigation a[data-vault]").map(placeOf);
+  return new Map(places.map((place) => [place.id, place]));
+}
+
+/** The vault or folder at this address, and every folder below it. */
+export function placesUnder(path: string): KnownPlace[] {
+  const branch = listLink(path)?.closest("li");
+  return branch ? [...knownPlaces(branch).values()] : [];
+}
+
+export function offerPlaces(select: HTMLSelectElement, places: readonly KnownPlace[], chosen?: string): void {
+  const options = places.map(({ id, trail }) =>
+    element("option", { value: id, selected: id === chosen }, trail),
+  );
+  select.replaceChildren(...options);
+}
+
+export function chosenPlace(select: HTMLSelectElement): KnownPlace {
+  const place = knownPlaces().get(select.value);
+  if (!place) throw new Error("That vault or folder is gone. Choose another.");
+  return place;
+}
+
+export function refreshSidebar(): Promise<void> {
+  return htmx.ajax("get", "/navigation", { source: "#sidebar", target: "#sidebar", swap: "none" });
+}
+
+function drawFolds(): void {
+  for (const button of findAll(document, "#vault-navigation [data-fold]")) {
+    button.ariaExpanded = String(unfolded.has(button.dataset.fold ?? ""));
+  }
+}
+
+export function unfoldTo(path: string): void {
+  for (let branch = listLink(path)?.closest("li"); branch; branch = branch.parentElement?.closest("li")) {
+    unfolded.add(branch.querySelector<HTMLElement>(":scope > [data-fold]")?.dataset.fold ?? "");
+  }
+  drawFolds();
+}
+
+delegate(document, "click", "[data-fold]", ({ dataset: { fold = "" } }) => {
+  if (!unfolded.delete(fold)) unfolded.add(fold);
+  drawFolds();
+});
+
+onHtmx("oobAfterSwap", drawFolds);
