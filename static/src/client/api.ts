@@ -35,9 +35,19 @@ function offline(): ApiError {
   return new ApiError("Argon cannot be reached. Check your connection, then try again.", "offline");
 }
 
+/** From the cookie, since a request that overlapped this page's own may have set another than the page names. */
+export function csrfToken(): string {
+  const name = location.protocol === "https:" ? "__Host-csrftoken" : "csrftoken";
+  const cookie = document.cookie.split("; ").find((pair) => pair.startsWith(`${name}=`));
+  return (
+    cookie?.slice(name.length + 1) ??
+    document.querySelector<HTMLMetaElement>("meta[name=csrf-token]")?.content ??
+    ""
+  );
+}
+
 function encode(method: Method, body: object | undefined): RequestInit {
-  const token = document.querySelector<HTMLMetaElement>('meta[name="csrf-token"]')?.content ?? "";
-  const headers = { Accept: "application/json", "X-CSRFToken": token };
+  const headers = { Accept: "application/json", "X-CSRFToken": csrfToken() };
   if (body === undefined) return { method, headers };
   const isBinary = body instanceof Uint8Array;
   return {

@@ -35,8 +35,8 @@ export async function uploadFile(
     let index = 0;
     for await (const chunk of encryptFile(file, content)) {
       signal?.throwIfAborted();
-      await api.repeatable("PUT", `/v1/files/${file.id}/chunks/${index}`, chunk);
-      progress?.(++index / chunks);
+      await api.repeatable("PUT", `/v1/files/${file.id}/chunks/${index++}`, chunk);
+      progress?.(index / chunks);
     }
   } catch (error) {
     // If this fails too, a job clears the chunks.

@@ -1,4 +1,5 @@
 // Links and forms in the shell replace only #page, so that keys and decrypted entries stay in memory.
+import { csrfToken } from "../client/api.ts";
 import { find, findAll } from "./dom.ts";
 import { onHtmx, type Swap } from "./htmx.ts";
 
@@ -10,10 +11,6 @@ export function navigate(url: string): Promise<void> {
 /** Fetches the present page again. */
 export function reloadPage(): Promise<void> {
   return htmx.ajax("get", location.pathname + location.search, { headers: { "HX-Boosted": "true" } });
-}
-
-export function csrfToken(): string {
-  return find<HTMLMetaElement>(document, "meta[name=csrf-token]").content;
 }
 
 const hasShell = (html: string): boolean => html.includes('<main id="page"');

@@ -1,0 +1,14 @@
+// Gives the tests beside it the browser's client, without the pages that call it.
+import * as confirming from "../../../static/src/client/confirming.ts";
+import * as entries from "../../../static/src/client/entries.ts";
+import * as files from "../../../static/src/client/files.ts";
+import * as grants from "../../../static/src/client/grants.ts";
+import * as groups from "../../../static/src/client/groups.ts";
+import * as invites from "../../../static/src/client/invites.ts";
+import * as listing from "../../../static/src/client/listing.ts";
+import * as members from "../../../static/src/client/members.ts";
+import * as rekeying from "../../../static/src/client/rekeying.ts";
+import * as vaults from "../../../static/src/client/vaults.ts";
+
+const modules = [confirming, entries, files, grants, groups, invites, listing, members, rekeying, vaults];
+Object.assign(globalThis, { client: Object.assign({}, ...modules) });
