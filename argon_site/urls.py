@@ -7,6 +7,7 @@ urlpatterns = [
     path("", include("vaults.urls.browse")),
     path("", include("accounts.urls")),
     path("", include("vaults.urls.joining")),
+    path("", include("vaults.views.activity")),
     path("", include("audit.urls")),
     path("", include("accounts.views.audit_tokens")),
     path("", include("argon_site.compliance.urls")),

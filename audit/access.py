@@ -24,6 +24,6 @@ def permitted(request: HttpRequest, permission: str = READ_LOG) -> Actor:
 
 def require(actor: Actor, permission: str) -> None:
     """For actions, which read the user again once they hold the team's lock."""
-    user = get_user_model().objects.filter(pk=actor.id).first()
+    user = get_user_model().objects.filter(pk=actor.id).first() if actor.id else None
     if not (user and user.has_perm(permission)):
         raise Forbidden(REFUSALS[permission])

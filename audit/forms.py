@@ -56,7 +56,7 @@ class ListField(forms.Field):
 
 
 class TimeField(forms.CharField):
-    """Cleans to Unix nanoseconds. As an end, it takes in the instant or the whole day that it names."""
+    """Cleans to Unix nanoseconds. As an end, it takes in the whole day, minute or second that it names."""
 
     def __init__(self, help_text: str, *, is_end: bool = False) -> None:
         super().__init__(required=False, help_text=help_text)
@@ -67,14 +67,23 @@ class TimeField(forms.CharField):
         if not text:
             return None
         if re.fullmatch(r"[0-9]{10}|[0-9]{19}", text):
-            return min(int(text.ljust(19, "0")) + self.is_end, LATEST)
+            return min((int(text) + self.is_end) * 10 ** (19 - len(text)), LATEST)
         try:
             moment = datetime.fromisoformat(text)
         except ValueError:
             raise forms.ValidationError("Give a real date or time, such as 2026-03-31T14:00Z.") from None
-        covered = 1000 if re.search(r"[Tt :]", text) else DAY
         instant = nanoseconds(moment if moment.tzinfo else moment.replace(tzinfo=UTC))
-        return max(0, min(instant + covered * self.is_end, LATEST))
+        return max(0, min(instant + _precision(text) * self.is_end, LATEST))
+
+
+def _precision(text: str) -> int:
+    """The nanoseconds that the last part of an ISO 8601 time stands for."""
+    clock = re.search(r"[Tt ]([0-9:]+)(?:[.,]([0-9]+))?", text)
+    if not clock:
+        return DAY
+    if clock[2]:
+        return int(10 ** (9 - min(len(clock[2]), 6)))
+    return {2: 3600, 4: 60}.get(len(clock[1].replace(":", "")), 1) * 10**9
 
 
 def _one_of(*names: str) -> ListField:

@@ -27,7 +27,7 @@ def verify_package(path: Path, authority: Authority) -> Record:
                 raise Unreadable(f"{name!r} was added to the package.")
             for name, expected in manifest["sha256"].items():
                 with archive.open(name) as member:
-                    if hashlib.file_digest(member, "sha256").hexdigest() != expected:  # type: ignore[arg-type]
+                    if hashlib.file_digest(member, "sha256").hexdigest() != expected:  # type: ignore[call-overload]
                         raise Unreadable(f"{name} was changed.")
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
         raise Unreadable("The zip file is damaged.") from error

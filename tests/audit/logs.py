@@ -1,5 +1,7 @@
-"""Logs made without the apps above `audit`."""
+"""Ways to write and read logs."""
 
+import html
+import re
 import time
 from dataclasses import replace
 from unittest import mock
@@ -31,3 +33,16 @@ def write(actor, action=ROUTINE, *, times=1, days_ago=0, **fields):
 def read(log_id, action=None):
     found = records_after(log_id, Cursor(), limit=100_000)
     return [record for record in found if action in (None, record["action"])]
+
+
+def text_of(response, status=200):
+    """What a page says, with its white space collapsed."""
+    assert response.status_code == status
+    page = response.content.decode().partition("<main")[2] or response.content.decode()
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", "", page)).split())
+
+
+def fail_to_sign_in(client, address, times=1, **meta):
+    for _ in range(times):
+        body = {"email": address, "token": "A" * 43 + "="}
+        assert client.post("/v1/sign-in", body, content_type="application/json", **meta).status_code == 400
