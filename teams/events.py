@@ -39,3 +39,13 @@ GROUP_RENAMED = define("group_renamed", TEAM, "{actor} renamed the group {before
 GROUP_DELETED = define("group_deleted", TEAM, "{actor} deleted the group {resource}")
 GROUP_JOINED = define("group_member_added", TEAM, "{actor} added {member} to the group {resource}")
 GROUP_LEFT = define("group_member_removed", TEAM, "{actor} took {member} out of the group {resource}")
+
+SERVICE_CREATED = define("service_account_created", TEAM, "{actor} created the service account {resource}")
+SERVICE_REVOKED = define("service_account_revoked", TEAM, "{actor} revoked the service account {resource}")
+SERVICE_EXPIRED = define("service_account_expired", TEAM, "The service account {resource} expired")
+SERVICE_EXPOSED = define(
+    "service_account_exposed",
+    TEAM,
+    "The service account {resource} should be replaced, as {maker} made it and has lost their role",
+    severity=WARNING,
+)

@@ -2,11 +2,25 @@ from uuid import UUID
 
 from django.dispatch import receiver
 
+from accounts.models import User
 from audit.trail import Trail
 from teams.signals import access_reduced
 from vaults.actions.ending_invites import void_unbacked_invites
+from vaults.actions.service_accounts import flag_tokens_made_by
+from vaults.signals import member_leaving
 
 
 @receiver(access_reduced)
 def _void_invites(*, trail: Trail, demoted_id: UUID | None, **_: object) -> None:
     void_unbacked_invites(trail, demoted_id=demoted_id)
+
+
+@receiver(access_reduced)
+def _flag_tokens_after_demotion(*, trail: Trail, demoted_id: UUID | None, **_: object) -> None:
+    if demoted_id:
+        flag_tokens_made_by(trail, demoted_id)
+
+
+@receiver(member_leaving)
+def _flag_tokens_after_removal(*, trail: Trail, user: User, **_: object) -> None:
+    flag_tokens_made_by(trail, user.id)

@@ -52,6 +52,8 @@ class Token(models.Model):
     created_at = models.DateTimeField(default=timezone.now)
     expires_at = models.DateTimeField(null=True)
     last_used_at = models.DateTimeField(null=True)
+    # Its maker, who has seen it, was removed or demoted.
+    needs_replacing = models.BooleanField(default=False)
 
     def __str__(self) -> str:
         return self.name
