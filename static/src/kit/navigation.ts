@@ -84,7 +84,7 @@ document.addEventListener(
     if (!link) return;
     link.closest<HTMLElement>(":popover-open")?.hidePopover();
     // Downloads and new windows are the browser's to handle.
-    if (link.hasAttribute("download") || event.shiftKey) event.stopPropagation();
+    if (link.hasAttribute("download") || (event.shiftKey && link.role !== "option")) event.stopPropagation();
   },
   { capture: true },
 );

@@ -213,3 +213,9 @@ export class EntryList extends HTMLElement {
 customElements.define("entry-list", EntryList);
 
 export const entryList = (): EntryList | null => document.querySelector("entry-list");
+
+// These two links follow the list, and htmx would keep to the address that they had at first.
+delegate(document, "click", "[data-back], [data-about]", (link, event) => {
+  event.preventDefault();
+  void navigate(link.getAttribute("href") ?? "/");
+});

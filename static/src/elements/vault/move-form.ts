@@ -86,6 +86,7 @@ export class MoveForm extends AsyncForm {
     shown.replaceChildren();
     const { gain, lose } = await previewMove(moved, place);
     if (moved !== this.#moved || place.id !== this.#select.value) return true;
+    shown.replaceChildren();
     if (gain.length)
       shown.append(notice("warning", "user-plus", element("b", {}, "Will gain access: "), ...named(gain)));
     if (lose.length)
