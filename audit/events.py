@@ -20,7 +20,7 @@ REFUSALS_COUNTED = define(
 
 EXPORT_STARTED = define("audit_export_started", Category.ADMIN, "{actor} began to export the log as {format}")
 EXPORT_FINISHED = define(
-    "audit_exported", Category.ADMIN, "{actor} exported {rows} events of the log as {format}"
+    "audit_exported", Category.ADMIN, "{actor} exported the log as {format} (events: {rows})"
 )
 VERIFICATION_FAILED = define(
     "verification_failed",

@@ -13,7 +13,7 @@ from audit.reading import cursor_before, events_of, scope
 HIGH = 70
 
 SIGN_IN = "login_success"
-FAILED_SIGN_INS = ("login_failed",)
+FAILED_SIGN_INS = ("login_failed", "second_factor_failed")
 OPENINGS = ("item_viewed", "item_version_viewed", "items_checked")
 EXPORTS = ("items_exported",)
 

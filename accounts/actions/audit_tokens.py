@@ -20,7 +20,7 @@ MOST_FOR_ONE_PERSON = 50
 
 def tokens_for(actor: Actor) -> QuerySet[Token]:
     """Admins look after every audit token of the team, others after their own."""
-    user = User.objects.get(id=str(actor.id))
+    user = User.objects.get(id=actor.user_id)
     of_team = Token.objects.filter(scope=Token.Scope.AUDIT, user__team_id=user.team_id)
     return of_team if user.has_perm(ADMINISTER) else of_team.filter(user=user)
 
@@ -30,7 +30,7 @@ def create_audit_token(*, actor: Actor, name: str, expires_at: datetime | None) 
     bearer = PREFIX + secrets.token_urlsafe(32)
     with audited(actor) as trail:
         require(actor, READ_LOG)
-        user = User.objects.get(id=str(actor.id))
+        user = User.objects.get(id=actor.user_id)
         if user.tokens.count() >= MOST_FOR_ONE_PERSON:
             raise Conflict(f"You have {MOST_FOR_ONE_PERSON} tokens. Revoke one first.")
         token = user.tokens.create(

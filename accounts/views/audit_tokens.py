@@ -11,6 +11,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from accounts.actions.audit_tokens import create_audit_token, revoke_audit_token, tokens_for
+from accounts.reauthentication import require_recent_proof
 from argon_core.text import clean_name
 from audit.access import permitted
 
@@ -32,6 +33,8 @@ def audit_tokens(request: HttpRequest) -> HttpResponse:
     actor = permitted(request)
     form, bearer = TokenForm(request.POST if request.method == "POST" else None), None
     if form.is_valid():
+        # A token outlasts the session, so a moment at an unlocked screen must not be enough to make one.
+        require_recent_proof(request)
         lifetime = form.cleaned_data["lifetime"]
         expires_at = None if lifetime == "never" else timezone.now() + timedelta(days=int(lifetime))
         bearer = create_audit_token(actor=actor, name=form.cleaned_data["name"], expires_at=expires_at)

@@ -105,12 +105,10 @@ def _monitoring(log: Log) -> Answers:
         for found in Destination.objects.filter(log=log).order_by("name")
     ]
     yield "Are logs sent to a SIEM?", f"Yes: {', '.join(destinations)}." if destinations else "No."
-    by_mail = (
-        "are mailed to the Admins" if mail.works(log.id) else "no tested mail server is set up to send them"
-    )
+    by_mail = "and are mailed to the Admins" if mail.works(log.id) else "but no tested mail server is set up"
     yield (
         "Are security events alerted on?",
-        f"Critical events and risk scores of {risk.HIGH} or more show on the dashboard, and {by_mail}.",
+        f"Critical events and risk scores of {risk.HIGH} or more show on the dashboard, {by_mail}.",
     )
     yield (
         "When is deleted data erased?",

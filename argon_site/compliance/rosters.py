@@ -1,9 +1,10 @@
 """Who is in the team and what they can reach, as of now."""
 
+from collections import defaultdict
 from typing import NamedTuple
 from uuid import UUID
 
-from accounts.models import User
+from accounts.models import AuthenticatorApp, Passkey, User
 from teams.access import roster
 from teams.models import Group, Role
 from vaults.access.audience import Access, Audience, described
@@ -36,6 +37,7 @@ class Right(NamedTuple):
 def members(team_id: UUID) -> list[Member]:
     users = User.objects.filter(team_id=team_id).in_bulk()
     groups = Group.objects.filter(team=team_id).in_bulk()
+    factors = _second_factors(team_id)
     found = []
     for person in roster(team_id):
         user = users[person.id]
@@ -44,7 +46,7 @@ def members(team_id: UUID) -> list[Member]:
                 name=person.name,
                 email=user.email or "",
                 role="Service account" if person.is_service else Role(person.role).label,
-                second_factor="",
+                second_factor="" if person.is_service else ", ".join(factors[person.id]) or "none",
                 groups=", ".join(sorted(groups[id].name for id in person.group_ids if id in groups)),
                 confirmed="yes" if person.confirmed else "no",
                 joined=f"{user.created_at:%Y-%m-%d}",
@@ -53,6 +55,14 @@ def members(team_id: UUID) -> list[Member]:
             )
         )
     return found
+
+
+def _second_factors(team_id: UUID) -> dict[UUID, list[str]]:
+    kinds = defaultdict(list)
+    for label, model in (("authenticator app", AuthenticatorApp), ("passkey", Passkey)):
+        for user_id in {f.user_id for f in model.objects.filter(user__team_id=team_id) if not f.is_void}:
+            kinds[user_id].append(label)
+    return kinds
 
 
 def rights(team_id: UUID) -> list[Right]:

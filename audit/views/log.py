@@ -1,6 +1,3 @@
-from typing import cast
-from uuid import UUID
-
 import orjson
 from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
 from django.shortcuts import render
@@ -65,7 +62,7 @@ def audit_event(request: HttpRequest, event_id: str) -> HttpResponse:
 
 def my_activity(request: HttpRequest) -> HttpResponse:
     actor = actor_of(request)
-    me = cast(UUID, actor.id)
+    me = actor.user_id
     sources = [
         (actor.team_id, Filters({"actor_id": [me]})),
         (actor.team_id, Filters({"target_id": [me]})),

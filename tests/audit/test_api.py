@@ -11,7 +11,7 @@ import pytest
 from django.core.management import call_command
 from django.utils import timezone
 
-from accounts.models import Token
+from accounts.models import Session, Token
 from argon_client.resources import Role
 from audit import events, export
 from audit.keys import authority_key
@@ -175,7 +175,7 @@ def test_a_download_holds_exactly_what_the_filters_show_and_is_recognised_later(
             person.pages.get("/audit/verification", {"sha256": hashlib.sha256(content).hexdigest()})
         )
 
-    assert f"Aud Auditor exported {len(shown)} events of the log as csv" in verdict(cast.owner, as_csv)
+    assert f"Aud Auditor exported the log as csv (events: {len(shown)})" in verdict(cast.owner, as_csv)
     assert "No export of this log matches" in verdict(cast.owner, as_csv + b" ")
     assert "No export of this log matches" in verdict(cast.outsider, as_csv)
 
@@ -251,11 +251,14 @@ def test_a_token_ends_with_its_date_or_its_creators_role(cast, client):
         found(cast.auditor)
 
 
-def test_a_token_needs_a_name_and_an_auditor(cast):
+def test_a_token_needs_a_name_and_an_auditor_who_just_proved_themselves(cast):
     assert cast.member.pages.post("/audit/tokens", {"name": "Mine", "lifetime": "30"}).status_code == 403
     assert "line breaks" in text_of(
         cast.auditor.pages.post("/audit/tokens", {"name": "a\nb", "lifetime": "30"}), 400
     )
+    Session.objects.update(proven_at=timezone.now() - timedelta(minutes=6))
+    stale = cast.auditor.pages.post("/audit/tokens", {"name": "Mine", "lifetime": "30"})
+    assert stale["Argon-Refusal"] == "reauthentication_needed"
     assert not Token.objects.exists()
 
 

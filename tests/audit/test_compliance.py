@@ -8,6 +8,7 @@ import pytest
 from click.testing import CliRunner
 from django.utils import timezone
 
+from accounts.models import AuthenticatorApp
 from argon_client.audit.command import verify_audit
 from argon_client.resources import Rights
 from argon_site.compliance import diagram
@@ -45,13 +46,19 @@ def busy(cast, client):
     cast.member.entries.create(cast.member.vaults.create("MARKER vault", personal=True), "Diary")
     cast.outsider.vaults.create("MARKER of another team")
     fail_to_sign_in(client, cast.manager.email, 5)
+    app = AuthenticatorApp(user_id=cast.member.id, name="Phone")
+    app.write_secret(bytes(20))
+    app.save()
     set_legal_hold(actor=cast.admin.actor, held=True)
 
 
 def test_the_package_holds_the_teams_evidence_and_nothing_else(cast, busy):
     files = files_of(package(cast.auditor))
     assert not [name for name, text in files.items() if "MARKER" in text or "Otto" in text]
-    assert ("Mia Member", "Member", "Operators") in table(files["members.csv"], "name", "role", "groups")
+    assert table(files["members.csv"], "name", "role", "second_factor", "groups")[-2:] == [
+        ("Mia Member", "Member", "authenticator app", "Operators"),
+        ("Olive Owner", "Owner", "none", "system-admins"),
+    ]
     assert table(files["access.csv"], "resource", "person", "rights", "through") == [
         ("'=Ops <b>", "Ada Admin", "Can manage", "their role"),
         ("'=Ops <b>", "Mia Member", "Can edit", "the group Operators"),

@@ -19,7 +19,7 @@ def filters_on(log):
     busy, quiet, vault = log.people[0].id, log.people[-1].id, log.vaults[0]
     return [
         "",
-        *(f"actor_id={busy}", f"actor_id={quiet}", f"actor_id={busy}&categories=TEAM,ADMIN"),
+        *(f"actor_id={busy}", f"actor_id={quiet}", f"actor_id={busy}&categories=TEAM,SHARE,ADMIN"),
         *(
             f"target_id={vault}",
             f"target_id={log.entries[0]}",
