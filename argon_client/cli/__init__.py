@@ -1,1 +1,11 @@
 """The `argon` command."""
+
+import gc
+
+
+def main() -> None:
+    # The process is short-lived, and collecting among thousands of rows would only slow it.
+    gc.disable()
+    from .root import argon
+
+    argon(prog_name="argon")

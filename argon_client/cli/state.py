@@ -11,6 +11,7 @@ from uuid import uuid4
 from ..errors import BadInput
 from ..format.documents import Document, encode_document
 from ..format.errors import FormatError
+from ..format.keys import Kind
 from ..session import Session
 
 LOGIN_FILE = "login.json"
@@ -51,17 +52,28 @@ def _damaged(name: str) -> BadInput:
     return BadInput(f"{directory() / name} is damaged. Delete it, and try again.")
 
 
-def _write(name: str, document: Document) -> None:
-    directory().mkdir(mode=0o700, parents=True, exist_ok=True)
-    draft = directory() / f".{uuid4().hex}"
+def write_private(path: Path, data: bytes) -> None:
+    """All or nothing, and never readable by others, whatever the mode of the file that it replaces."""
+    if path.exists() and not path.is_file():
+        path.write_bytes(data)  # A device or a pipe.
+        return
+    target = path.resolve()
+    draft = target.with_name(f".argon-{uuid4().hex}")
     try:
-        with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "wb") as file:
-            file.write(encode_document(document))
+        with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
+            file.write(data)
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(directory() / name)
-    finally:
-        draft.unlink(missing_ok=True)
+        draft.replace(target)
+    except OSError as error:
+        with suppress(OSError):
+            draft.unlink()
+        raise OSError(error.errno, error.strerror, str(path)) from None
+
+
+def _write(name: str, document: Document) -> None:
+    directory().mkdir(mode=0o700, parents=True, exist_ok=True)
+    write_private(directory() / name, encode_document(document))
 
 
 def load_login() -> Login | None:
@@ -69,8 +81,8 @@ def load_login() -> Login | None:
     try:
         if saved is None:
             return None
-        texts = (str(saved[name]) for name in ("server", "email", "session_token"))
-        return Login(*texts, locked_key=b64decode(saved["locked_key"]))  # type: ignore[misc]
+        server, email, token = (str(saved[name]) for name in ("server", "email", "session_token"))
+        return Login(server, email, token, b64decode(saved["locked_key"]))
     except (KeyError, TypeError, ValueError):
         raise _damaged(LOGIN_FILE) from None
 
@@ -85,7 +97,12 @@ def _trust_file(session: Session) -> str:
 
 def recall_trust(session: Session) -> None:
     """Holds the server to the root and the generations that this device has seen, also after a logout."""
-    known = _read(_trust_file(session))
+    try:
+        known = _read(_trust_file(session))
+    except PermissionError:
+        if session.key.kind is Kind.USER:
+            raise
+        return  # A container's user often cannot enter the home directory that it was given.
     if known is None:
         return
     root = session.trust.pin.root

@@ -28,8 +28,8 @@ class Entries:
         """All that can be read, or only what lies directly in these vaults and folders."""
         if within is None:
             return read_rows(self.session, self.session.api.get("/entries")["entries"])
-        batches = wire.batches(sorted({container.id for container in within}), 50)
-        pages = [self.session.api.get("/entries", within=batch)["entries"] for batch in batches]
+        batches = wire.batches(sorted({container.id for container in within}))
+        pages = [self.session.api.post("/entries/within", {"places": batch}) for batch in batches]
         return read_rows(self.session, [row for page in pages for row in page])
 
     def open(self, id: UUID, number: int | None = None) -> Opened:
@@ -44,6 +44,14 @@ class Entries:
         if any(id not in rows for id in ids):
             raise NotFound("The server left out an entry that was asked for.")
         return self.session.with_keys(lambda: self._verified({id: rows[id] for id in ids}))
+
+    def history(self, id: UUID) -> list[Opened]:
+        """Every version, oldest first."""
+        row = self.session.api.post("/entries/open", {"entries": [id], "history": True})[0]
+        rows = [row | {"version": version} for version in (*row["earlier"], row["version"])]
+        return self.session.with_keys(
+            lambda: [self._verified({id: each}, number)[0] for number, each in enumerate(rows, 1)]
+        )
 
     def _verified(self, rows: dict[UUID, Document], number: int | None = None) -> list[Opened]:
         session, opened = self.session, []

@@ -4,6 +4,7 @@ from typing import Annotated, Any
 from uuid import UUID
 
 import orjson
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from ninja import Router
 from pydantic import Field
@@ -16,7 +17,7 @@ from vaults import listing
 from vaults.access import reach_of
 from vaults.actions import reading
 from vaults.models import Entry, Version
-from vaults.schemas import EntryIds
+from vaults.schemas import BATCH, EntryIds
 
 router = Router(tags=["Entries"], auth=PERSON_OR_SERVICE)
 
@@ -87,6 +88,10 @@ class Selection(Schema):
     entries: EntryIds
 
 
+class PlaceSelection(Schema):
+    places: Annotated[list[UUID], Field(max_length=BATCH)]
+
+
 class BulkOpening(Selection):
     purpose: reading.Purpose = "view"
     history: bool = False
@@ -101,6 +106,18 @@ def list_entries(request: HttpRequest, cursor: str | None = None) -> HttpRespons
     # The fastest level, as ciphertext gains nothing from a longer search.
     packed = zlib.compress(body, level=1, wbits=31)
     return HttpResponse(packed, content_type="application/json", headers={"Content-Encoding": "gzip"})
+
+
+@router.post("/entries/within", response=list[Row])
+def list_within(request: HttpRequest, body: PlaceSelection) -> HttpResponse:
+    """The rows that lie directly in these vaults and folders.
+
+    An entry in a folder that the caller cannot read counts as lying in its vault.
+    """
+    reach = reach_of(actor_of(request))
+    unplaced = Q(folder=None) | ~Q(vault__in=reach.vault_ids) & ~Q(folder__in=reach.shared_folder_ids)
+    found = reach.entries().filter(Q(folder__in=body.places) | Q(unplaced, vault__in=body.places))
+    return HttpResponse(orjson.dumps(listing.rows(found)), content_type="application/json")
 
 
 @router.post("/entries/overviews", response=list[Row])

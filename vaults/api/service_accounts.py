@@ -9,6 +9,7 @@ from pydantic import Field
 from accounts.api.auth import PERSON_OR_SERVICE
 from accounts.api.sessions import describe
 from accounts.callers import caller_of
+from accounts.reauthentication import require_recent_proof
 from accounts.schemas import Bundle, Keyring, Me, Secret
 from argon_core.errors import Forbidden
 from argon_core.fields import Binary, FutureTime, Name, NewId, Schema
@@ -63,6 +64,7 @@ def list_service_accounts(request: HttpRequest) -> list[ServiceAccountOut]:
 @router.post("/service-accounts", response={204: None})
 def create_service_account(request: HttpRequest, body: NewServiceAccount) -> None:
     """Keys: the account's, certified by managers. `token` is the sign-in token of its secret."""
+    require_recent_proof(request)
     service_accounts.create_service_account(
         actor=actor_of(request),
         id=body.id,

@@ -1,0 +1,56 @@
+import click
+
+from ..errors import ClientError
+from ..format.errors import FormatError
+from .connecting import connected
+from .names import Directory, folded
+from .terminal import harmless, write
+
+
+def complete_name(ctx: click.Context, parameter: click.Parameter, typed: str) -> list[str]:
+    """Vaults and folders, and the entries in the one typed so far. Nothing while locked."""
+    try:
+        with connected(may_ask=False) as client:
+            directory = Directory(client)
+            entries = client.entries.all(within=directory.holders(typed))
+    except (ClientError, FormatError, OSError):
+        return []
+    places = (f"{path}/" for path in directory.paths.values())
+    names = {*places, *(directory.path_of(entry) for entry in entries if not entry.warning)}
+    return sorted(name for name in names if folded(name).startswith(folded(typed)) and harmless(name) == name)
+
+
+# Click's own script for bash would put a title on the command line unquoted, and others choose titles.
+_BASH = r"""
+_argon_completion() {
+    local IFS=$'\n' type value
+    COMPREPLY=()
+    while IFS=, read -r type value; do
+        case $type in
+            dir) compopt -o dirnames ;;
+            file) compopt -o default ;;
+            plain) COMPREPLY+=("$(printf %q "$value")") ;;
+        esac
+    done < <(env COMP_WORDS="${COMP_WORDS[*]}" COMP_CWORD="$COMP_CWORD" _ARGON_COMPLETE=bash_complete "$1")
+    [[ ${COMPREPLY[0]} == */ ]] && compopt -o nospace
+    return 0
+}
+complete -F _argon_completion argon
+"""
+
+
+@click.command(
+    epilog="""\b
+Add one of these to your shell's start-up file:
+  eval "$(argon completion bash)"
+  eval "$(argon completion zsh)"
+  argon completion fish | source"""
+)
+@click.argument("shell", type=click.Choice(["bash", "zsh", "fish"]))
+def completion(shell: str) -> None:
+    """Print a script that completes commands, options and entries' names."""
+    from click.shell_completion import FishComplete, ZshComplete
+
+    root = click.get_current_context().find_root().command
+    others = {"zsh": ZshComplete, "fish": FishComplete}
+    write(others[shell](root, {}, "argon", "_ARGON_COMPLETE").source() if shell in others else _BASH.lstrip())

@@ -1,0 +1,127 @@
+"""From VAULT/FOLDER/TITLE to an entry. Whole paths are compared, so a name may itself hold a slash."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Collection, Iterable
+from typing import TypeVar
+from uuid import UUID
+
+from ..client import Client
+from ..errors import Ambiguous, NotFound
+from ..flows.vaults import Named
+from ..format.errors import FormatError
+from ..resources import Container, Entry
+from .terminal import harmless
+
+T = TypeVar("T")
+
+_ID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.IGNORECASE)
+_MOST_SUGGESTIONS = 5
+
+
+def folded(text: str) -> str:
+    return unicodedata.normalize("NFC", text).casefold()
+
+
+def as_id(name: str) -> UUID | None:
+    return UUID(name) if _ID.fullmatch(name.strip()) else None
+
+
+def unescaped(name: str) -> str:
+    return name.replace("\\/", "/")
+
+
+def matching(name: str, items: Iterable[T], name_of: Callable[[T], str]) -> list[T]:
+    """Those spelt exactly so, or failing that, those that differ only in case."""
+    wanted = folded(name)
+    alike = [item for item in items if folded(name_of(item)) == wanted]
+    return [item for item in alike if name_of(item) == name] or alike
+
+
+def _listed(heading: str, lines: Iterable[str]) -> str:
+    return "\n  ".join(map(harmless, [heading, *lines]))
+
+
+def _not_found(what: str, name: str, known: Collection[str]) -> NotFound:
+    from difflib import get_close_matches
+
+    last = folded(name.rpartition("/")[2])
+    same_end = [path for path in known if folded(path.rpartition("/")[2]) == last]
+    near = same_end[:_MOST_SUGGESTIONS] or get_close_matches(name, set(known), _MOST_SUGGESTIONS, 0.8)
+    return NotFound(
+        _listed(f"No {what} that you can read is named “{name}”.{' Did you mean:' * bool(near)}", near)
+    )
+
+
+class Directory:
+    def __init__(self, client: Client) -> None:
+        self.client = client
+        self.places = {each.container: each for each in client.vaults.all()}
+        self.paths = {container: "/".join(each.path) for container, each in self.places.items()}
+        self.searched: list[Entry] = []
+
+    def place_of(self, entry: Entry) -> Named:
+        """An entry that is shared by itself shows at the top of its vault."""
+        vault = Container(entry.container.vault)
+        return self.places.get(entry.container) or self.places.get(vault) or Named(vault, ("",), False, 0)
+
+    def path_of(self, entry: Entry) -> str:
+        return f"{self.paths.get(entry.container) or self.place_of(entry).path[0]}/{entry.title}"
+
+    def holders(self, name: str) -> list[Container]:
+        """The vaults and folders that an entry of this name could lie in."""
+        wanted = folded(unescaped(name))
+        return [each for each, path in self.paths.items() if wanted.startswith(folded(path) + "/")]
+
+    def below(self, top: Container) -> list[Container]:
+        path = self.places[top].path
+        return [
+            c for c, each in self.places.items() if c.vault == top.vault and each.path[: len(path)] == path
+        ]
+
+    def container(self, name: str) -> Container:
+        name = unescaped(name)
+        by_id = [each for each in self.paths if each.id == as_id(name)]
+        found = by_id or matching(name.removesuffix("/"), self.paths, self.paths.__getitem__)
+        if not found:
+            raise _not_found("vault or folder", name, self.paths.values())
+        if len(found) > 1:
+            lines = (f"{each.id}  {self.paths[each]}" for each in found)
+            raise Ambiguous(_listed(f"“{name}” could be any of these. Name one by its id:", lines))
+        return found[0]
+
+    def find(self, names: Collection[str]) -> dict[str, list[Entry]]:
+        """In one request. Only a name that starts with no vault is taken for a bare title."""
+        holders = {name: self.holders(name) for name in names}
+        within = {each for found in holders.values() for each in found} if all(holders.values()) else None
+        self.searched = self.client.entries.all(within=within)
+        return {
+            name: matching(unescaped(name), self.searched, self.path_of if holders[name] else _title)
+            for name in names
+        }
+
+    def only(self, name: str, found: list[Entry]) -> UUID:
+        if len(found) > 1:
+            lines = (
+                f"{each.id}  {self.path_of(each)}  {each.overview.get('username', '')}" for each in found
+            )
+            raise Ambiguous(_listed(f"“{name}” could be any of these. Name one by its id:", sorted(lines)))
+        if found:
+            return found[0].id
+        if broken := next((each for each in self.searched if each.warning), None):
+            raise FormatError(
+                f"“{name}” was not found, but the entry {broken.id} cannot be read: {broken.warning}"
+            )
+        raise _not_found("entry", name, [self.path_of(each) for each in self.client.entries.all()])
+
+
+def _title(entry: Entry) -> str:
+    return entry.title
+
+
+def resolve(client: Client, names: Collection[str]) -> dict[str, UUID]:
+    ids = {name: id for name in names if (id := as_id(name))}
+    if paths := [name for name in names if name not in ids]:
+        directory = Directory(client)
+        ids |= {name: directory.only(name, found) for name, found in directory.find(paths).items()}
+    return ids
