@@ -66,6 +66,9 @@ ADDRESS_CHANGED = define("email_changed", AUTH, "{actor} changed their address f
 
 POLICY_CHANGED = define("policy_changed", ADMIN, "{actor} changed the sign-in policy", severity=WARNING)
 MAIL_SETTINGS_CHANGED = define("mail_settings_changed", ADMIN, "{actor} set the mail server to {resource}")
+MAIL_TURNED_OFF = define(
+    "mail_turned_off", ADMIN, "{actor} removed the mail server {resource}", severity=WARNING
+)
 MAIL_TESTED = define("mail_tested", ADMIN, "{actor} sent a test message through {resource}")
 MAIL_TEST_FAILED = define(
     "mail_test_failed", ADMIN, "{actor} could not send a test message through {resource}", status="error"

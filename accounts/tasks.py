@@ -1,6 +1,6 @@
 from celery import shared_task
 
-from accounts.actions import sessions
+from accounts.actions import mail_delivery, sessions
 from accounts.factors import challenges
 
 
@@ -15,7 +15,13 @@ def report_throttling() -> None:
     sessions.report_throttling()
 
 
+@shared_task
+def send_mail() -> None:
+    mail_delivery.send_due()
+
+
 SCHEDULE = {
+    "Send mail": {"task": send_mail.name, "schedule": 60},
     "Remove expired sessions": {"task": expire_sessions.name, "schedule": 3600},
     "Log throttled sign-ins": {"task": report_throttling.name, "schedule": 60},
 }

@@ -1,6 +1,7 @@
 from django.urls import include, path
 
 from argon_site.api import api
+from argon_site.dashboard import dashboard
 
 urlpatterns = [
     path("v1/", api.urls),
@@ -8,6 +9,9 @@ urlpatterns = [
     path("", include("accounts.urls")),
     path("", include("vaults.urls.joining")),
     path("", include("vaults.views.activity")),
+    path("", include("vaults.urls.team")),
+    path("", include("teams.urls")),
+    path("dashboard", dashboard, name="dashboard"),
     path("", include("audit.urls")),
     path("", include("accounts.views.audit_tokens")),
     path("", include("argon_site.compliance.urls")),

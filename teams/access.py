@@ -99,6 +99,11 @@ def member(person: Person, user_id: UUID) -> Membership:
     return found
 
 
+def former_member(person: Person, user_id: UUID) -> User | None:
+    person.require(Role.AUDITOR)
+    return User.objects.filter(team_id=person.team_id, id=user_id, removed_at__isnull=False).first()
+
+
 def confirmed_member(person: Person, user_id: UUID) -> Membership:
     found = member(person, user_id)
     if not found.confirmed:

@@ -1,16 +1,12 @@
 """The outbox. A message is stored with the change that it tells of, and sent after the commit."""
 
 import json
-from typing import NamedTuple
 from uuid import UUID
 
+from accounts.actions.mail_delivery import send_soon
+from accounts.letters import Link as Link
 from accounts.models import MailServer, OutgoingMail
 from argon_core import root_secret
-
-
-class Link(NamedTuple):
-    label: str
-    url: str
 
 
 def works(team_id: UUID) -> bool:
@@ -33,6 +29,7 @@ def queue(
     content = json.dumps({"text": text, "link": link}).encode()
     message.encrypted_content = root_secret.encrypt("mail", content, context=message.id.bytes)
     message.save(force_insert=True)
+    send_soon()
     return True
 
 

@@ -1,0 +1,6 @@
+import "./confirmation.ts";
+import "./grants.ts";
+import "./groups.ts";
+import "./invites.ts";
+import "./members.ts";
+import "./team.ts";

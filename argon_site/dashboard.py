@@ -1,0 +1,120 @@
+"""The team at a glance. Each part shows only to a role that can do something about it."""
+
+from datetime import timedelta
+from typing import NamedTuple
+
+from django.db.models import Count, Min, Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.utils import timezone
+from django.views.decorators.http import require_safe
+
+from accounts.actions import mail
+from accounts.models import MailServer, OutgoingMail
+from audit import jobs
+from teams import access
+from teams.access import Person
+from teams.models import Group, Invite, Membership, Role
+from vaults.access import Reach
+from vaults.access.audience import described
+from vaults.access.rules import live_grants
+from vaults.actions import expiry, rekeying
+from vaults.models import Entry, Grant, Vault
+from vaults.views.team.members import overseer, waiting_for
+from vaults.views.team.wording import Wording
+
+SOON = timedelta(days=3)
+GRANTS_SHOWN = 8
+# Mail that has waited this long without an error is stuck all the same.
+MAIL_PATIENCE = timedelta(minutes=5)
+
+
+class Step(NamedTuple):
+    label: str
+    detail: str
+    address: str
+    done: bool
+
+
+@require_safe
+def dashboard(request: HttpRequest) -> HttpResponse:
+    reach = overseer(request)
+    person = reach.person
+    # What has expired leaves keys to replace, whether or not the worker runs.
+    expiry.sweep(person.team_id)
+    figures = _figures(person)
+    attention = _about_access(reach)
+    context: dict[str, object] = {"team": person.team, "figures": figures}
+    if person.role >= Role.ADMIN:
+        attention |= _about_the_server(person)
+        steps = _first_steps(person, figures)
+        # Mail and groups are optional, so the list does not wait for them.
+        if not (figures["entries"] and figures["members"] > 1):
+            context |= {"steps": steps, "steps_done": sum(step.done for step in steps)}
+    return render(request, "dashboard/page.html", context | attention)
+
+
+def _figures(person: Person) -> dict[str, int]:
+    vaults = Vault.objects.filter(team=person.team_id, personal=False)
+    return {
+        "members": Membership.objects.filter(team=person.team_id, user__is_service=False).count(),
+        "groups": Group.objects.filter(team=person.team_id, is_system=False).count(),
+        "vaults": vaults.count(),
+        "entries": Entry.objects.filter(vault__in=vaults, trashed_at=None).count(),
+    }
+
+
+def _about_access(reach: Reach) -> dict[str, object]:
+    person, now = reach.person, timezone.now()
+    ending = live_grants().filter(team=person.team_id, expires_at__lte=now + SOON, entry__trashed_at=None)
+    grants = [grant for grant in described(ending).order_by("expires_at") if reach.may_manage(grant.resource)]
+    wording = Wording(reach, [grant.resource for grant in grants[:GRANTS_SHOWN]])
+    invites = access.invites(person) if person.role >= Role.MANAGER else Invite.objects.none()
+    return {
+        "waiting": waiting_for(person),
+        "invites": invites.filter(accepted_at=None).aggregate(count=Count("id"), first=Min("expires_at")),
+        "expiring": [(grant, wording.name(grant.resource)) for grant in grants[:GRANTS_SHOWN]],
+        "more_expiring": len(grants[GRANTS_SHOWN:]),
+        "stale": len(rekeying.plan(reach)),
+    }
+
+
+def _about_the_server(person: Person) -> dict[str, object]:
+    stuck = ~Q(last_error="") | Q(created_at__lte=timezone.now() - MAIL_PATIENCE)
+    return {
+        "unsent": OutgoingMail.objects.filter(stuck, team_id=person.team_id).count(),
+        "mail_untested": MailServer.objects.filter(team_id=person.team_id, confirmed_at=None).exists(),
+        "failed_jobs": [job.label for job in jobs.scheduled() if job.last_run and job.last_run.error],
+        "worker_stopped": not jobs.worker_is_running(),
+    }
+
+
+def _first_steps(person: Person, figures: dict[str, int]) -> list[Step]:
+    team_id = person.team_id
+    return [
+        Step(
+            "Create a team vault", "Choose New vault in the sidebar.", reverse("home"), figures["vaults"] > 0
+        ),
+        Step(
+            "Add or import entries",
+            "Type them in, or bring them from another password manager.",
+            reverse("home"),
+            figures["entries"] > 0,
+        ),
+        Step(
+            "Set up mail", "Optional. For invites and alerts.", reverse("mail_settings"), mail.works(team_id)
+        ),
+        Step(
+            "Grant a vault to a group",
+            "Optional. Whoever joins the group then has it.",
+            reverse("groups"),
+            Grant.objects.filter(team=team_id, group__isnull=False).exists(),
+        ),
+        Step(
+            "Invite your team",
+            "Each person gets a link, a role and their vaults.",
+            reverse("invite_people"),
+            figures["members"] > 1 or Invite.objects.filter(team=team_id).exists(),
+        ),
+    ]

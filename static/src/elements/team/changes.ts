@@ -1,0 +1,72 @@
+// A change to the team runs in the browser, because it needs keys. The server then draws the page again.
+import type { Target } from "../../client/grants.ts";
+import { AsyncForm } from "../../kit/async-form.ts";
+import { confirmDialog } from "../../kit/dialogs.ts";
+import { find } from "../../kit/dom.ts";
+import { navigate, reloadPage } from "../../kit/navigation.ts";
+import { reportingErrors, toast } from "../../kit/toast.ts";
+
+export interface Outcome {
+  readonly news: string;
+  readonly undo?: () => Promise<unknown>;
+  /** Where to go. Without it, the element's `data-next`, or else the same page. */
+  readonly next?: string;
+}
+
+/** A `data-` attribute that the template is known to set. */
+export function data(holder: HTMLElement, name: string): string {
+  const value = holder.dataset[name];
+  if (value === undefined) throw new Error(`The page lacks data-${name}.`);
+  return value;
+}
+
+export function targetOf(holder: HTMLElement): Target {
+  return {
+    kind: data(holder, "kind") as Target["kind"],
+    subject: data(holder, "subject"),
+    name: data(holder, "name"),
+    address: holder.dataset.address || undefined,
+  };
+}
+
+async function finish(source: HTMLElement, { news, undo, next = source.dataset.next }: Outcome) {
+  source.closest("dialog")?.close();
+  // Re-keying can take long enough for the person to have moved on.
+  if (source.isConnected) await (next ? navigate(next) : reloadPage());
+  toast(news, { undo: undo && (() => undo().then(reloadPage)) });
+}
+
+export abstract class ChangeForm extends AsyncForm {
+  protected abstract change(): Promise<Outcome>;
+
+  protected async submit(): Promise<void> {
+    await finish(this, await this.change());
+  }
+
+  protected chosen(field: string): Target {
+    return targetOf(find(this.control(field), "option:checked"));
+  }
+}
+
+/** Wraps one button. With `data-question`, `data-body` and `data-answer`, it asks first. */
+export abstract class ChangeButton extends HTMLElement {
+  constructor() {
+    super();
+    this.addEventListener("click", () => reportingErrors(() => this.#run()));
+  }
+
+  protected abstract change(): Promise<Outcome>;
+
+  async #run(): Promise<void> {
+    const button = find(this, "button");
+    if (button.ariaBusy) return;
+    const { question: title, body, answer: action = "" } = this.dataset;
+    if (title && !(await confirmDialog({ title, body, action, danger: true }))) return;
+    button.ariaBusy = "true";
+    try {
+      await finish(this, await this.change());
+    } finally {
+      button.ariaBusy = null;
+    }
+  }
+}

@@ -1,0 +1,105 @@
+import { api, hasCode } from "../../client/api.ts";
+import { cancelInvite, invite } from "../../client/invites.ts";
+import { onLock } from "../../client/session.ts";
+import { AsyncForm, FieldError } from "../../kit/async-form.ts";
+import { delegate, find, findAll, fromTemplate } from "../../kit/dom.ts";
+import { addressesIn } from "./addresses.ts";
+import { ChangeButton, data, type Outcome } from "./changes.ts";
+import { chosenExpiry, hoursFromNow } from "./duration.ts";
+
+type Made = Awaited<ReturnType<typeof invite>>;
+
+const LOOKS_LIKE_ADDRESS = /^[^@]+@[^@]+$/;
+
+class InviteForm extends AsyncForm {
+  protected async submit(): Promise<void> {
+    const addresses = this.#addresses();
+    const terms = this.#terms();
+    const left = new Set(addresses);
+    const problems: string[] = [];
+    try {
+      for (const [done, email] of addresses.entries()) {
+        this.progress(`Inviting ${email}…`, done / addresses.length);
+        try {
+          this.#show(email, await invite({ email, ...terms }));
+          left.delete(email);
+        } catch (error) {
+          // One bad address does not hold up the others.
+          if (!hasCode(error, "exists", "invalid") || error.field !== "email") throw error;
+          problems.push(error.message.includes(email) ? error.message : `${email}: ${error.message}`);
+        }
+      }
+    } finally {
+      if (left.size < addresses.length) this.control("addresses").value = [...left].join("\n");
+    }
+    if (problems.length) throw new FieldError("addresses", problems.join(" "));
+    this.form.hidden = true;
+    find(this, "[data-results]").focus();
+  }
+
+  #addresses(): string[] {
+    const addresses = addressesIn(this.value("addresses"));
+    const odd = addresses.find((address) => !LOOKS_LIKE_ADDRESS.test(address));
+    if (odd) throw new FieldError("addresses", `“${odd}” is not an email address.`);
+    if (!addresses.length) throw new FieldError("addresses", "Enter at least one address.");
+    return addresses;
+  }
+
+  #terms() {
+    const vaults = findAll<HTMLSelectElement>(this, "select[data-vault]").filter(({ value }) => value);
+    return {
+      role: Number(this.value("role")),
+      groups: findAll<HTMLInputElement>(this, "[data-group]:checked").map(({ value }) => value),
+      grants: vaults.map((select) => ({
+        resource: { kind: "vault" as const, id: data(select, "vault") },
+        rights: Number(select.value),
+        expiresAt: chosenExpiry(this),
+      })),
+      expiresAt: hoursFromNow(this.value("lifetime")),
+      sendMail: this.querySelector("[data-field=mail]:checked") !== null,
+    };
+  }
+
+  #show(address: string, made: Made): void {
+    const card = fromTemplate(this, "template");
+    find(card, "[data-address]").textContent = address;
+    find(card, "[data-mailed]").hidden = !made.mailed;
+    find(card, "[data-join-page]").textContent = made.link.replace(/#.*/, "");
+    for (const part of ["link", "code", "accessKey"] as const) {
+      const id = `${part}-${made.id}`;
+      Object.assign(find(card, `[data-part=${part}]`), { id, value: made[part] });
+      find<HTMLLabelElement>(card, `[data-for=${part}]`).htmlFor = id;
+      find(card, `[data-copies=${part}]`).dataset.copy = id;
+    }
+    find(this, "[data-made]").append(card);
+    find(this, "[data-results]").hidden = false;
+  }
+}
+
+class ResendInviteButton extends ChangeButton {
+  protected async change(): Promise<Outcome> {
+    await api.post(`/v1/invites/${data(this, "invite")}/resend`);
+    return { news: `The invite is on its way to ${data(this, "address")}.` };
+  }
+}
+
+class CancelInviteButton extends ChangeButton {
+  protected async change(): Promise<Outcome> {
+    await cancelInvite(data(this, "invite"));
+    return { news: "The invite is cancelled." };
+  }
+}
+
+delegate(document, "change", "#invite-role", (select) => {
+  find(document, "[data-role-meaning]").textContent = data(find(select, "option:checked"), "meaning");
+});
+
+// An access key opens team vaults, so a locked page must not hold one.
+onLock(() => {
+  const shown = document.querySelector("invite-form [data-made]:not(:empty)");
+  shown?.replaceChildren("Locking Argon cleared the access keys. The invites still work, with a confirmation.");
+});
+
+customElements.define("invite-form", InviteForm);
+customElements.define("resend-invite-button", ResendInviteButton);
+customElements.define("cancel-invite-button", CancelInviteButton);

@@ -1,0 +1,81 @@
+from collections.abc import Callable
+from typing import Any
+
+from django import forms
+from django.utils.encoding import punycode
+
+from accounts import letters, smtp
+from accounts.models import MailServer
+from argon_core import outbound
+from argon_core.text import clean_address, clean_name
+from audit.siem.fields import HOST_NAME, LITERAL, NOT_A_LOGIN, CertificatesField
+
+
+class CleanedField(forms.CharField):
+    """Text that passes through a function which raises ValueError with a message for people."""
+
+    def __init__(self, cleaner: Callable[[str], str], **options: Any) -> None:
+        super().__init__(**options)
+        self._cleaner = cleaner
+
+    def clean(self, value: Any) -> str:
+        try:
+            return self._cleaner(super().clean(value))
+        except ValueError as error:
+            raise forms.ValidationError(str(error)) from None
+
+
+def _clean_host(text: str) -> str:
+    try:
+        host = punycode(text.strip("[]").lower())
+    except UnicodeError:
+        host = ""
+    if not HOST_NAME.fullmatch(host.encode()) or host.count(":") == 1 or len(host) > 253:
+        raise ValueError("Enter a host name alone, such as smtp.example.com.")
+    try:
+        outbound.check_literal(host)
+    except outbound.AddressRefused as refusal:
+        raise ValueError(smtp.explain_refusal(refusal)) from None
+    return host
+
+
+def _clean_mailbox(text: str) -> str:
+    address = clean_address(text)
+    try:
+        letters.in_ascii(address)
+    except UnicodeError:
+        raise ValueError("That address cannot be written in a message.") from None
+    return address
+
+
+class TeamNameForm(forms.Form):
+    name = CleanedField(clean_name, label="Team name")
+
+
+class MailServerForm(forms.Form):
+    host = CleanedField(_clean_host, widget=forms.TextInput(LITERAL | {"placeholder": "smtp.example.com"}))
+    port = forms.IntegerField(min_value=1, max_value=65535, initial=587)
+    security = forms.ChoiceField(label="Encryption", choices=MailServer.Security.choices)
+    username = forms.CharField(
+        label="User name", required=False, max_length=320, widget=forms.TextInput(LITERAL)
+    )
+    password = forms.CharField(
+        required=False,
+        strip=False,
+        max_length=1000,
+        # What was just typed survives an error. What is stored never reaches a form.
+        widget=forms.PasswordInput(NOT_A_LOGIN, render_value=True),
+    )
+    sender = CleanedField(
+        _clean_mailbox, label="Sender address", widget=forms.EmailInput({"placeholder": "argon@example.com"})
+    )
+    ca_certificates = CertificatesField(
+        label="Certificate authority",
+        required=False,
+        max_length=50_000,
+        help_text="In PEM. Argon then trusts this authority alone for the mail server.",
+    )
+
+
+class TestMessageForm(forms.Form):
+    recipient = CleanedField(_clean_mailbox, label="Send a test message to", widget=forms.EmailInput())

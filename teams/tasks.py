@@ -1,0 +1,22 @@
+from celery import shared_task
+
+from accounts.models import MailServer, OutgoingMail
+from teams.models import Team
+
+
+@shared_task
+def erase_mail_of_deleted_teams() -> None:
+    """A deleted team's mail server lasts until its members have been told, or that has been given up."""
+    deleted = Team.objects.filter(deleted_at__isnull=False).values("id")
+    sending = OutgoingMail.objects.filter(next_attempt_at__isnull=False).values("team_id")
+    MailServer.objects.filter(team_id__in=deleted).exclude(
+        team_id__in=sending, confirmed_at__isnull=False
+    ).delete()
+    OutgoingMail.objects.filter(team_id__in=deleted).exclude(
+        team_id__in=MailServer.objects.values("team_id")
+    ).delete()
+
+
+SCHEDULE = {
+    "Erase the mail settings of deleted teams": {"task": erase_mail_of_deleted_teams.name, "schedule": 3600},
+}

@@ -1,0 +1,30 @@
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_http_methods
+
+from audit.access import ADMINISTER, permitted
+from teams import access
+from teams.actions import roles
+from teams.forms import TeamNameForm
+from teams.models import Membership, Role
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def team_settings(request: HttpRequest) -> HttpResponse:
+    actor = permitted(request, ADMINISTER)
+    team = access.person_of(actor).team
+    form = TeamNameForm(request.POST if request.method == "POST" else None, initial={"name": team.name})
+    if form.is_valid():
+        if form.cleaned_data["name"] != team.name:
+            roles.rename_team(actor=actor, name=form.cleaned_data["name"])
+        messages.success(request, "Saved.")
+        return redirect("team_settings")
+    people = Membership.objects.filter(team=team, pending_invite=None, user__is_service=False)
+    context = {
+        "team": team,
+        "form": form,
+        "owner": people.get(role=Role.OWNER).user,
+        "heirs": people.exclude(role=Role.OWNER).select_related("user").order_by("-role", "user__name"),
+    }
+    return render(request, "teams/settings.html", context, status=400 if form.is_bound else 200)

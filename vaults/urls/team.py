@@ -1,0 +1,15 @@
+from django.urls import path
+
+from vaults.views.team import access, groups, invites, members
+
+urlpatterns = [
+    path("vaults/<uuid:vault_id>/access", access.vault_access, name="vault_access"),
+    path("folders/<uuid:folder_id>/access", access.folder_access, name="folder_access"),
+    path("entries/<uuid:entry_id>/access", access.entry_access, name="entry_access"),
+    path("team/members", members.members, name="members"),
+    path("team/members/<uuid:member_id>", members.member, name="member"),
+    path("team/groups", groups.groups, name="groups"),
+    path("team/groups/<uuid:group_id>", groups.group, name="group"),
+    path("team/invites", invites.invites, name="invites"),
+    path("team/invites/new", invites.invite_people, name="invite_people"),
+]

@@ -1,0 +1,124 @@
+from collections.abc import Callable
+from uuid import UUID
+
+from django.core.paginator import Paginator
+from django.db.models import Prefetch, Q
+from django.db.models.functions import Lower
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils import timezone
+from django.views.decorators.http import require_safe
+
+from accounts.models import Token, User
+from argon_core.errors import Refusal
+from argon_core.text import ADDRESS_LENGTH
+from teams import access
+from teams.access import Person
+from teams.models import Membership, Role
+from vaults.access import Reach
+from vaults.access.audience import reachable_by
+from vaults.actions.offboarding import GRACE
+from vaults.actions.onboarding import confirmable
+from vaults.models import Vault
+from vaults.views.frames import reach_for
+from vaults.views.team import choices
+from vaults.views.team.wording import explain_all
+
+PAGE_SIZE = 100
+FORMER_SHOWN = 50
+
+
+def overseer(request: HttpRequest) -> Reach:
+    """The pages about people say who can reach what, so they are access reports."""
+    reach = reach_for(request)
+    reach.person.require(Role.AUDITOR)
+    return reach
+
+
+def waiting_for(person: Person) -> list[Membership]:
+    """The unconfirmed members whom this person can confirm."""
+    if not person.confirmed or person.role < Role.MANAGER:
+        return []
+    waiting = Membership.objects.filter(team=person.team_id, pending_invite__isnull=False)
+    if person.role < Role.ADMIN:
+        waiting = waiting.filter(pending_invite__created_by=person.id, pending_invite__locked__isnull=False)
+    return list(waiting.select_related("user").order_by("user__created_at"))
+
+
+@require_safe
+def members(request: HttpRequest) -> HttpResponse:
+    person = overseer(request).person
+    search = "".join(filter(str.isprintable, request.GET.get("q", ""))).strip()[:ADDRESS_LENGTH]
+    found = User.objects.filter(
+        Q(name__icontains=search) | Q(email__icontains=search), team_id=person.team_id, is_service=False
+    )
+    present = (
+        found.filter(membership__isnull=False)
+        .select_related("membership")
+        .prefetch_related(Prefetch("team_groups", choices.groups_of(person.team_id)))
+        .order_by(Lower("name"), "id")
+    )
+    context = {
+        "tab": "members",
+        "search": search,
+        "page": Paginator(present, PAGE_SIZE).get_page(request.GET.get("page")),
+        "waiting": waiting_for(person),
+        "former": found.filter(removed_at__isnull=False).order_by("-removed_at")[:FORMER_SHOWN],
+    }
+    return render(request, "teams/members.html", context)
+
+
+@require_safe
+def member(request: HttpRequest, member_id: UUID) -> HttpResponse:
+    reach = overseer(request)
+    person = reach.person
+    if former := access.former_member(person, member_id):
+        return _former_member(request, former)
+    membership = access.member(person, member_id)
+    groups = choices.groups_of(person.team_id).filter(is_system=False)
+    context: dict[str, object] = {
+        "member": membership.user,
+        "membership": membership,
+        "reachable": explain_all(reach, reachable_by(access.person_with(member_id))),
+        "groups": groups.filter(members=member_id),
+        "other_groups": groups.exclude(members=member_id),
+        "may_group": person.confirmed and person.role >= Role.MANAGER,
+        "may_confirm": member_id != person.id and _allows(confirmable, person, member_id),
+    }
+    if _allows(access.subordinate, person, member_id):
+        context |= {
+            "is_subordinate": True,
+            "roles": choices.roles_up_to(person.role),
+            "owned": sorted(
+                Vault.objects.filter(owner=member_id, personal=False).values_list("name", flat=True)
+            ),
+            "heirs": choices.candidates(person.team_id).filter(is_service=False).exclude(id=member_id),
+            "grace_days": GRACE.days,
+        }
+    if person.role >= Role.ADMIN and membership.role < Role.ADMIN:
+        context["tokens"] = _tokens_made_by(member_id)
+    return render(request, "teams/member.html", context)
+
+
+def _former_member(request: HttpRequest, user: User) -> HttpResponse:
+    context = {
+        "member": user,
+        "closes_at": user.removed_at + GRACE if user.removed_at and user.email else None,
+        "tokens": _tokens_made_by(user.id) if request.user.has_perm("teams.administer") else [],
+    }
+    return render(request, "teams/former_member.html", context)
+
+
+def _tokens_made_by(user_id: UUID) -> list[Token]:
+    """Whoever made a service token has seen it, and it outlasts their own rights."""
+    made = Token.objects.filter(created_by=user_id, scope=Token.Scope.SERVICE, user__removed_at=None)
+    return list(made.exclude(expires_at__lte=timezone.now()).select_related("user").order_by("name"))
+
+
+def _allows(check: Callable[[Person, UUID], object], person: Person, user_id: UUID) -> bool:
+    """Asks the action's own check, so that the page offers exactly what would succeed."""
+    try:
+        check(person, user_id)
+    except Refusal:
+        return False
+    return True

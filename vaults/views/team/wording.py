@@ -1,0 +1,85 @@
+"""Names resources, and says why someone can reach them, in words that the viewer may see."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from django.urls import reverse
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
+
+from teams.models import Role
+from vaults.access import Reach
+from vaults.access.audience import Access
+from vaults.models import Entry, Folder, Grant, Resource, Vault
+from vaults.recording import name_of
+from vaults.views.frames import noun
+
+ICONS = {"vault": "vault", "folder": "folder", "entry": "key-round"}
+
+
+@dataclass(frozen=True)
+class Explained:
+    access: Access
+    name: SafeString
+    icon: str
+    reasons: list[SafeString]
+
+
+class Wording:
+    """`resources` are all that will be named, so that their folders load in one query."""
+
+    def __init__(self, viewer: Reach, resources: Iterable[Resource]) -> None:
+        self._viewer = viewer
+        ids = {id for resource in resources for id in resource.lineage[1:]}
+        self._folders = Folder.objects.select_related("vault").in_bulk(ids)
+
+    def name(self, resource: Resource) -> SafeString:
+        """Links to the resource's Access tab, for a viewer who can open it."""
+        if not self._knows(resource):
+            return format_html("a {} above", noun(resource))
+        if isinstance(resource, Entry):
+            fallback = name_of(resource) if self._knows(resource.vault) else "an entry"
+            text = format_html('<entry-title entry="{}">{}</entry-title>', resource.id, fallback)
+        else:
+            path: list[Vault | Folder] = [resource.vault, *(self._folders[id] for id in resource.lineage[1:])]
+            text = format_html("<bdi>{}</bdi>", " / ".join(part.name for part in path if self._knows(part)))
+        if not self._viewer.rights(resource) or (isinstance(resource, Entry) and resource.trashed_at):
+            return text
+        address = reverse(f"{noun(resource)}_access", args=[resource.id])
+        return format_html('<a href="{}">{}</a>', address, text)
+
+    def explain(self, access: Access) -> Explained:
+        reasons = [self.reason(grant, access.resource) for grant in access.grants] or [_by_position(access)]
+        return Explained(access, self.name(access.resource), ICONS[noun(access.resource)], reasons)
+
+    def reason(self, grant: Grant, resource: Resource) -> SafeString:
+        """For example "Can edit, through the group Engineering on AWS / Production, until Friday"."""
+        inherited = grant.resource_id != resource.id
+        if grant.group:
+            source = format_html("through the group <bdi>{}</bdi>", grant.group.name)
+        else:
+            source = SafeString("granted" if inherited else "granted directly")
+        where = format_html(" on {}", self.name(grant.resource)) if inherited else ""
+        until = ""
+        if grant.expires_at:
+            until = format_html(
+                ', until <local-time datetime="{}"></local-time>', grant.expires_at.isoformat()
+            )
+        return format_html("{}, {}{}{}", grant.label, source, where, until)
+
+    def _knows(self, resource: Resource) -> bool:
+        """Those who read the audit log see every name there."""
+        return self._viewer.person.role >= Role.AUDITOR or bool(self._viewer.rights(resource))
+
+
+def explain_all(viewer: Reach, accesses: list[Access]) -> list[Explained]:
+    wording = Wording(viewer, {access.resource for access in accesses})
+    return [wording.explain(access) for access in accesses]
+
+
+def _by_position(access: Access) -> SafeString:
+    if access.resource.vault.owner_id == access.person.id:
+        position = "the vault’s owner"
+    else:
+        position = "the team’s Owner" if access.person.role == Role.OWNER else "an Admin"
+    return format_html("{}, as {}", access.rights.label, position)
