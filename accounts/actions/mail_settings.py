@@ -59,7 +59,7 @@ def turn_off(*, actor: Actor) -> None:
 
 
 def send_test(*, actor: Actor, recipient: str) -> str | None:
-    """Returns what went wrong, if anything. The team's lock is not held while the mail server is waited for."""
+    """Returns what went wrong, if anything. It holds no lock while it waits for the mail server."""
     server = _server(actor)
     letter = letters.write(
         id=uuid4(),

@@ -47,7 +47,8 @@ class RevokeButton extends ChangeButton {
     const row = rowOf(this);
     const target = targetOf(row);
     await revoke(data(row, "grant"));
-    const undo = () => grant(resourceOf(this), target, Number(row.dataset.rights), row.dataset.expires || undefined);
+    const undo = () =>
+      grant(resourceOf(this), target, Number(row.dataset.rights), row.dataset.expires || undefined);
     return { news: `Revoked the grant of ${target.name}.`, undo: this.dataset.question ? undefined : undo };
   }
 }

@@ -7,7 +7,8 @@ class GroupForm extends ChangeForm {
     const name = this.value("name").trim();
     if (!name) throw new FieldError("name", "Enter a name.");
     const { group } = this.dataset;
-    if (!group) return { news: `Created the group ${name}.`, next: `/team/groups/${await createGroup(name)}` };
+    if (!group)
+      return { news: `Created the group ${name}.`, next: `/team/groups/${await createGroup(name)}` };
     await renameGroup(group, name);
     return { news: `The group is now called ${name}.` };
   }

@@ -97,7 +97,9 @@ delegate(document, "change", "#invite-role", (select) => {
 // An access key opens team vaults, so a locked page must not hold one.
 onLock(() => {
   const shown = document.querySelector("invite-form [data-made]:not(:empty)");
-  shown?.replaceChildren("Locking Argon cleared the access keys. The invites still work, with a confirmation.");
+  shown?.replaceChildren(
+    "Locking Argon cleared the access keys. The invites still work, with a confirmation.",
+  );
 });
 
 customElements.define("invite-form", InviteForm);
