@@ -3,11 +3,13 @@
 from dataclasses import dataclass, replace
 from datetime import timedelta
 
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 
 from accounts.models import Session, Token, User
 from argon_core import root_secret
+from argon_core.database.prepared import Parameter, Prepared
 from argon_core.errors import SignInNeeded
 from audit.actor import Actor
 
@@ -58,8 +60,13 @@ def hash_bearer(bearer: str) -> bytes:
     return root_secret.keyed_hash("bearer", bearer.encode(errors="replace"))
 
 
+@Prepared
+def _sessions_with(token_hash: Parameter) -> QuerySet[Session]:
+    return Session.objects.select_related("user__membership").filter(token_hash=token_hash)
+
+
 def find_session(bearer: str) -> Session | None:
-    return Session.objects.select_related("user__membership").filter(token_hash=hash_bearer(bearer)).first()
+    return _sessions_with.first(hash_bearer(bearer))
 
 
 def note_activity(session: Session) -> None:
@@ -73,10 +80,15 @@ def note_activity(session: Session) -> None:
         Session.objects.filter(id=session.id).update(last_seen_at=now)
 
 
+@Prepared
+def _tokens_with(token_hash: Parameter, now: Parameter) -> QuerySet[Token]:
+    live = Token.objects.filter(Q(expires_at=None) | Q(expires_at__gt=now))
+    return live.select_related("user__membership").filter(token_hash=token_hash)
+
+
 def find_token(bearer: str) -> Token | None:
     now = timezone.now()
-    live = Token.objects.select_related("user__membership").exclude(expires_at__lte=now)
-    token = live.filter(token_hash=hash_bearer(bearer)).first()
+    token = _tokens_with.first(hash_bearer(bearer), now)
     if token and (not token.last_used_at or now - token.last_used_at > SEEN_PRECISION):
         Token.objects.filter(id=token.id).update(last_used_at=now)
     return token

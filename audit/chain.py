@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from uuid import UUID
 
 import orjson
-from django.db import connection
 from ulid import ULID
 
 from argon_client.audit.record import FORMAT_VERSION, RECORD, Record, canonical, digest
 from argon_core import root_secret
+from argon_core.database.prepared import run
 from audit import keys
 
 ENCRYPTED_FIELDS = ("ip_address", "user_agent", "metadata", "salt")
@@ -25,7 +25,7 @@ APPEND = """
             AND audit_log.epoch = event.epoch
         RETURNING 1
     )
-    INSERT INTO audit_event SELECT event.* FROM event, moved
+    INSERT INTO audit_event SELECT event.* FROM event, moved RETURNING 1
 """
 
 
@@ -40,10 +40,8 @@ class Head:
 
 
 def lock(log_id: UUID) -> Head | None:
-    with connection.cursor() as cursor:
-        cursor.execute(LOCK, [log_id])
-        row = cursor.fetchone()
-    return Head(log_id, *row) if row else None
+    rows = run(LOCK, [log_id])
+    return Head(log_id, *rows[0]) if rows else None
 
 
 def link(head: Head, fields: Record, timestamp: int) -> tuple[Record, str]:
@@ -72,9 +70,7 @@ def append(head: Head, fields: Record) -> bool:
     """Writes nothing and answers False if `head` is stale, as it is after a nested action or a savepoint."""
     timestamp = max(time.time_ns(), head.timestamp + 1)
     row, row_hash = link(head, fields, timestamp)
-    with connection.cursor() as cursor:
-        cursor.execute(APPEND, [orjson.dumps(row).decode(), row_hash])
-        if not cursor.rowcount:
-            return False
+    if not run(APPEND, [orjson.dumps(row).decode(), row_hash]):
+        return False
     head.seq, head.hash, head.timestamp = row["seq"], row_hash, timestamp
     return True

@@ -6,7 +6,10 @@ from itertools import takewhile
 from typing import NamedTuple
 from uuid import UUID
 
+from django.db.models import QuerySet
+
 from argon_client.audit.record import Record
+from argon_core.database.prepared import Parameter, Prepared, run
 from audit.models import Habit
 from audit.reading import cursor_before, events_of, scope
 
@@ -22,6 +25,14 @@ REMEMBERED_NETWORKS = 30
 FEWEST_UNUSUAL = 50
 TIMES_USUAL = 5
 WEIGHT_OF_LATEST_HOUR = 0.2
+
+REMEMBER = """
+    INSERT INTO audit_habit (actor_id, log_id, seen_at, networks, hour, opened, usual)
+    VALUES (%s, %s, %s, %s, %s, %s, %s)
+    ON CONFLICT (actor_id) DO UPDATE SET seen_at = excluded.seen_at, networks = excluded.networks,
+        hour = excluded.hour, opened = excluded.opened, usual = excluded.usual
+    RETURNING 1
+"""
 
 
 class Finding(NamedTuple):
@@ -46,12 +57,14 @@ def _findings(log_id: UUID, fields: Record, entry_count: int) -> Iterator[Findin
     if action == SIGN_IN or action in FAILED_SIGN_INS:
         yield from _repeated_failures(log_id, fields)
     if actor_id and (action == SIGN_IN or action in OPENINGS or action in EXPORTS):
-        habit = Habit.objects.filter(actor_id=actor_id).first() or Habit(actor_id=actor_id, log_id=log_id)
+        habit = _habit_of.first(actor_id) or Habit(actor_id=actor_id, log_id=log_id)
         yield from _new_network(habit, fields["network"])
         if action in OPENINGS:
             yield from _unusual_pace(habit, entry_count or 1)
-        habit.seen_at = time.time_ns()
-        habit.save()
+        run(
+            REMEMBER,
+            [actor_id, log_id, time.time_ns(), habit.networks, habit.hour, habit.opened, habit.usual],
+        )
     if action in EXPORTS:
         yield Finding("bulk_export", 70, "Entries were exported in bulk")
     if fields["metadata"].get("own_access"):
@@ -62,6 +75,11 @@ def _self_grant(fields: Record) -> Finding:
     if fields["actor_id"] in (fields["metadata"].get("target_id"), fields["metadata"].get("member_id")):
         return Finding("self_grant", 70, "They gave themselves access")
     return Finding("self_grant", 30, "They gave access to a group that they are in")
+
+
+@Prepared
+def _habit_of(actor_id: Parameter) -> QuerySet[Habit]:
+    return Habit.objects.filter(actor_id=actor_id)
 
 
 def _repeated_failures(log_id: UUID, fields: Record) -> Iterator[Finding]:

@@ -1,12 +1,15 @@
 """Who someone is in their team, and the parts of the team that they may act on."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 from uuid import UUID
 
 from django.contrib.postgres.expressions import ArraySubquery
 from django.db.models import OuterRef, QuerySet
 
 from accounts.models import User
+from argon_core.database.prepared import Parameter, Prepared
 from argon_core.errors import Conflict, Forbidden, NotFound, SignInNeeded
 from audit.actor import Actor
 from teams.models import Group, GroupMember, Invite, Membership, Role, Team
@@ -48,9 +51,9 @@ class Person:
             raise Forbidden("That has to wait until you are confirmed, or have entered your access key.")
 
 
-def _people(users: QuerySet[User]) -> list[Person]:
+def _standing(users: QuerySet[User]) -> QuerySet[User, Any]:
     groups = ArraySubquery(GroupMember.objects.filter(user=OuterRef("id")).values("group_id"))
-    rows = users.annotate(groups=groups).values_list(
+    return users.annotate(groups=groups).values_list(
         "id",
         "name",
         "team_id",
@@ -60,6 +63,14 @@ def _people(users: QuerySet[User]) -> list[Person]:
         "membership__team__admins_id",
         "groups",
     )
+
+
+@Prepared
+def _standing_of(user_id: Parameter) -> QuerySet[User, Any]:
+    return _standing(User.objects.filter(id=user_id))
+
+
+def _people(rows: Iterable[Any]) -> list[Person]:
     return [
         Person(
             id,
@@ -75,7 +86,7 @@ def _people(users: QuerySet[User]) -> list[Person]:
 
 
 def person_with(user_id: UUID) -> Person:
-    for person in _people(User.objects.filter(id=user_id)):
+    for person in _people(_standing_of(user_id)):
         return person
     raise SignInNeeded("Sign in to continue.")
 
@@ -86,7 +97,7 @@ def person_of(actor: Actor) -> Person:
 
 
 def roster(team_id: UUID) -> list[Person]:
-    return _people(User.objects.filter(membership__team=team_id).order_by("name", "id"))
+    return _people(_standing(User.objects.filter(membership__team=team_id).order_by("name", "id")))
 
 
 def member(person: Person, user_id: UUID) -> Membership:

@@ -11,6 +11,7 @@ from django.db.models.functions import Length
 
 from accounts.models import Envelope
 from argon_client.format.envelopes import WRAPPED_BYTES
+from argon_core.database.prepared import Among, Parameter, Prepared
 from argon_core.fields import to_base64
 from vaults.access import Reach
 from vaults.models import Entry, Favorite
@@ -74,17 +75,20 @@ def rows(entries: QuerySet[Entry]) -> list[Row]:
 
 def envelopes_of(entry_ids: list[UUID]) -> dict[UUID, list[Row]]:
     """Each entry's keys under its parent and under their successors. Sealed ones come with the keyring."""
-    wrapped = Envelope.objects.alias(size=Length("blob")).filter(
-        key__subject_id__in=entry_ids, size=WRAPPED_BYTES
-    )
     envelopes = defaultdict(list)
-    for id, key, generation, holder, blob in wrapped.values_list(
-        "key__subject_id", "key_id", "key__generation", "holder_id", "blob"
-    ):
+    for id, key, generation, holder, blob in _wrapped_keys_of(entry_ids):
         envelopes[id].append(
             {"key": key.hex, "generation": generation, "holder": holder.hex, "blob": to_base64(blob)}
         )
     return envelopes
+
+
+@Prepared
+def _wrapped_keys_of(entry_ids: Parameter) -> QuerySet[Envelope, Any]:
+    wrapped = Envelope.objects.alias(size=Length("blob")).filter(
+        Among("key__subject_id", entry_ids), size=WRAPPED_BYTES
+    )
+    return wrapped.values_list("key__subject_id", "key_id", "key__generation", "holder_id", "blob")
 
 
 def _fingerprint(reach: Reach) -> str:

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 from uuid import UUID
 
+from django.db.models import QuerySet
+
 from accounts.keys import certificates, staleness
 from accounts.models import Envelope, Key
 from accounts.schemas import Bundle, KeyRecord
@@ -12,6 +14,7 @@ from argon_client.format.envelopes import SEALED_BYTES, WRAPPED_BYTES, Place, se
 from argon_client.format.errors import FormatError
 from argon_client.format.keys import CONTAINERS, PRINCIPALS, Kind
 from argon_core.constraints import unless_taken
+from argon_core.database.prepared import Among, Parameter, Prepared
 from argon_core.errors import Conflict, Invalid
 from audit.actor import Actor
 
@@ -42,8 +45,12 @@ def keys_changed(detail: str) -> Conflict:
 
 
 def current_keys(team_id: UUID, subject_ids: Iterable[UUID | None]) -> dict[UUID, Key]:
-    keys = Key.objects.filter(team_id=team_id, subject_id__in=set(subject_ids), current=True)
-    return {key.subject_id: key for key in keys}
+    return {key.subject_id: key for key in _current_keys(team_id, list(set(subject_ids)))}
+
+
+@Prepared
+def _current_keys(team_id: Parameter, subject_ids: Parameter) -> QuerySet[Key]:
+    return Key.objects.filter(Among("subject_id", subject_ids), team_id=team_id, current=True)
 
 
 def store(

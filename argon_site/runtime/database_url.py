@@ -7,7 +7,7 @@ def django_database(url: str) -> dict[str, Any]:
     """Parsed by libpq, so that a URL means the same to Django as to pg_dump."""
     options = conninfo_to_dict(url)
     return {
-        "ENGINE": "django.db.backends.postgresql",
+        "ENGINE": "argon_core.database",
         "NAME": options.pop("dbname", "argon"),
         **{key.upper(): options.pop(key, "") for key in ("user", "password", "host", "port")},
         "OPTIONS": {"connect_timeout": 10, **options},

@@ -5,13 +5,15 @@ from typing import TypeVar
 from uuid import UUID
 
 from django.db.models import Q, QuerySet
+from django.utils import timezone
 
+from argon_core.database.prepared import Among, Parameter, Prepared
 from argon_core.errors import Forbidden, NotFound
 from audit.actor import Actor
 from teams.access import Person, person_of
 from teams.models import Role
 from vaults.access.rules import is_steward, live_grants, resolve
-from vaults.models import Entry, Folder, Resource, Rights, Vault
+from vaults.models import Entry, Folder, Grant, Resource, Rights, Vault
 
 R = TypeVar("R", bound=Resource)
 
@@ -36,8 +38,7 @@ class Reach:
         """The rights given on each resource itself, to the person or to their groups."""
         granted: dict[UUID, int] = defaultdict(int)
         if self.person.confirmed:
-            grants = live_grants().filter(target_id__in=self.person.principal_ids)
-            for resource_id, rights in grants.values_list("resource_id", "rights"):
+            for resource_id, rights in _grants_to(list(self.person.principal_ids), timezone.now()):
                 granted[resource_id] |= rights
         return dict(granted)
 
@@ -92,7 +93,7 @@ class Reach:
         self, ids: Collection[UUID], need: Rights = Rights.READ, *, trashed: bool = False
     ) -> list[Entry]:
         """All or nothing. Each comes with its vault and folder."""
-        found = _entries().filter(trashed_at__isnull=not trashed).in_bulk(ids)
+        found = {entry.id: entry for entry in _entries_among(list(ids)) if bool(entry.trashed_at) == trashed}
         return [self.check(found.get(id), id, need) for id in dict.fromkeys(ids)]
 
     def resource(self, id: UUID, need: Rights = Rights.READ) -> Resource:
@@ -155,3 +156,13 @@ def _folders() -> QuerySet[Folder]:
 
 def _entries() -> QuerySet[Entry]:
     return Entry.objects.select_related("vault", "folder")
+
+
+@Prepared
+def _entries_among(ids: Parameter) -> QuerySet[Entry]:
+    return _entries().filter(Among("id", ids))
+
+
+@Prepared
+def _grants_to(target_ids: Parameter, now: Parameter) -> QuerySet[Grant, tuple[UUID, int]]:
+    return live_grants(now).filter(Among("target_id", target_ids)).values_list("resource_id", "rights")

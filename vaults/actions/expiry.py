@@ -1,10 +1,13 @@
 """Tidies up after time has passed. Rights end at their instant without this; keys go stale through it."""
 
+from datetime import datetime
 from uuid import UUID
 
 from django.db.models import Exists, QuerySet
 from django.utils import timezone
 
+from accounts.models import Token
+from argon_core.database.prepared import Parameter, Prepared
 from audit.actor import job
 from audit.trail import audited
 from teams import events as team_events
@@ -18,10 +21,10 @@ from vaults.models import Grant
 
 def sweep(team_id: UUID) -> None:
     """Runs before every write and every re-keying, so that neither depends on the worker."""
-    grants, invites = _expired_grants().filter(team=team_id), _expired_invites().filter(team=team_id)
-    tokens = expired_tokens().filter(user__team_id=team_id)
-    if not Team.objects.filter(Exists(grants) | Exists(invites) | Exists(tokens), id=team_id).exists():
+    now = timezone.now()
+    if not _has_expiries(team_id, now):
         return
+    grants, invites, tokens = _expired_in(team_id, now)
     with audited(job(team_id)) as trail:
         end_grants(trail, grants, events.GRANT_EXPIRED)
         for invite in invites:
@@ -32,14 +35,23 @@ def sweep(team_id: UUID) -> None:
 
 
 def sweep_every_team() -> None:
-    others = _expired_invites().values_list("team"), expired_tokens().values_list("user__team_id")
-    for team_id in _expired_grants().values_list("team", flat=True).union(*others):
+    for team_id in Team.objects.values_list("id", flat=True):
         sweep(team_id)
 
 
-def _expired_grants() -> QuerySet[Grant]:
-    return Grant.objects.filter(expires_at__lte=timezone.now())
+@Prepared
+def _has_expiries(team_id: Parameter, now: Parameter) -> QuerySet[Team, tuple[UUID]]:
+    grants, invites, tokens = _expired_in(team_id, now)
+    return Team.objects.filter(Exists(grants) | Exists(invites) | Exists(tokens), id=team_id).values_list(
+        "id"
+    )
 
 
-def _expired_invites() -> QuerySet[Invite]:
-    return Invite.objects.filter(expires_at__lte=timezone.now(), accepted_at=None)
+def _expired_in(
+    team_id: UUID | Parameter, now: datetime | Parameter
+) -> tuple[QuerySet[Grant], QuerySet[Invite], QuerySet[Token]]:
+    return (
+        Grant.objects.filter(team=team_id, expires_at__lte=now),
+        Invite.objects.filter(team=team_id, expires_at__lte=now, accepted_at=None),
+        expired_tokens(now).filter(user__team_id=team_id),
+    )

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from typing import Literal
 from uuid import UUID
 
-from django.db.models import Sum
+from django.db.models import QuerySet, Sum
 from django.db.models.functions import Length
 
+from argon_core.database.prepared import Parameter, Prepared
 from argon_core.errors import Invalid, NotFound
 from audit.actor import Actor
 from audit.trail import audited
@@ -40,8 +41,10 @@ def open_entry(*, actor: Actor, entry_id: UUID, number: int | None = None) -> Op
     with audited(actor) as trail:
         reach = reach_of(actor)
         entry = reach.entry(entry_id)
-        which = {"number": number} if number else {"id": entry.latest_id}
-        version = Version.objects.filter(entry=entry, **which).first()
+        if number:
+            version = Version.objects.filter(entry=entry, number=number).first()
+        else:
+            version = _version_with.first(entry.latest_id, entry.id)
         if not version:
             raise NotFound("There is no such version.", target_id=entry_id)
         action = events.ITEM_VIEWED if version.id == entry.latest_id else events.VERSION_VIEWED
@@ -73,6 +76,11 @@ def open_entries(
 def report_copy(*, actor: Actor, entry_id: UUID) -> None:
     with audited(actor) as trail:
         record(trail, events.ITEM_COPIED, reach_of(actor).entry(entry_id), {"reported_by_client": True})
+
+
+@Prepared
+def _version_with(id: Parameter, entry_id: Parameter) -> QuerySet[Version]:
+    return Version.objects.filter(id=id, entry=entry_id)
 
 
 def _versions(entries: Sequence[Entry], history: bool) -> dict[UUID, list[Version]]:

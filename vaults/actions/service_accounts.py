@@ -4,7 +4,6 @@ from datetime import datetime
 from uuid import UUID
 
 from django.db.models import QuerySet
-from django.utils import timezone
 
 from accounts.callers import hash_bearer
 from accounts.keys import bundles
@@ -14,6 +13,7 @@ from accounts.schemas import Bundle, Secret
 from argon_client.format.keys import Kind
 from argon_client.format.service_tokens import bearer_of
 from argon_core.constraints import unless_taken
+from argon_core.database.prepared import Parameter
 from argon_core.errors import Conflict, Forbidden, NotFound
 from audit.actor import Actor
 from audit.catalogue import Action
@@ -28,8 +28,8 @@ def tokens_of_team(team_id: UUID) -> QuerySet[Token]:
     return _tokens().filter(user__team_id=team_id).select_related("user", "created_by").order_by("name")
 
 
-def expired_tokens() -> QuerySet[Token]:
-    return _tokens().filter(expires_at__lte=timezone.now())
+def expired_tokens(now: datetime | Parameter) -> QuerySet[Token]:
+    return _tokens().filter(expires_at__lte=now)
 
 
 def _tokens() -> QuerySet[Token]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from uuid import UUID
 
-from django.db.models.functions import Now
+from django.db.models import QuerySet
 
 from accounts.keys import bundles
 from accounts.keys.bundles import Edge, NewKey
@@ -12,6 +12,7 @@ from accounts.models import Key
 from accounts.schemas import Bundle
 from argon_client.format.keys import Kind
 from argon_client.format.versions import VersionHeader, verify_version
+from argon_core.database.prepared import Parameter, Prepared, run
 from argon_core.errors import Conflict, Invalid
 from audit.actor import Actor
 from audit.trail import audited
@@ -22,6 +23,21 @@ from vaults.actions.expiry import sweep
 from vaults.models import Entry, Favorite, Rights, Version
 from vaults.recording import record, record_entries
 from vaults.schemas import NewEntry, VersionIn
+
+_VERSION_COLUMNS = (
+    *("id", "entry_id", "number", "secret_version", "key_id", "author_id", "author_key_id"),
+    *("overview", "details", "signature", "file_id"),
+)
+_ADD_VERSION = f"""
+    WITH added AS (
+        INSERT INTO vaults_version ({", ".join(_VERSION_COLUMNS)})
+        VALUES ({", ".join("%s" for _ in _VERSION_COLUMNS)}) RETURNING id, entry_id, created_at
+    )
+    UPDATE vaults_entry SET latest_id = added.id, changed_at = added.created_at,
+        secret_changed_at = CASE WHEN %s THEN added.created_at ELSE secret_changed_at END,
+        tags = coalesce(%s, tags)
+    FROM added WHERE vaults_entry.id = added.entry_id RETURNING 1
+"""  # noqa: S608
 
 
 def create_entries(
@@ -87,7 +103,7 @@ def save_entry(
         sweep(actor.team_id)
         reach = reach_of(actor)
         entry = reach.entry(entry_id, Rights.WRITE)
-        latest = Version.objects.defer("overview", "details").get(id=entry.latest_id)
+        latest = _header_of(entry.latest_id)[0]
         if bytes(latest.signature) == version.signature:
             return
         if version.number <= latest.number:
@@ -98,14 +114,9 @@ def save_entry(
             rekeying.require_fresh(reach, [key])
         row = _checked(entry, version, latest, key.id, keys[reach.person.id])
         files.attach(reach.person.id, {version.file: entry.id} if version.file else {})
-        row.save(force_insert=True)
         secret_changed = row.secret_version > latest.secret_version
-        changes: dict[str, object] = {"latest": row, "changed_at": Now()}
-        if secret_changed:
-            changes["secret_changed_at"] = Now()
-        if tags is not None:
-            changes["tags"] = sorted(set(tags))
-        Entry.objects.filter(id=entry.id).update(**changes)
+        stored = [getattr(row, column) for column in _VERSION_COLUMNS]
+        run(_ADD_VERSION, [*stored, secret_changed, None if tags is None else sorted(set(tags))])
         metadata = {
             "number": row.number,
             "secret_version": row.secret_version,
@@ -115,6 +126,11 @@ def save_entry(
         }
         action = events.VERSION_RESTORED if restored_from else events.ITEM_UPDATED
         record(trail, action, entry, metadata, inputs=version.overview + version.details)
+
+
+@Prepared
+def _header_of(version_id: Parameter) -> QuerySet[Version]:
+    return Version.objects.defer("overview", "details").filter(id=version_id)
 
 
 def _already_stored(actor: Actor, entries: Sequence[NewEntry]) -> bool:

@@ -1,0 +1,1 @@
+"""Django's PostgreSQL backend, with what the requests that matter most need."""
