@@ -10,7 +10,7 @@ from kombu.transport import filesystem
 
 
 class Channel(filesystem.Channel):
-    def _put(self, queue: str, payload: dict[str, Any], **kwargs: Any) -> None:
+    def _put(self, queue: str, payload: dict[str, Any], **kwargs: Any) -> None:  # type: ignore[override]
         """Kombu writes in place, where the worker can read half a message. This renames a finished file."""
         file = Path(self.data_folder_out, f"{time.time_ns()}_{uuid4()}.{queue}.msg")
         draft = file.with_suffix(".draft")

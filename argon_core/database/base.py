@@ -36,7 +36,7 @@ class DatabaseWrapper(base.DatabaseWrapper):
             cursor = self._cursors[statement]
             if self.queries_logged:
                 self.queries_log.append({"sql": statement, "time": "0"})
-            self.make_cursor(cursor).execute(statement, parameters)
+            self.make_cursor(cursor).execute(statement, parameters)  # type: ignore[arg-type]
             rows = cursor.fetchall()
         if cursor.pgresult:
             cursor.pgresult.clear()

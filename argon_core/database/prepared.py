@@ -10,7 +10,7 @@ from typing import Any, Generic, TypeVar, cast
 
 from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.models import Expression, F, Field, Lookup, QuerySet
-from django.db.models.query import ModelIterable, get_related_populators  # type: ignore[attr-defined]
+from django.db.models.query import ModelIterable, get_related_populators
 
 from argon_core.database.base import DatabaseWrapper
 
@@ -76,7 +76,7 @@ def _model_maker(compiler: Any) -> Callable[[Sequence[Any]], Any]:
     model, positions = compiler.klass_info["model"], compiler.klass_info["select_fields"]
     own = slice(positions[0], positions[-1] + 1)
     names = [column.target.attname for column, _, _ in compiler.select[own]]
-    relations = get_related_populators(compiler.klass_info, compiler.select, DEFAULT_DB_ALIAS)
+    relations = get_related_populators(compiler.klass_info, compiler.select, DEFAULT_DB_ALIAS)  # type: ignore[call-arg]
 
     def make(row: Sequence[Any]) -> Any:
         instance = model.from_db(DEFAULT_DB_ALIAS, names, row[own])
