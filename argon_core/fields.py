@@ -55,6 +55,8 @@ NewId = UUID4
 Counter = Annotated[int, Field(ge=1, lt=2**31)]
 Name = Annotated[str, AfterValidator(clean_name)]
 Address = Annotated[str, AfterValidator(clean_address)]
+# A client's clock may run ahead.
+PastTime = Annotated[AwareDatetime, AfterValidator(lambda moment: min(moment, timezone.now()))]
 FutureTime = Annotated[AwareDatetime, AfterValidator(_in_the_future)]
 
 

@@ -6,7 +6,7 @@ from uuid import UUID
 from pydantic import AfterValidator, Field
 
 from accounts.schemas import Bundle, Statement
-from argon_core.fields import Address, Binary, Counter, FutureTime, KeyId, Name, NewId, Schema
+from argon_core.fields import Address, Binary, Counter, FutureTime, KeyId, Name, NewId, PastTime, Schema
 from teams.models import Role
 from vaults.models import Entry
 from vaults.models.entries import MOST_TAGS, TAG_LENGTH
@@ -44,6 +44,9 @@ class NewEntry(Schema):
     folder: UUID | None = None
     tags: Tags = []
     favorite: bool = False
+    secret_changed_at: Annotated[
+        PastTime | None, Field(description="For an imported entry: how old its password already is.")
+    ] = None
     versions: Annotated[
         list[VersionIn], Field(min_length=1, max_length=1000, description="Oldest first, numbered from 1.")
     ]

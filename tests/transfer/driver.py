@@ -42,7 +42,7 @@ class Findings(dict):
 def flat(item):
     content = item["content"]["overview"] | item["content"]["details"]
     fields = [(each["name"], each["value"], each["hidden"]) for each in content.get("fields", [])]
-    files = [item["file"]] if "file" in item else item.get("attachments", [])
+    files = [item["file"]] if item.get("file") else item.get("attachments", [])
     members = content | {
         "type": item.get("type"),
         "folder": "/".join(item.get("folder", [])),

@@ -71,6 +71,7 @@ def create_entries(
             row = Entry(
                 id=new.id, vault=vault, folder_id=new.folder, type=new.type, tags=sorted(set(new.tags))
             )
+            row.secret_changed_at = new.secret_changed_at or row.secret_changed_at
             previous = None
             for version in new.versions:
                 previous = _checked(row, version, previous, key_ids[new.id], keys[reach.person.id])

@@ -32,7 +32,8 @@ export async function writeArchive(vaults: ExportedVault[], password: string): P
   });
   const entryOf = (item: Item) => {
     const { type, folder, tags, favorite, history } = item;
-    return { type, folder, tags, favorite, versions: [...history, item].map(versionOf) };
+    const versions = [...history, item].map(versionOf);
+ return { type, folder, tags, favorite, secret_changed_at: item.secretChangedAt, versions };
   };
   const json = toJson({
     exported_at: new Date().toISOString(),

@@ -11,7 +11,7 @@ import {
   type ReadItem,
   SECRET_MEMBERS,
 } from "./item.ts";
-import { isRecord, isYes, type Loose, labelOf, list, lookUp, text } from "./loose.ts";
+import { isNo, isRecord, isYes, type Loose, labelOf, list, lookUp, pastTime, text } from "./loose.ts";
 import type { Reading } from "./reading.ts";
 
 export type Slot =
@@ -21,7 +21,8 @@ export type Slot =
   | "notes"
   | "tag"
   | "favorite"
-  | "expiryMonth"
+  | "changed"
+| "expiryMonth"
   | "expiryYear"
   | "field"
   | "hidden"
@@ -48,6 +49,7 @@ export class Draft {
   title = "";
   folder: string[] = [];
   favorite = false;
+  secretChangedAt?: string;
   /** A document, as opposed to a file attached to something else. */
   file?: Attachment;
   readonly attachments: Attachment[] = [];
@@ -66,6 +68,10 @@ export class Draft {
     return this.values.has(member);
   }
 
+  isBlank(): boolean {
+    return this.values.size + this.urls.size + this.notes.length === 0;
+  }
+
   warn(message: string): void {
     this.warnings.push(message);
   }
@@ -82,9 +88,10 @@ export class Draft {
     else if (slot === "url") this.urls.add(value.trim());
     else if (slot === "tag") this.tags.add(value.trim());
     else if (slot === "notes") this.notes.push(value);
-    else if (slot === "favorite") this.favorite ||= isYes(value);
+    else if (slot === "favorite" && (isYes(value) || isNo(value))) this.favorite ||= isYes(value);
+    else if (slot === "changed") this.secretChangedAt ??= pastTime(value);
     else if (slot === "expiryMonth" || slot === "expiryYear") this.expiry[slot] = value.trim();
-    else if (slot === "field") this.field(label, value);
+    else if (slot === "field" || slot === "favorite") this.field(label, value);
     else if (slot === "hidden") this.field(label, value, true);
     else this.putMember(slot, value, label);
   }
@@ -166,12 +173,15 @@ export class Draft {
     const earlier = oldPasswords.map((password) => ({
       content: { ...content, details: { ...content.details, password } },
     }));
+    if (reading.damagedText && JSON.stringify(content).includes("\ufffd")) {
+      this.warn("Some of its characters could not be read, and show as \ufffd.");
+    }
     for (const message of new Set(this.warnings)) {
       reading.found.problems.push({ where, title: content.overview.title, message });
     }
-    const { folder, favorite, file, attachments } = this;
+    const { folder, favorite, file, attachments, secretChangedAt } = this;
     const tags = [...this.tags].filter(Boolean);
     const history = [...this.history, ...earlier];
-    return { where, type, content, folder, tags, favorite, history, attachments, ...(file && { file }) };
+    return { where, type, content, folder, tags, favorite, history, attachments, file, secretChangedAt };
   }
 }

@@ -114,6 +114,7 @@ export function decodeText(bytes: Uint8Array, reading: Reading): string {
     const marked = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
     const body = bytes.subarray(marked ? 3 : 0);
     text = new TextDecoder(guess(body, reading)).decode(body);
+    reading.damagedText ||= text.includes("\ufffd");
   }
   // Some editors add a second mark, and DOS tools end a file with Ctrl+Z or with zeros.
   let end = text.length;

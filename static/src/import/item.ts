@@ -20,6 +20,8 @@ export interface Item extends ItemVersion {
   folder: string[];
   tags: string[];
   favorite: boolean;
+  /** When the password last changed, or the latest time at which it can have. */
+  secretChangedAt?: string;
   /** Earlier versions, oldest first. */
   history: ItemVersion[];
 }

@@ -31,7 +31,20 @@ export function text(value: unknown): string {
 }
 
 export function isYes(value: unknown): boolean {
-  return /^(true|1|yes|y|x|wahr|vrai|verdadero)$/i.test(text(value).trim());
+  const word = text(value).normalize("NFKC").trim();
+  return Number(word) === 1 || /^(true|yes|y|x|wahr|vrai|verdadero)$/i.test(word);
+}
+
+export function isNo(value: unknown): boolean {
+  const word = text(value).normalize("NFKC").trim();
+  return Number(word) === 0 || /^(false|no|n|falsch|faux|falso)$/i.test(word);
+}
+
+/** ISO 8601, or Unix time in seconds or milliseconds. Times that cannot be right give nothing. */
+export function pastTime(value: string): string | undefined {
+  const number = Number(value);
+  const time = /^\d{4}-\d\d-\d\d/.test(value) ? Date.parse(value) : number * (number < 1e11 ? 1000 : 1);
+  return time > Date.UTC(1995, 0) && time < Date.now() ? new Date(time).toISOString() : undefined;
 }
 
 /** A table's own row: names such as "constructor" come from files too. */

@@ -24,9 +24,14 @@ const UNREADABLE: Record<string, string> = {
   "1f8b08": "This file is compressed with gzip. Unpack it first.",
 };
 
+/** Text that was copied out of a chat or a wiki. The blank line keeps the lines' numbers. */
+function unfenced(text: string): string {
+  return text.startsWith("```") ? text.replace(/^```\w*(?=[\r\n])/, "").replace(/[\r\n]```\s*$/, "") : text;
+}
+
 async function readText(bytes: Uint8Array, reading: Reading, members = new Members()): Promise<void> {
   checkSize("The text", bytes.length, LIMITS.textBytes);
-  const text = decodeText(bytes, reading);
+  const text = unfenced(decodeText(bytes, reading));
   const start = text.trimStart().slice(0, 200);
   if (start === "") throw new Refusal("The file is empty.");
   if (start.startsWith("-----BEGIN PGP"))

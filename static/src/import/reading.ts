@@ -70,6 +70,8 @@ export interface Findings {
 }
 
 export class Reading {
+  /** Whether some bytes were no character in the chosen encoding. */
+  damagedText = false;
   readonly found: Findings = {
     format: "",
     items: [],

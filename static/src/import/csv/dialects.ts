@@ -68,7 +68,7 @@ export const DIALECTS: readonly Dialect[] = [
   },
   {
     name: "Bitwarden",
-    signature: "name loginusername loginpassword",
+    signature: "loginusername loginpassword",
     columns: {
       type: "type",
       title: "name",
@@ -131,7 +131,7 @@ export const DIALECTS: readonly Dialect[] = [
       notes: "note",
       totp: "totp",
       folder: "vault",
-      ignore: "createtime modifytime",
+      changed: "modifytime", ignore: "createtime",
     },
     types: { login, alias: login, note, creditcard: card, identity },
     packedNotes: "proton",
@@ -139,7 +139,7 @@ export const DIALECTS: readonly Dialect[] = [
   {
     name: "Firefox",
     signature: "url username password httprealm",
-    columns: { ...LOGIN, ignore: "formactionorigin guid timecreated timelastused timepasswordchanged" },
+    columns: { ...LOGIN, changed: "timepasswordchanged", ignore: "formactionorigin guid timecreated timelastused" },
     type: login,
     placeholders: { "chrome://FirefoxAccounts": "internal" },
   },
@@ -200,7 +200,7 @@ export const DIALECTS: readonly Dialect[] = [
   {
     name: "KeePassXC",
     signature: "group title username password lastmodified",
-    columns: { ...KEEPASS, ignore: "icon lastmodified created" },
+    columns: { ...KEEPASS, changed: "lastmodified", ignore: "icon created" },
     rootGroup: "always",
   },
   {
@@ -273,9 +273,9 @@ export const ANY_OTHER: Dialect = {
   signature: "",
   columns: {
     title: "title name account accountname service sitename system entry item titel titre titulo nom nombre",
-    username: "username user login loginname userid benutzername benutzer identifiant utilisateur usuario",
+    username: "username user login loginname loginusername userid benutzername benutzer identifiant utilisateur usuario",
     password:
-      "password pass pwd pw passphrase secret passwort kennwort motdepasse contrasena senha wachtwoord",
+      "password loginpassword pass pwd pw passphrase secret passwort kennwort motdepasse contrasena senha wachtwoord",
     url: "url urls uri website websiteaddress site link loginurl webseite siteweb sitioweb",
     notes: "notes note comments comment description extra notizen kommentar remarques notas",
     totp: "totp otp otpauth 2fa mfa onetimecode onetimepassword otpsecret totpsecret",

@@ -110,6 +110,7 @@ class TableReader {
     }
     if (this.hasRoot) draft.folder.shift();
     if (this.hasRoot && RECYCLE_BINS.test(draft.folder[0] ?? "")) return this.reading.trash();
+    if (draft.isBlank()) draft.warn("It has no username, password, website or notes.");
     if (draft.type === EntryType.file) draft.type = EntryType.note;
     return draft.finish(this.reading, where);
   }

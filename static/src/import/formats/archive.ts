@@ -6,6 +6,7 @@ import { count, list, type Members, members, text } from "../../crypto/members.t
 import { loadSodium } from "../../crypto/sodium.ts";
 import type { ItemVersion, ReadItem } from "../item.ts";
 import { checkSize, LIMITS } from "../limits.ts";
+import { pastTime } from "../loose.ts";
 import { Locked, type Reading } from "../reading.ts";
 
 const LENGTH_BYTES = 4;
@@ -42,7 +43,7 @@ function itemOf(entry: Members, top: string[], files: Blob, where: string): Read
     type,
     folder,
     tags,
-    favorite: entry.favorite === true,
+    favorite: entry.favorite === true, secretChangedAt: pastTime(String(entry.secret_changed_at)),
     history,
     attachments: [],
   };

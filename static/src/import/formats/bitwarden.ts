@@ -74,6 +74,7 @@ function draftOf(source: Loose): Draft {
   for (const uri of list(login.uris)) draft.put("url", typeof uri === "string" ? uri : text(record(uri).uri));
   for (const passkey of list(login.fido2Credentials)) draft.keepPasskey(passkey);
   putFields(draft, records(source.fields));
+  draft.put("changed", text(login.passwordRevisionDate ?? source.creationDate ?? source.revisionDate));
   if (source.archivedDate) draft.put("tag", "archived");
   const used = (old: Loose) => text(old.lastUsedDate);
   const history = records(source.passwordHistory).reverse();

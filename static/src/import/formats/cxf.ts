@@ -91,6 +91,7 @@ function draftOf(source: Loose, titles: Map<unknown, string>): Draft {
   const credentials = records(source.credentials);
   const scope = record(source.scope);
   draft.favorite = source.favorite === true;
+  draft.put("changed", text(source.modifiedAt));
   for (const url of list(scope.urls)) draft.put("url", text(url));
   for (const { bundleId } of records(scope.androidApps)) draft.put("url", `androidapp://${text(bundleId)}`);
   for (const tag of list(source.tags)) draft.put("tag", text(tag));

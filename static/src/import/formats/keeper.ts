@@ -29,7 +29,8 @@ const RECORD: Slots = {
   password: "password",
   login_url: "url",
   notes: "notes",
-  ...ignoring("uid $type custom_fields folders schema references last_modified attachments"),
+ last_modified: "changed",
+ ...ignoring("uid $type custom_fields folders schema references attachments"),
 };
 
 /** By the type that a custom field's name starts with. */

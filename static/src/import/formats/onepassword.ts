@@ -88,6 +88,7 @@ function draftOf(source: Loose, members: Members): Draft {
   draft.type = category?.type;
   draft.favorite = Number(source.favIndex) > 0;
   draft.put("title", text(overview.title));
+  draft.put("changed", text(source.updatedAt));
   for (const { url } of [overview, ...records(overview.urls)]) draft.put("url", text(url));
   for (const tag of list(overview.tags)) draft.put("tag", text(tag));
   if (source.state === "archived") draft.put("tag", "archived");

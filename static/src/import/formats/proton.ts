@@ -66,6 +66,7 @@ function draftOf(source: Loose, members: Members): Draft {
   const data = item(source.data);
   draft.type = lookUp(TYPES, text(data.type));
   draft.favorite = source.pinned === true;
+  draft.put("changed", text(source.modifyTime));
   draft.take(record(data.metadata), { name: "title", note: "notes", itemUuid: "ignore" });
   putContent(draft, record(data.content));
   draft.put("username", text(source.aliasEmail), "Alias");

@@ -107,7 +107,7 @@ class DatabaseReader {
     }
     putStrings(draft, strings);
     if (textAt(entry, "Times", "Expires") === "True")
-      draft.put("field", dayOf(textAt(entry, "Times", "ExpiryTime")), "Expires");
+      draft.put("field", isoTime(textAt(entry, "Times", "ExpiryTime")).slice(0, 10), "Expires");
     draft.put("field", textAt(entry, "OverrideURL"), "Override URL");
     draft.put("field", textAt(entry, "AutoType", "DefaultSequence"), "Auto-Type");
     return draft;
@@ -120,6 +120,7 @@ class DatabaseReader {
     const draft = this.draftOf(entry, TYPES_BY_NAME.get(data.get(CUSTOM_DATA.type) ?? ""));
     draft.folder = folder;
     draft.favorite = data.has(CUSTOM_DATA.favorite);
+ draft.put("changed", isoTime(textAt(entry, "Times", "LastModificationTime")));
     for (const tag of textAt(entry, "Tags").split(/[;,]/)) draft.put("tag", tag);
     draft.attachments.push(...this.filesOf(entry, draft));
     if (draft.type === EntryType.file) {
@@ -158,10 +159,10 @@ class DatabaseReader {
 }
 
 /** KDBX 4 writes a time as the seconds since the year 1, in base64. */
-function dayOf(time: string): string {
-  if (time.includes(":") || time.length !== 12) return time.slice(0, 10);
+function isoTime(time: string): string {
+  if (time.includes(":") || time.length !== 12) return time;
   const seconds = Number(new DataView(fromBase64(time).buffer).getBigInt64(0, true));
-  return new Date(Date.parse("0001-01-01T00:00:00Z") + seconds * 1000).toJSON()?.slice(0, 10) ?? "";
+  return new Date(Date.parse("0001-01-01T00:00:00Z") + seconds * 1000).toJSON() ?? "";
 }
 
 export function readDatabase(database: Database, reading: Reading): void {
