@@ -12,6 +12,7 @@ urlpatterns = [
     path("", include("vaults.urls.team")),
     path("", include("teams.urls")),
     path("dashboard", dashboard, name="dashboard"),
+    path("", include("vaults.urls.transfer")),
     path("", include("audit.urls")),
     path("", include("accounts.views.audit_tokens")),
     path("", include("argon_site.compliance.urls")),

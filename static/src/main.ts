@@ -3,3 +3,4 @@ import "./elements/account/index.ts";
 import "./elements/audit/index.ts";
 import "./elements/vault/index.ts";
 import "./elements/team/index.ts";
+import "./elements/transfer/index.ts";

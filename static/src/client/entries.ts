@@ -30,6 +30,8 @@ export interface Draft {
   readonly favorite?: boolean;
   /** Earlier versions, oldest first. */
   readonly history?: readonly Content[];
+  /** For an import: how old the password already is. */
+  readonly secretChangedAt?: string;
 }
 
 // The server's limits, in base64 characters.
@@ -73,7 +75,17 @@ async function write<T>(
   }
 }
 
-function encryptDraft(keys: Keys, { id, type, place, content, tags, favorite, history = [] }: Draft) {
+function encryptDraft(keys: Keys, draft: Draft) {
+  const {
+    id,
+    type,
+    place,
+    content,
+    tags,
+    favorite,
+    history = [],
+    secretChangedAt: secret_changed_at,
+  } = draft;
   const key = Key.generate("entry", id);
   let secretVersion = 0;
   const versions = [...history, content].map((next, index) => {
@@ -82,7 +94,11 @@ function encryptDraft(keys: Keys, { id, type, place, content, tags, favorite, hi
     return encrypt(keys, key, { entry: id, type, number: index + 1 }, secretVersion, next);
   });
   const size = versions.reduce((sum, v) => sum + v.overview.length + v.details.length + RECORD_CHARACTERS, 0);
-  return { key, size, entry: { id, type, folder: place.folder || null, tags, favorite, versions } };
+  return {
+    key,
+    size,
+    entry: { id, type, folder: place.folder || null, tags, favorite, secret_changed_at, versions },
+  };
 }
 
 /** Sends as many of the first drafts as one request holds, and returns how many that was. */

@@ -2,14 +2,14 @@ import { checkStretching, type Stretching } from "../crypto/password.ts";
 import type { StretchRequest } from "../workers/argon2.ts";
 
 /** Workers are built beside the page's script, wherever static files are served from. */
-function workerAddress(): URL {
+export function workerAddress(name: string): URL {
   const main = document.querySelector<HTMLScriptElement>('script[type="module"][src]');
-  return new URL("workers/argon2.js", main?.src);
+  return new URL(`workers/${name}.js`, main?.src);
 }
 
 export async function stretchInWorker(password: string, stretching: Stretching): Promise<Uint8Array> {
   checkStretching(stretching);
-  const worker = new Worker(workerAddress(), { type: "module" });
+  const worker = new Worker(workerAddress("argon2"), { type: "module" });
   try {
     return await new Promise((resolve, reject) => {
       worker.onmessage = ({ data }: MessageEvent<Uint8Array>) => resolve(data);

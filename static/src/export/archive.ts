@@ -33,7 +33,7 @@ export async function writeArchive(vaults: ExportedVault[], password: string): P
   const entryOf = (item: Item) => {
     const { type, folder, tags, favorite, history } = item;
     const versions = [...history, item].map(versionOf);
- return { type, folder, tags, favorite, secret_changed_at: item.secretChangedAt, versions };
+    return { type, folder, tags, favorite, secret_changed_at: item.secretChangedAt, versions };
   };
   const json = toJson({
     exported_at: new Date().toISOString(),

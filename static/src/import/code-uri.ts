@@ -1,4 +1,4 @@
-import { Secret, URI } from "otpauth";
+import { tryCodeSource } from "../vault/one-time-code.ts";
 
 export interface CodeSettings {
   secret: string;
@@ -26,10 +26,5 @@ export function codeUri({ secret, account = "", algorithm = "", ...settings }: C
 }
 
 export function isUsableCode(text: string): boolean {
-  try {
-    if (/^\s*otpauth:/i.test(text)) return Boolean(URI.parse(text.trim().replace("/?", "/a?")));
-    return Secret.fromBase32(text.replace(/[\s-]/g, "")).bytes.length > 0;
-  } catch {
-    return false;
-  }
+  return !(tryCodeSource(text) instanceof Error);
 }

@@ -22,7 +22,7 @@ export type Slot =
   | "tag"
   | "favorite"
   | "changed"
-| "expiryMonth"
+  | "expiryMonth"
   | "expiryYear"
   | "field"
   | "hidden"

@@ -27,7 +27,7 @@ const CODE_PAGES: Record<string, CodePage> = {
   "windows-1255": { label: "Hebrew (Windows-1255)", word: /^[א-ת]{2,}$/u },
   "windows-1256": { label: "Arabic (Windows-1256)", word: /^\p{Script=Arabic}{2,}$/u },
   "windows-1257": { label: "Baltic (Windows-1257)", word: latin("āąäčēėęģīįķļņõöšūųüž") },
-  "windows-874": { label: "Thai (Windows-874)", word: /^\p{Script=Thai}{3,}$/u },
+  "windows-874": { label: "Thai (Windows-874)", word: /^(?!.*[ะ-ู]{2})[ก-ฮเ-ไ][ก-ฮะ-ูเ-์]{2,}$/u },
   shift_jis: { label: "Japanese (Shift JIS)", word: /^[\w]*[ぁ-ー一-鿿]{2,}[\w]*$/u },
   "euc-kr": { label: "Korean (EUC-KR)", word: /^[\w]*[가-힣]{2,}[\w]*$/u },
   gbk: { label: "Simplified Chinese (GBK)", word: /^[\w]*[一-鿿]{2,}[\w]*$/u },

@@ -131,7 +131,8 @@ export const DIALECTS: readonly Dialect[] = [
       notes: "note",
       totp: "totp",
       folder: "vault",
-      changed: "modifytime", ignore: "createtime",
+      changed: "modifytime",
+      ignore: "createtime",
     },
     types: { login, alias: login, note, creditcard: card, identity },
     packedNotes: "proton",
@@ -139,7 +140,11 @@ export const DIALECTS: readonly Dialect[] = [
   {
     name: "Firefox",
     signature: "url username password httprealm",
-    columns: { ...LOGIN, changed: "timepasswordchanged", ignore: "formactionorigin guid timecreated timelastused" },
+    columns: {
+      ...LOGIN,
+      changed: "timepasswordchanged",
+      ignore: "formactionorigin guid timecreated timelastused",
+    },
     type: login,
     placeholders: { "chrome://FirefoxAccounts": "internal" },
   },
@@ -273,7 +278,8 @@ export const ANY_OTHER: Dialect = {
   signature: "",
   columns: {
     title: "title name account accountname service sitename system entry item titel titre titulo nom nombre",
-    username: "username user login loginname loginusername userid benutzername benutzer identifiant utilisateur usuario",
+    username:
+      "username user login loginname loginusername userid benutzername benutzer identifiant utilisateur usuario",
     password:
       "password loginpassword pass pwd pw passphrase secret passwort kennwort motdepasse contrasena senha wachtwoord",
     url: "url urls uri website websiteaddress site link loginurl webseite siteweb sitioweb",

@@ -9,6 +9,7 @@ export interface Table {
   header: string[];
   /** What stands above the header. */
   preamble: Row[];
+  lineEnd: string;
   rows: Row[];
 }
 
@@ -67,7 +68,13 @@ function split(text: string, delimiter: string, header: Row, dialect: Dialect): 
   const rows = [...rowsOf(text, delimiter, padded)];
   const at = rows.findIndex((row) => row.line === header.line);
   const names = (rows[at] ?? header).cells.map((name) => name.trim());
-  return { dialect, header: names, preamble: rows.slice(0, at), rows: rows.slice(at + 1) };
+  return {
+    dialect,
+    header: names,
+    lineEnd: header.lineEnd,
+    preamble: rows.slice(0, at),
+    rows: rows.slice(at + 1),
+  };
 }
 
 function looksLikeKeeper(rows: Row[]): boolean {
@@ -95,9 +102,16 @@ function withoutKnownHeader(text: string, { delimiter, start }: Candidate, readi
   const all = [...rowsOf(text, delimiter)];
   const preamble = all.filter((row) => row.line < first.line && !row.cells.slice(1).some(Boolean));
   const rows = all.filter((row) => !preamble.includes(row));
-  if (layout === "keeper") return { dialect: KEEPER, header: KEEPER_HEADER, preamble, rows };
+  if (layout === "keeper")
+    return { dialect: KEEPER, header: KEEPER_HEADER, lineEnd: first.lineEnd, preamble, rows };
   const width = Math.max(...start.map((row) => row.cells.length));
-  return { dialect: ANY_OTHER, header: Array<string>(width).fill(""), preamble, rows };
+  return {
+    dialect: ANY_OTHER,
+    header: Array<string>(width).fill(""),
+    lineEnd: first.lineEnd,
+    preamble,
+    rows,
+  };
 }
 
 export function findTable(text: string, reading: Reading): Table {

@@ -63,8 +63,8 @@ class TableReader {
     return this.columns.find(({ target }) => target === wanted)?.index ?? -1;
   }
 
-  private cellsOf({ cells, lineEnd }: Row, fileLineEnd: string): Cell[] {
-    const converted = lineEnd || fileLineEnd;
+  private cellsOf({ cells, lineEnd }: Row): Cell[] {
+    const converted = lineEnd || this.table.lineEnd;
     return this.columns.map(({ index, name, target }) => {
       let value = cells[index] ?? "";
       if (target === "password") return { name, target, value };
@@ -83,7 +83,7 @@ class TableReader {
   }
 
   read(row: Row, where: string): ReadItem | undefined {
-    const { dialect, header, rows } = this.table;
+    const { dialect, header } = this.table;
     const { found } = this.reading;
     if (row.cells.every((cell, index) => cell.trim() === (header[index] ?? "")) && row.cells.length > 1) {
       this.reading.warn(where, "It repeats the header, and is left out.");
@@ -98,7 +98,7 @@ class TableReader {
 
     const draft = new Draft();
     draft.type = placeholder === "note" ? EntryType.note : dialect.type;
-    for (const cell of this.cellsOf(row, rows[0]?.lineEnd ?? "")) {
+    for (const cell of this.cellsOf(row)) {
       if (!(placeholder && cell.target === "url")) putCell(draft, cell, dialect);
     }
     putSurplus(draft, row.cells.slice(header.length), header.length, dialect);

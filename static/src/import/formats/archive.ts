@@ -43,7 +43,8 @@ function itemOf(entry: Members, top: string[], files: Blob, where: string): Read
     type,
     folder,
     tags,
-    favorite: entry.favorite === true, secretChangedAt: pastTime(String(entry.secret_changed_at)),
+    favorite: entry.favorite === true,
+    secretChangedAt: pastTime(String(entry.secret_changed_at)),
     history,
     attachments: [],
   };

@@ -29,8 +29,8 @@ const RECORD: Slots = {
   password: "password",
   login_url: "url",
   notes: "notes",
- last_modified: "changed",
- ...ignoring("uid $type custom_fields folders schema references attachments"),
+  last_modified: "changed",
+  ...ignoring("uid $type custom_fields folders schema references attachments"),
 };
 
 /** By the type that a custom field's name starts with. */

@@ -25,10 +25,8 @@ const COMMON: Slots = {
   notes: "notes",
   tags: "tag",
   callback_pass: "hidden",
- write_date: "changed",
-  ...ignoring(
-    "id type urlfilter url_filter auto_submit autosubmit allow_http create_date deleted",
-  ),
+  write_date: "changed",
+  ...ignoring("id type urlfilter url_filter auto_submit autosubmit allow_http create_date deleted"),
   ...ignoring("custom_fields variables totp_code totp_period totp_digits totp_algorithm"),
 };
 

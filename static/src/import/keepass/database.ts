@@ -120,7 +120,7 @@ class DatabaseReader {
     const draft = this.draftOf(entry, TYPES_BY_NAME.get(data.get(CUSTOM_DATA.type) ?? ""));
     draft.folder = folder;
     draft.favorite = data.has(CUSTOM_DATA.favorite);
- draft.put("changed", isoTime(textAt(entry, "Times", "LastModificationTime")));
+    draft.put("changed", isoTime(textAt(entry, "Times", "LastModificationTime")));
     for (const tag of textAt(entry, "Tags").split(/[;,]/)) draft.put("tag", tag);
     draft.attachments.push(...this.filesOf(entry, draft));
     if (draft.type === EntryType.file) {

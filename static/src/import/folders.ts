@@ -1,0 +1,54 @@
+import { api } from "../client/api.ts";
+import type { Place } from "../client/places.ts";
+import type { NewFolder } from "../client/vaults.ts";
+
+interface Vault {
+  id: string;
+  name: string;
+  personal: boolean;
+  rights: number;
+}
+
+export interface Folder {
+  id: string;
+  vault: string;
+  parent: string | null;
+  name: string;
+  path: string[];
+  rights: number;
+}
+
+export async function loadPlaces(): Promise<{ vaults: Map<string, Vault>; folders: Map<string, Folder> }> {
+  const { vaults, folders } = await api.get<{ vaults: Vault[]; folders: Folder[] }>("/v1/vaults");
+  const byId = <T extends { id: string }>(places: T[]) => new Map(places.map((place) => [place.id, place]));
+  return { vaults: byId(vaults), folders: byId(folders) };
+}
+
+/** Finds the folders below a place by their paths, and notes those that have yet to be created. */
+export class FolderTree {
+  readonly missing: NewFolder[] = [];
+  private readonly ids = new Map<string, string>();
+
+  constructor(
+    private readonly top: Place,
+    existing: Iterable<Folder>,
+  ) {
+    for (const { id, vault, parent, name } of existing) {
+      if (vault === top.vault) this.ids.set(`${parent}/${name}`, id);
+    }
+  }
+
+  placeAt(path: string[]): Place {
+    let parent = this.top.folder ?? null;
+    for (const name of path) {
+      let id = this.ids.get(`${parent}/${name}`);
+      if (!id) {
+        id = crypto.randomUUID();
+        this.ids.set(`${parent}/${name}`, id);
+        this.missing.push({ id, name, parent });
+      }
+      parent = id;
+    }
+    return { vault: this.top.vault, folder: parent };
+  }
+}

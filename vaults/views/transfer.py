@@ -1,0 +1,62 @@
+"""The import, export and health pages. The browser does their work, as it needs keys."""
+
+import json
+from uuid import UUID
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from audit.actor import actor_of
+from vaults.access import Reach, reach_of
+from vaults.models import Folder, Rights, Vault
+
+
+@require_safe
+def import_page(request: HttpRequest) -> HttpResponse:
+    chosen = request.GET.get("folder") or request.GET.get("vault")
+    context = {"places": _writable_places(reach_of(actor_of(request))), "chosen": chosen}
+    return render(request, "vaults/transfer/import.html", context)
+
+
+@require_safe
+def export_page(request: HttpRequest) -> HttpResponse:
+    reach = reach_of(actor_of(request))
+    vaults = [(vault, Rights.ADMIN in reach.rights(vault) or vault.personal) for vault in _vaults(reach)]
+    # An entry's rights are those of its folder or vault, unless it has a grant of its own.
+    granted = reach.entries().filter(id__in=list(reach.granted)).select_related("vault", "folder")
+    context = {
+        "vaults": vaults,
+        "withheld": [vault for vault, allowed in vaults if not allowed],
+        "grants": json.dumps({str(entry.id): reach.rights(entry) for entry in granted}),
+        "chosen": request.GET.get("vault"),
+    }
+    return render(request, "vaults/transfer/export.html", context)
+
+
+@require_safe
+def health_page(request: HttpRequest) -> HttpResponse:
+    context = {
+        "vaults": _vaults(reach_of(actor_of(request))),
+        "chosen": request.GET.get("vault"),
+        "any_id": UUID(int=0),
+    }
+    return render(request, "vaults/transfer/health.html", context)
+
+
+def _vaults(reach: Reach) -> list[Vault]:
+    return list(reach.vaults().order_by("-personal", "name"))
+
+
+def _writable_places(reach: Reach) -> list[tuple[list[str], Vault | Folder]]:
+    """Each with the names that lead to it. Personal vaults come first, so nothing is shared by default."""
+    places: list[Vault | Folder] = [*reach.vaults(), *reach.folders()]
+    names = {place.id: place.name for place in places} | {
+        place.vault.id: place.vault.name for place in places
+    }
+    named = [
+        ([names[id] for id in place.lineage if id in names], place)
+        for place in places
+        if Rights.WRITE in reach.rights(place)
+    ]
+    return sorted(named, key=lambda pair: (not pair[1].vault.personal, [name.casefold() for name in pair[0]]))
