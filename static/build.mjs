@@ -26,8 +26,9 @@ await build({
   minify: true,
   legalComments: "linked",
   loader: { ".svg": "dataurl", ".txt": "text", ".woff2": "file" },
-  // Libraries that also run on Node.js ask for these there, and never in a browser.
-  external: ["crypto", "node:*"],
+  // Libraries that also run on Node.js ask for these there. kdbxweb asks everywhere, but uses WebCrypto.
+  external: ["node:*"],
+  alias: { crypto: "data:text/javascript," },
   logLevel: "warning",
 }).catch(() => process.exit(1));
 if (existsSync("src/images")) cpSync("src/images", "dist/images", { recursive: true });

@@ -293,7 +293,7 @@ def test_the_zips_of_dashlane_and_safari_are_read_whole(read):
 
 
 def claiming_two_gib():
-    archive = bytearray(zipped({"data.json": BITWARDEN}))
+    archive = bytearray(zipped({"data.json": hashlib.shake_128().digest(2_200_000)}))
     struct.pack_into("<I", archive, archive.index(b"PK\1\2") + 24, 2**31)
     return bytes(archive)
 

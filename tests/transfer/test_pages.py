@@ -46,6 +46,7 @@ def folder_paths(person):
 
 
 def export(page, format, password=None):
+    page.wait_for_selector("transfer-page:not([inert]) export-form")
     page.get_by_label(format).check()
     with page.expect_download() as download:
         if password:
@@ -117,6 +118,7 @@ def test_an_interrupted_import_is_finished_without_doubles(cast, page, refused):
             route.fallback()
 
     map_columns()
+    screenshot(page, "import-columns")
     page.route("**/v1/entries", fail_the_small_batch)
     with refused(page, 409):
         press(page, "Import 620 entries")
@@ -169,7 +171,8 @@ def test_an_archive_carries_every_type_exactly_to_another_team(cast, new_page, l
     owner.entries.trash(owner.entries.create(vault, "Trashed").id)
 
     page = owner.open_in(new_page(), f"/export?vault={vault.id}")
-    page.get_by_label("Password for the file").fill("password1")
+    page.get_by_label("Password for the file").click()
+    page.keyboard.type("password1")
     press(page, "Export")
     expect(page.get_by_role("alert")).to_contain_text("Choose a stronger password")
     first = export(page, "Argon archive", FILE_PASSWORD)
@@ -229,7 +232,7 @@ def test_exporting_from_a_team_vault_needs_manage_and_is_audited(cast, page, rea
     expect(page.get_by_text("1 entry is left out, as you cannot manage it.")).to_be_visible()
 
     (event,) = read_log(cast.team, "items_exported")
-    assert (event["actor_id"], event["entry_ids"]) == (str(mia.id), [str(managed.id)])
+    assert (event["actor_id"], event["target_id"]) == (str(mia.id), str(managed.id))
     for found in (
         read(plain.read_bytes()),
         read(export(page, "KeePass", STRONG).read_bytes(), password=STRONG),
