@@ -17,3 +17,5 @@ os.environ |= {
 }
 
 from argon_site.settings import *  # noqa: E402, F403
+
+MIDDLEWARE = [*MIDDLEWARE, "tests.fixtures.witness.watch_requests"]  # noqa: F405

@@ -48,6 +48,8 @@ class Entry(models.Model):
 
     @property
     def container(self) -> Vault | Folder:
+        if self.folder:
+            self.folder.vault = self.vault  # Spares a query for each folder.
         return self.folder or self.vault
 
 

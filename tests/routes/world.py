@@ -1,0 +1,44 @@
+"""One of everything that a route can name. None of it belongs to the people who call the routes."""
+
+from uuid import uuid4
+
+from accounts.models import Session, Token
+from argon_client.resources import Role
+from audit.siem.models import Destination
+
+
+def build(cast):
+    keeper, bystander = cast.add("keeper", Role.MANAGER), cast.add("bystander")
+    vault = keeper.vaults.create("Ops")
+    folder = keeper.vaults.create_folder(vault, "AWS")
+    entry, trashed = (keeper.entries.create(folder, title, password="x") for title in ("Root", "Old"))
+    keeper.entries.trash(trashed.id)
+    file = keeper.entries.create_file(vault, "key.pem", b"key")
+    group = keeper.groups.create("Engineering")
+    keeper.groups.add(group, bystander.target)
+    return {
+        "new": uuid4(),
+        "another_new": uuid4(),
+        "vault": vault.id,
+        "folder": folder.id,
+        "entry": entry.id,
+        "trashed": trashed.id,
+        "file_entry": file.id,
+        "file": file.details["file"]["id"],
+        "upload": keeper.entries.upload("half.bin", b"half")["file"]["id"],
+        "grant": keeper.grants.give(folder, bystander.target),
+        "personal_vault": keeper.personal_vault.id,
+        "personal_entry": keeper.entries.create(keeper.personal_vault, "Mine").id,
+        "group": group.id,
+        "keeper": keeper.id,
+        "bystander": bystander.id,
+        "waiting": cast.add("waiting", confirmed=False).id,
+        "invite": keeper.invites.create("invited@example.com").id,
+        "event": cast.owner.api.get("/audit", limit=1)["events"][0]["id"],
+        "audit_token": Token.objects.create(
+            user_id=keeper.id, created_by_id=keeper.id, name="SIEM", scope="audit", token_hash=b"unused"
+        ).id,
+        "session": Session.objects.filter(user=keeper.id).first().id,
+        # With no address, so that its test button reaches for nothing.
+        "destination": Destination.objects.create(log_id=cast.team, kind="webhook", encrypted_config=b"").id,
+    }

@@ -1,0 +1,166 @@
+import pytest
+
+from accounts.models import Envelope, Key
+from argon_client.resources import Rights, Role
+from tests.audit.logs import read
+from tests.cast import refusal
+from tests.clock import expire, in_hours
+from vaults.actions.expiry import sweep_every_team
+
+
+def rights(person, entry):
+    return person.api.post(f"/entries/{entry.id}/open", {})["rights"]
+
+
+def test_rights_are_the_union_of_own_and_group_grants_on_everything_above(cast, vault, folder, entry):
+    group = cast.manager.groups.create("Engineering")
+    cast.manager.groups.add(group, cast.member.target)
+    cast.manager.grants.give(entry, cast.member.target, Rights.VIEW)
+    assert rights(cast.member, entry) == 1
+    cast.manager.grants.give(vault, group, Rights.EDIT)
+    assert rights(cast.member, entry) == 3
+    cast.manager.grants.give(folder, cast.member.target, 5)
+    assert rights(cast.member, entry) == 7
+
+
+def test_an_admin_with_a_read_grant_only_reads_and_lifting_it_is_critical(cast, vault, entry):
+    assert rights(cast.admin, entry) == 7
+    grant = cast.manager.grants.give(vault, cast.admin.target, Rights.VIEW)
+    with refusal(403):
+        cast.admin.entries.save(entry, password="mine")
+    assert read(cast.team, "grants_overridden") == []
+    cast.admin.grants.revoke(grant)
+    assert [event["severity"] for event in read(cast.team, "grants_overridden")] == ["critical"]
+    assert rights(cast.admin, entry) == 7
+
+
+def test_having_created_an_entry_gives_no_rights(cast, vault):
+    grant = cast.manager.grants.give(vault, cast.member.target, Rights.EDIT)
+    entry = cast.member.entries.create(vault, "Theirs")
+    cast.manager.grants.revoke(grant)
+    with refusal(404):
+        cast.member.entries.open(entry.id)
+
+
+def test_a_grant_ends_at_its_instant_and_the_job_logs_it_once(cast, vault, entry):
+    grant = cast.manager.grants.give(vault, cast.member.target, expires_at=in_hours(4))
+    assert rights(cast.member, entry) == 1
+    expire(grant)
+    with refusal(404):
+        cast.member.entries.open(entry.id)
+    assert vault.id.hex not in str(cast.member.api.get("/keys")).replace("-", "")
+    sweep_every_team()
+    sweep_every_team()
+    assert [event["connector"] for event in read(cast.team, "grant_expired")] == ["job"]
+    assert Key.objects.get(subject_id=vault.id).stale
+
+
+def test_a_short_grant_leaves_the_standing_one_and_its_key_in_place(cast, vault, entry):
+    cast.manager.grants.give(vault, cast.member.target, Rights.VIEW)
+    short = cast.manager.grants.give(vault, cast.member.target, Rights.EDIT, expires_at=in_hours(4))
+    assert rights(cast.member, entry) == 3
+    expire(short)
+    sweep_every_team()
+    assert cast.member.signed_in_again().entries.open(entry.id).details["password"] == "first"
+    assert rights(cast.member, entry) == 1
+    assert not Key.objects.filter(stale=True, current=True).exists()
+
+
+def test_someone_granted_one_folder_learns_nothing_of_its_siblings(cast, vault, folder, entry):
+    manager = cast.manager
+    sibling = manager.vaults.create_folder(vault, "Payroll")
+    hidden = [
+        manager.entries.create(place, "Hidden", tags=["salaries"]) for place in (vault, sibling, sibling)
+    ]
+    manager.entries.trash(hidden[-1].id)
+    manager.grants.give(folder, cast.member.target, Rights.MANAGE)
+    api = cast.member.api
+    listing = api.get("/entries")
+    overviews = api.post("/entries/overviews", {"entries": [entry.id, *(each.id for each in hidden)]})
+    assert [row["id"] for row in listing["entries"]] == [row["id"] for row in overviews] == [str(entry.id)]
+    assert listing["count"] == 1
+    seen = str([listing, overviews, api.get("/vaults"), api.get("/keys")])
+    for trace in ["Payroll", "salaries", sibling.id, *(each.id for each in hidden)]:
+        assert str(trace) not in seen
+    assert str(vault.id) not in {envelope["subject"] for envelope in api.get("/keys")["envelopes"]}
+
+
+def test_a_manager_gets_a_groups_key_but_not_what_it_opens(cast):
+    vault, group = cast.admin.vaults.create("Board"), cast.admin.groups.create("Directors")
+    cast.admin.grants.give(vault, group)
+
+    def subjects():
+        return {envelope["subject"] for envelope in cast.manager.api.get("/keys")["envelopes"]}
+
+    assert str(group.id) in subjects()
+    assert str(vault.id) not in subjects()
+    cast.manager.groups.add(group, cast.manager.target)
+    assert str(vault.id) in subjects()
+    assert read(cast.team, "group_member_added")[-1]["metadata"]["own_access"] is True
+
+
+def test_the_teams_log_shows_nothing_of_a_personal_vault(cast, vault):
+    manager = cast.manager
+    diary = manager.vaults.create("Diary", personal=True)
+    kept, moved = (manager.entries.create(diary, title) for title in ("Kept", "Moved"))
+    manager.entries.open(kept.id)
+    manager.entries.move([moved.id], vault)
+    team_log = str(read(cast.team))
+    assert [trace for trace in ("Diary", diary.id, kept.id) if str(trace) in team_log] == []
+    assert read(cast.team, "item_moved_in")[0]["metadata"] == {"before": "a personal vault"}
+    assert [event["target_id"] for event in read(manager.id, "item_viewed")] == [str(kept.id)]
+
+
+def test_a_personal_vault_cannot_be_shared(cast):
+    with refusal(403):
+        cast.member.api.post(
+            "/grants", {"resource": cast.member.personal_vault.id, "target": cast.admin.id, "rights": 1}
+        )
+
+
+def test_a_denial_is_logged_although_its_transaction_rolled_back(cast, entry):
+    with refusal(404):
+        cast.member.entries.open(entry.id)
+    (event,) = read(cast.team, "access_denied")
+    assert (event["actor_id"], event["target_id"]) == (str(cast.member.id), str(entry.id))
+
+
+def test_a_move_says_who_gains_and_who_loses(cast, vault, folder, entry):
+    manager = cast.manager
+    other = manager.vaults.create_folder(vault, "GCP")
+    keeps = cast.add("keeps")
+    for resource, person in [(folder, cast.member), (other, cast.auditor), (entry, keeps), (folder, keeps)]:
+        manager.grants.give(resource, person.target)
+    destination = {"entries": [entry.id], "vault": vault.id, "folder": other.id}
+    effect = manager.api.post("/entries/move/preview", destination)
+    assert [[each["name"] for each in effect[side]] for side in ("gain", "lose")] == [
+        [cast.auditor.name],
+        [cast.member.name],
+    ]
+    manager.entries.move([entry.id], other)
+    assert [len(person.entries.all()) for person in (cast.auditor, keeps, cast.member)] == [1, 1, 0]
+
+
+@pytest.mark.parametrize(("granted", "allowed"), [(Rights.EDIT, False), (Rights.MANAGE, True)])
+def test_moving_out_of_a_team_vault_needs_admin(cast, vault, entry, granted, allowed):
+    cast.manager.grants.give(vault, cast.member.target, granted)
+    cast.manager.grants.give(entry, cast.auditor.target)
+    if not allowed:
+        with refusal(403):
+            cast.member.entries.move([entry.id], cast.member.personal_vault)
+        return
+    cast.member.entries.move([entry.id], cast.member.personal_vault)
+    assert cast.auditor.entries.all() == cast.owner.entries.all() == []
+    assert not Envelope.objects.filter(key__subject_id=entry.id, holder__subject_id=cast.auditor.id).exists()
+
+
+def test_an_unconfirmed_admin_gets_no_team_ciphertext_and_no_say(cast, vault, entry):
+    waiting = cast.add("waiting", Role.ADMIN, confirmed=False)
+    assert waiting.api.get("/entries")["entries"] == []
+    assert {envelope["kind"] for envelope in waiting.api.get("/keys")["envelopes"]} == {"personal"}
+    with refusal(404):
+        waiting.api.post(f"/entries/{entry.id}/open", {})
+    with refusal(403):
+        waiting.api.post(f"/members/{cast.member.id}/removal", {})
+    with refusal(409, "unconfirmed"):
+        cast.manager.api.post("/grants", {"resource": vault.id, "target": waiting.id, "rights": 1})
