@@ -13,6 +13,10 @@ class NotFound(ClientError):
     pass
 
 
+class Forbidden(ClientError):
+    pass
+
+
 class Ambiguous(ClientError):
     pass
 

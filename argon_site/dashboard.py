@@ -22,6 +22,7 @@ from vaults.access.rules import live_grants
 from vaults.actions import expiry, rekeying
 from vaults.models import Entry, Grant, Vault
 from vaults.views.team.members import overseer, waiting_for
+from vaults.views.team.service_accounts import tokens_needing_attention
 from vaults.views.team.wording import Wording
 
 SOON = timedelta(days=3)
@@ -76,6 +77,7 @@ def _about_access(reach: Reach) -> dict[str, object]:
         "invites": invites.filter(accepted_at=None).aggregate(count=Count("id"), first=Min("expires_at")),
         "expiring": [(grant, wording.name(grant.resource)) for grant in grants[:GRANTS_SHOWN]],
         "more_expiring": len(grants[GRANTS_SHOWN:]),
+        "tokens": tokens_needing_attention(person),
         "stale": len(rekeying.plan(reach)),
     }
 

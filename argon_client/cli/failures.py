@@ -2,7 +2,7 @@
 
 from enum import IntEnum
 
-from ..errors import Ambiguous, ApiError, BadInput, Locked, NotFound, Unreachable
+from ..errors import Ambiguous, ApiError, BadInput, Forbidden, Locked, NotFound, Unreachable
 from ..format.errors import FormatError
 
 
@@ -26,6 +26,7 @@ _BY_TYPE: dict[type[Exception], Exit] = {
     Locked: Exit.NOT_SIGNED_IN,
     NotFound: Exit.NOT_FOUND,
     Ambiguous: Exit.AMBIGUOUS,
+    Forbidden: Exit.FORBIDDEN,
     Unreachable: Exit.UNAVAILABLE,
     FormatError: Exit.UNVERIFIED,
 }

@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from ..client import Client
-from ..errors import BadInput, NotFound
+from ..errors import BadInput, Forbidden, NotFound
 from ..format.contents import EntryType
 from ..format.documents import Document
 from ..resources import Container, Draft, Opened
@@ -20,6 +20,7 @@ from .terminal import ask, is_interactive, read_all, say, write
 # Nothing that a shell, a URL or an env file would need quoted.
 _ALPHABET = string.ascii_letters + string.digits
 _GENERATED_LENGTH = 32
+_WRITE = 2
 
 
 def _existing(directory: Directory, name: str) -> Opened | None:
@@ -45,7 +46,10 @@ def _new_place(directory: Directory, name: str, make_folders: bool) -> tuple[Con
         raise NotFound(
             f"There is no folder “{missing}”. Add --parents to make it, or write a title's slash as \\/."
         )
-    return directory.container("/".join(parts[:depth])), folders, title
+    container = directory.container("/".join(parts[:depth]))
+    if not directory.places[container].rights & _WRITE:
+        raise Forbidden(f"You cannot add anything to “{directory.paths[container]}”.")
+    return container, folders, title
 
 
 def _value(field: str, generate: bool, clear: bool) -> str:

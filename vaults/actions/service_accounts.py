@@ -36,6 +36,13 @@ def _tokens() -> QuerySet[Token]:
     return Token.objects.filter(scope=Token.Scope.SERVICE)
 
 
+def token_of(person: Person, service_id: UUID) -> Token:
+    token = tokens_of_team(person.team_id).filter(user=service_id).first()
+    if not token:
+        raise NotFound("There is no such service account.", target_id=service_id)
+    return token
+
+
 def may_revoke(person: Person, token: Token) -> bool:
     return person.role >= Role.ADMIN or token.created_by_id == person.id
 
@@ -78,9 +85,7 @@ def revoke_service_account(*, actor: Actor, service_id: UUID) -> None:
     with audited(actor) as trail:
         person = person_of(actor)
         person.require_keys(Role.MANAGER)
-        token = tokens_of_team(person.team_id).filter(user=service_id).first()
-        if not token:
-            raise NotFound("There is no such service account.", target_id=service_id)
+        token = token_of(person, service_id)
         if not may_revoke(person, token):
             raise Forbidden("Only its maker or an Admin can revoke a service account.", target_id=service_id)
         end_service_account(trail, token, events.SERVICE_REVOKED)

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from vaults.views.team import access, groups, invites, members
+from vaults.views.team import access, groups, invites, members, service_accounts
 
 urlpatterns = [
     path("vaults/<uuid:vault_id>/access", access.vault_access, name="vault_access"),
@@ -12,4 +12,11 @@ urlpatterns = [
     path("team/groups/<uuid:group_id>", groups.group, name="group"),
     path("team/invites", invites.invites, name="invites"),
     path("team/invites/new", invites.invite_people, name="invite_people"),
+    path("team/service-accounts", service_accounts.service_accounts, name="service_accounts"),
+    path("team/service-accounts/new", service_accounts.new_service_account, name="new_service_account"),
+    path(
+        "team/service-accounts/<uuid:service_id>/replace",
+        service_accounts.new_service_account,
+        name="replace_service_account",
+    ),
 ]

@@ -7,7 +7,7 @@ import { binary, members, text } from "./members.ts";
 import { SIGNING_PUBLIC_BYTES } from "./signature.ts";
 import type { TeamRoot } from "./trust.ts";
 
-export type Method = "password" | "recovery" | "passkey" | "session";
+export type Method = "password" | "recovery" | "passkey" | "session" | "service";
 
 export function signInToken(secret: Uint8Array): string {
   return toBase64(derive(secret, "sign-in"));

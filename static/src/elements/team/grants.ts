@@ -6,7 +6,7 @@ import { delegate, element, find } from "../../kit/dom.ts";
 import { ChangeButton, ChangeForm, data, type Outcome, targetOf } from "./changes.ts";
 import { chosenExpiry, showExpiry } from "./duration.ts";
 
-function resourceOf(holder: HTMLElement): Resource {
+export function resourceOf(holder: HTMLElement): Resource {
   return { kind: data(holder, "resourceKind") as Resource["kind"], id: data(holder, "resource") };
 }
 

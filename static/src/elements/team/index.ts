@@ -3,4 +3,5 @@ import "./grants.ts";
 import "./groups.ts";
 import "./invites.ts";
 import "./members.ts";
+import "./service-accounts.ts";
 import "./team.ts";
