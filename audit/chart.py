@@ -42,8 +42,7 @@ class Chart:
 
 def draw(search: Search) -> Chart:
     end = min(search.filters.end or time.time_ns(), time.time_ns())
-    start = search.filters.start or _first_time(search) or end
-    start = min(start, end - 1)
+    start = min(search.filters.start or min(_first_time(search) or end, end - 60 * MINUTE), end - 1)
     unit = next((name for name, width in WIDTHS.items() if end - start <= width * MOST_BARS), "year")
     width = WIDTHS[unit]
     origin = start - start % width

@@ -139,6 +139,8 @@ class FilterForm(forms.Form):
         for name, values in self.query.lists():
             if name not in self.fields:
                 raise _wrong(name[:60], "There is no such parameter.")
+            if not (all(value.strip() for value in values) or isinstance(self, PageForm)):
+                raise _wrong(name, "Give a value, or leave the parameter out.")
             if len(values) > 1 and not isinstance(self.fields[name], ListField):
                 raise _wrong(name, "Give it only once.")
         for name, errors in self.errors.items():
@@ -164,6 +166,8 @@ def _wrong(name: str, reason: str) -> Invalid:
 
 
 class PageForm(FilterForm):
+    """The only one that takes empty values, which the page's unused controls send."""
+
     before = TimeField("Shows the page of events before this time.")
 
 

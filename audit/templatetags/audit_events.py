@@ -9,6 +9,7 @@ from audit.catalogue import Category
 register = template.Library()
 
 CATEGORIES = dict(Category.choices)
+BADGE = '<span class="badge {}">{}</span>'
 TONES = {"warning": "warning", "critical": "danger"}
 
 
@@ -38,13 +39,16 @@ def category_name(record: Record) -> str:
 
 
 @register.filter
-def severity_tone(record: Record) -> str:
-    return TONES.get(record["severity"], "")
+def severity_badge(record: Record) -> SafeString:
+    return format_html(BADGE, TONES.get(record["severity"], ""), record["severity"].capitalize())
 
 
 @register.filter
-def risk_tone(record: Record) -> str:
-    return "danger" if record["risk_score"] >= risk.HIGH else "warning"
+def badges(record: Record) -> SafeString:
+    if not record["risk_score"]:
+        return severity_badge(record)
+    tone = "danger" if record["risk_score"] >= risk.HIGH else "warning"
+    return format_html("{} " + BADGE, severity_badge(record), tone, f"Risk {record['risk_score']}")
 
 
 register.filter("in_words", sentences.in_words)

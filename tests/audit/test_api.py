@@ -125,6 +125,7 @@ def test_a_wrong_parameter_gets_a_400_that_names_it(cast):
         for page in ("/audit", "/audit/download"):
             assert f"{name}: " in text_of(cast.auditor.pages.get(f"{page}?{query}"), 400), query
     for route in (
+        "?actor_id=",
         "?limit=0",
         "?limit=1001",
         "?offset=-1",
