@@ -1,6 +1,6 @@
 import io
-import tracemalloc
 
+import psutil
 import pytest
 from django.core.management import call_command
 
@@ -36,9 +36,7 @@ def filters_on(log):
 
 def bench_audit_log(bench, cast, log):
     def fetch(path):
-        response = cast.auditor.pages.get(path)
-        assert response.status_code == 200
-        return sum(piece.count(b"\n") for piece in response)
+        assert cast.auditor.pages.get(path).status_code == 200
 
     size = f"{log.size:,} events"
     times = {query: bench.seconds(lambda q=query: fetch(f"/audit?{q}")) for query in filters_on(log)}
@@ -47,17 +45,18 @@ def bench_audit_log(bench, cast, log):
     bench.report(f"Audit page, slowest of {len(times)} filters, {size}", slowest, "ms", at_most=100)
     bench.report(f"Audit chart, {size}", bench.seconds(lambda: fetch("/audit/overview")) * 1000, "ms")
 
-    lines = []
-    seconds = bench.seconds(lambda: lines.append(fetch("/audit/download")), rounds=1)
-    assert lines == [log.size + 1]
-    bench.report(f"Audit CSV, {size}", log.size / seconds, "rows/s", at_least=20_000)
+    process, lines = psutil.Process(), []
+    memory = [process.memory_info().rss]
 
-    # Tracing slows the export several times over, so it gets a run of its own.
-    tracemalloc.start()
-    fetch("/audit/download?period=90d")
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    bench.report("Audit CSV, peak of Python's allocations for 90 days of them", peak / 1e6, "MB", at_most=50)
+    def download():
+        for piece in cast.auditor.pages.get("/audit/download"):
+            lines.append(piece.count(b"\n"))
+            memory.append(process.memory_info().rss)
+
+    seconds = bench.seconds(download, rounds=1)
+    assert sum(lines) == log.size + 1
+    bench.report(f"Audit CSV, {size}", log.size / seconds, "rows/s", at_least=20_000)
+    bench.report(f"Audit CSV, extra memory, {size}", (max(memory) - memory[0]) / 1e6, "MB", at_most=50)
 
     seconds = bench.seconds(lambda: call_command("verify_audit", stdout=io.StringIO()), rounds=1)
     bench.report(f"Full verification, {size}", log.size / seconds, "events/s", at_least=10_000)
