@@ -2,13 +2,15 @@
 
 from uuid import UUID
 
-from django.db.models import CharField, Count, Func
+from django.db.models import CharField, Count, F, Func
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from vaults.models import Folder, Vault
 from vaults.views.frames import entries_in, frame, reach_for
+
+RECENT_ENTRIES = 5
 
 
 @require_safe
@@ -38,9 +40,10 @@ def _overview(request: HttpRequest, place: Vault | Folder) -> HttpResponse:
     )
     parent = place if isinstance(place, Folder) else None
     folders = reach_for(request).folders().filter(vault=place.vault, parent=parent)
+    recent = entries.values("id", saved_at=F("latest__created_at"), author=F("latest__author__name"))
     context = {
         "folders": sorted(folders, key=lambda folder: folder.name.casefold()),
         "tags": sorted(tags, key=lambda tag: tag["name"].casefold()),
-        "is_empty": not entries.exists(),
+        "recent": list(recent.order_by("-saved_at", "id")[:RECENT_ENTRIES]),
     }
     return render(request, "vaults/overview.html", frame(request, place, "overview") | context)

@@ -3,11 +3,12 @@
 from uuid import UUID
 
 from django.core.paginator import Paginator
-from django.http import Http404, HttpRequest, HttpResponse
+from django.db.models import Max, Min
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from argon_core.errors import Forbidden
+from argon_core.errors import Forbidden, NotFound
 from vaults.models import Entry, Rights, Version
 from vaults.views.frames import frame, reach_for
 
@@ -42,9 +43,11 @@ def history(request: HttpRequest, entry_id: UUID, number: int | None = None) -> 
     versions = Version.objects.filter(entry=found).order_by("-number")
     rows = versions.values("number", "secret_version", "created_at", "author__name")
     page = Paginator(rows, VERSIONS_PER_PAGE).get_page(request.GET.get("page"))
-    newest = page.paginator.count
-    if number is not None and not 1 <= number <= newest:
-        raise Http404
+    # Retention may have deleted the oldest, so numbers need not start at 1.
+    span = versions.aggregate(oldest=Min("number"), newest=Max("number"))
+    oldest, newest = span["oldest"], span["newest"]
+    if number is not None and not oldest <= number <= newest:
+        raise NotFound("There is no such version.", target_id=entry_id)
     # One more than the page holds, since each row is described against the one before it.
     listed = list(rows[page.start_index() - 1 : page.end_index() + 1])
     older = [*listed[1:], None]
@@ -56,6 +59,7 @@ def history(request: HttpRequest, entry_id: UUID, number: int | None = None) -> 
         ],
         "newest": newest,
         "number": number,
-        "against_newest": number != newest and (number == 1 or "current" in request.GET),
+        "oldest": oldest,
+        "against_newest": number != newest and (number == oldest or "current" in request.GET),
     }
     return render(request, "vaults/history.html", frame(request, found, "history") | context)

@@ -9,6 +9,7 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST, require_safe
 
 from audit.actor import actor_of
+from audit.models import Log
 from vaults.actions import trash
 from vaults.models import Folder, Rights, Vault
 from vaults.views.frames import entries_in, frame, reach_for
@@ -51,7 +52,9 @@ def _show(request: HttpRequest, place: Vault | Folder) -> HttpResponse:
     )
     rights = reach_for(request).rights
     rows = [(entry, Rights.WRITE in rights(entry), Rights.ADMIN in rights(entry)) for entry in page]
-    return render(request, "vaults/trash.html", frame(request, place, "trash") | {"page": page, "rows": rows})
+    policy = Log.objects.filter(id=place.vault.log_id, legal_hold=False)
+    context = {"page": page, "rows": rows, "days": policy.values_list("trash_days", flat=True).first()}
+    return render(request, "vaults/trash.html", frame(request, place, "trash") | context)
 
 
 def _back(request: HttpRequest, message: str) -> HttpResponse:

@@ -1,7 +1,7 @@
 // Links and forms in the shell replace only #page, so that keys and decrypted entries stay in memory.
 import { csrfToken } from "../client/api.ts";
 import { find, findAll } from "./dom.ts";
-import { onHtmx, type Swap } from "./htmx.ts";
+import { type Exchange, onHtmx, type Swap } from "./htmx.ts";
 
 /** Goes to another page of the shell. */
 export function navigate(url: string): Promise<void> {
@@ -44,13 +44,23 @@ function keepFocus(swapped: HTMLElement): void {
 }
 
 let focusedBeforeSwap: Element | null = null;
+let latestVisit: XMLHttpRequest | undefined;
 let settledPath = location.pathname;
 
 onHtmx("configRequest", ({ headers }) => {
   headers["X-CSRFToken"] = csrfToken();
 });
 
+const isVisit = ({ target, requestConfig }: Exchange): boolean =>
+  target === document.body && requestConfig.verb === "get";
+
+onHtmx("beforeRequest", (exchange) => {
+  if (isVisit(exchange)) latestVisit = exchange.xhr;
+});
+
 onHtmx("beforeSwap", (swap) => {
+  // A slow answer must not replace the page that was asked for after it.
+  if (isVisit(swap) && swap.xhr !== latestVisit) swap.shouldSwap = false;
   focusedBeforeSwap = document.activeElement;
   if (!swap.shouldSwap) return;
   const html = swap.xhr.responseText;

@@ -9,7 +9,7 @@ export interface Change {
   readonly after?: Field;
 }
 
-const same = (a: unknown, b: unknown): boolean => JSON.stringify(a) === JSON.stringify(b);
+export const isSame = (a: unknown, b: unknown): boolean => JSON.stringify(a) === JSON.stringify(b);
 
 function byKey(content: Content): Map<string, Field> {
   const title: Field = { key: "title", label: "Title", look: "text", value: content.overview.title };
@@ -21,7 +21,8 @@ export function compare(older: Content | undefined, newer: Content): Change[] {
   return [...new Map([...afters, ...befores])].map(([key, { label }]) => {
     const [before, after] = [befores.get(key), afters.get(key)];
     // A new file may have the name and size of the old one.
-    const equal = same(before, after) && (key !== "file" || same(older?.details.file, newer.details.file));
+    const equal =
+      isSame(before, after) && (key !== "file" || isSame(older?.details.file, newer.details.file));
     const kind = !before ? "added" : !after ? "removed" : equal ? "same" : "changed";
     return { label, kind, before, after };
   });
@@ -30,7 +31,7 @@ export function compare(older: Content | undefined, newer: Content): Change[] {
 function mergePart<Part extends object>(base: Part, mine: Part, theirs: Part): Part {
   const merged = { ...theirs };
   for (const name of Object.keys({ ...base, ...mine }) as (keyof Part)[]) {
-    if (same(base[name], mine[name])) continue;
+    if (isSame(base[name], mine[name])) continue;
     if (mine[name] === undefined) delete merged[name];
     else merged[name] = mine[name];
   }

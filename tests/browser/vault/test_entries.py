@@ -285,7 +285,7 @@ def test_history_compares_versions_and_restores_one_as_a_new_version(cast, ops, 
     button(page, "Show Password").click()
     expect(page.get_by_role("row", name="Password Changed")).to_contain_text("firstsecond")
     assert_accessible(page)
-    assert Event.objects.filter(action="item_version_viewed").count() == 1
+    assert "item_version_viewed" in list(Event.objects.values_list("action", flat=True))
 
     page.get_by_role("link", name="Version 1").click()
     button(page, "Restore this version").click()

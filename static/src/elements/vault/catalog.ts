@@ -34,19 +34,21 @@ function toItem(entry: ListedEntry, trail: string): Item {
   return { entry, name, trail, ...searchable(name, [username, ...urls, ...entry.tags, trail]) };
 }
 
-function publish(entries: readonly ListedEntry[]): void {
+function publish(entries: readonly ListedEntry[]): boolean {
   const places = knownPlaces();
   const fresh = entries.map((entry) => toItem(entry, places.get(entry.folder ?? entry.vault)?.trail ?? ""));
-  if (fresh.length === items.length && fresh.every((item) => byId.get(item.entry.id) === item)) return;
+  if (fresh.length === items.length && fresh.every((item) => byId.get(item.entry.id) === item)) return false;
   byId = new Map(fresh.map((item) => [item.entry.id, item]));
   // With what was sorted before at the front, the sort has little left to do.
   const kept = items.filter((item) => byId.get(item.entry.id) === item);
   items = [...new Set([...kept, ...fresh])].sort((a, b) => alphabetical(a.name, b.name));
   news.dispatchEvent(new Event("change"));
+  return true;
 }
 
-export async function refreshCatalog(): Promise<void> {
-  publish(await listEntries());
+/** Whether anything has changed. */
+export async function refreshCatalog(): Promise<boolean> {
+  return publish(await listEntries());
 }
 
 /** After a change: the counts and names in the sidebar, and the entries. */

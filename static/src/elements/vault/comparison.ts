@@ -10,7 +10,7 @@ const BADGES = {
 } as const;
 
 function changeRow({ label, kind, before, after }: Change): HTMLElement {
-  const sides = [before, after].map((field) => ({
+  const sides = (kind === "same" ? [after] : [before, after]).map((field) => ({
     field,
     cell: element("div", { className: "field-value" }),
   }));
@@ -26,7 +26,7 @@ function changeRow({ label, kind, before, after }: Change): HTMLElement {
     "tr",
     { className: kind },
     element("th", { scope: "row" }, heading),
-    ...sides.map(({ cell }) => element("td", { translate: false }, cell)),
+    ...sides.map(({ cell }) => element("td", { translate: false, colSpan: 2 / sides.length }, cell)),
     element("td", { className: "end" }, secret ? revealButton(secret, show) : ""),
   );
 }

@@ -11,7 +11,7 @@ import { confirmDialog } from "../../kit/dialogs.ts";
 import { delegate, find } from "../../kit/dom.ts";
 import { navigate } from "../../kit/navigation.ts";
 import { toast } from "../../kit/toast.ts";
-import { compare, merge } from "../../vault/changes.ts";
+import { compare, isSame, merge } from "../../vault/changes.ts";
 import { changeTags } from "../../vault/filing.ts";
 import { refreshLists, tagsInVaults } from "./catalog.ts";
 import { comparison } from "./comparison.ts";
@@ -19,6 +19,7 @@ import { ContentForm } from "./content-form.ts";
 import { type Draft, dropDraft, keepDraft, readDraft } from "./drafts.ts";
 import { listAddress } from "./entry-list.ts";
 import type { FileInput } from "./file-input.ts";
+import { problemNotice } from "./plaintext-element.ts";
 import { chosenPlace, knownPlaces, offerPlaces, placesUnder } from "./sidebar.ts";
 import type { TagsInput } from "./tags-input.ts";
 
@@ -52,6 +53,9 @@ class EntryEditor extends AsyncForm {
       if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) this.form.requestSubmit();
     });
     this.addEventListener("focusin", ({ target }) => target === this.control("tags") && this.#suggestTags());
+    this.#fileInput?.addEventListener("change", () => {
+      this.control("title").value ||= this.#fileInput?.file?.name ?? "";
+    });
     const writable = [...knownPlaces().values()].filter((place) => place.writable);
     if (this.#place) offerPlaces(this.#place, writable, placesUnder(listAddress())[0]?.id);
     void this.#start();
@@ -80,8 +84,8 @@ class EntryEditor extends AsyncForm {
     const content = file ? await this.#withFile(typed, file, place) : typed;
     this.progress("Saving…");
     if (base) {
-      await changeTags([id], tagsAtStart, tags);
       if (!(await this.#save(base, content))) return;
+      await changeTags([id], tagsAtStart, tags);
     } else {
       await createEntry({ id, type: this.#type, place, content, tags: [...tags] });
     }
@@ -99,8 +103,9 @@ class EntryEditor extends AsyncForm {
   }
 
   async #save(base: OpenedEntry, content: Content): Promise<boolean> {
+    if (isSame(content, base.content)) return true;
     try {
-      if (JSON.stringify(content) !== JSON.stringify(base.content)) await saveEntry(base, content);
+      this.#base = await saveEntry(base, content);
       return true;
     } catch (error) {
       if (!hasCode(error, "newer_version") || !this.isConnected) throw error;
@@ -108,7 +113,7 @@ class EntryEditor extends AsyncForm {
     const theirs = await openEntry(base.id);
     const merged = merge(base.content, content, theirs.content);
     // My own save, whose answer was lost on the way.
-    if (JSON.stringify(merged) === JSON.stringify(theirs.content)) return true;
+    if (isSame(merged, theirs.content)) return true;
     this.#content.fill(merge(base.content, this.#draft().content, theirs.content));
     this.#base = theirs;
     const changes = compare(base.content, theirs.content).filter(({ kind }) => kind !== "same");
@@ -133,6 +138,7 @@ class EntryEditor extends AsyncForm {
   }
 
   async #start(): Promise<void> {
+    find(this, "[data-problem]").replaceChildren();
     try {
       const { user } = await session();
       const draft = readDraft(user, this.#draftName);
@@ -148,8 +154,7 @@ class EntryEditor extends AsyncForm {
       this.form.inert = false;
       this.control("title").focus();
     } catch (error) {
-      this.form.inert = false;
-      this.showError(error);
+      find(this, "[data-problem]").replaceChildren(problemNotice(error, () => this.#start()));
     }
   }
 
@@ -176,7 +181,7 @@ class EntryEditor extends AsyncForm {
     if (!this.#user) return false;
     const { content, tags, file } = this.#draft();
     const start = [this.#base?.content ?? BLANK, this.#tagsAtStart];
-    return file !== undefined || JSON.stringify([content, tags]) !== JSON.stringify(start);
+    return file !== undefined || !isSame([content, tags], start);
   }
 
   #putAway(): void {

@@ -36,6 +36,7 @@ export class EntryList extends HTMLElement {
     catalog.onCatalogChange(() => this.#filter(), signal);
     signal.onabort = onUnlock(() => void this.#load());
     document.addEventListener("htmx:afterSettle", () => this.#follow(), { signal });
+    document.addEventListener("visibilitychange", () => document.hidden || void this.#load(), { signal });
     this.addEventListener("input", () => this.#readControls());
     this.addEventListener("keydown", (event) => this.#onKey(event));
     delegate(this.rows, "click", "[data-id]", (row, event) => this.#onClick(row, event));
@@ -80,6 +81,7 @@ export class EntryList extends HTMLElement {
   }
 
   #enter(list: string, tag = ""): void {
+    if (list !== filter.list) selection.ticked.clear();
     Object.assign(filter, { list, tag, query: "", type: list === filter.list ? filter.type : "" });
   }
 
@@ -98,8 +100,10 @@ export class EntryList extends HTMLElement {
   async #load(): Promise<void> {
     const problem = find(this, "[data-problem]");
     try {
-      await catalog.refreshCatalog();
+      const changed = await catalog.refreshCatalog();
       problem.replaceChildren();
+      // What others changed may lie in a folder that the sidebar does not know yet.
+      if (changed && this.#loaded) await catalog.refreshLists();
       if (this.#loaded) return;
       this.#loaded = true;
       this.#filter();

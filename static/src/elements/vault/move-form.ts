@@ -1,5 +1,6 @@
 // The dialog that moves entries or a folder. It says who gains and who loses access before anything moves.
 import { moveEntries } from "../../client/entries.ts";
+import type { Place } from "../../client/places.ts";
 import { moveFolder } from "../../client/vaults.ts";
 import { AsyncForm, FieldError } from "../../kit/async-form.ts";
 import { delegate, element, find, icon } from "../../kit/dom.ts";
@@ -8,7 +9,7 @@ import { type Moved, previewMove } from "../../vault/filing.ts";
 import { counted, entryCount } from "../../vault/wording.ts";
 import { itemOf } from "./catalog.ts";
 import { showChange } from "./entry-actions.ts";
-import { chosenPlace, type KnownPlace, knownPlaces, listLink, offerPlaces, placesUnder } from "./sidebar.ts";
+import { chosenPlace, type KnownPlace, knownPlaces, offerPlaces, parentOf, placesUnder } from "./sidebar.ts";
 
 const MOST_NAMES = 12;
 
@@ -20,6 +21,28 @@ function named(people: readonly { name: string }[]): (Node | string)[] {
   const names = people.slice(0, MOST_NAMES).flatMap(({ name }) => [", ", element("bdi", {}, name)]);
   const more = people.length - MOST_NAMES;
   return [...names.slice(1), more > 0 ? ` and ${counted(more, "other")}.` : "."];
+}
+
+type Step = readonly [Moved, Place];
+
+async function move(steps: readonly Step[], announce?: () => void): Promise<void> {
+  for (const [moved, place] of steps) {
+    await ("folder" in moved ? moveFolder(moved.folder, place) : moveEntries(moved.entries, place));
+  }
+  announce?.();
+  await showChange(steps.flatMap(([moved]) => ("folder" in moved ? [] : moved.entries)));
+}
+
+/** The moves that would put everything back where it is now. */
+function wayBack(moved: Moved): Step[] {
+  if ("folder" in moved) return [parentOf(moved.folder) ?? []].flat().map((parent) => [moved, parent]);
+  const origins = new Map<string, [{ entries: string[] }, Place]>();
+  for (const { id, vault, folder } of moved.entries.flatMap((id) => itemOf(id)?.entry ?? [])) {
+    const step = origins.get(folder ?? vault) ?? [{ entries: [] }, { vault, folder }];
+    step[0].entries.push(id);
+    origins.set(folder ?? vault, step);
+  }
+  return [...origins.values()];
 }
 
 export class MoveForm extends AsyncForm {
@@ -43,9 +66,9 @@ export class MoveForm extends AsyncForm {
   openForFolder(folder: string): void {
     const inside = placesUnder(`/folders/${folder}`);
     this.#fromVaults = new Set(inside.map(({ vault }) => vault));
-    const parent = listLink(`/folders/${folder}`)?.closest("ul")?.previousElementSibling;
+    const parent = parentOf(folder);
     const isOutside = ({ id, vault }: KnownPlace): boolean =>
-      this.#fromVaults.has(vault) && parent?.id !== `go-${id}` && !inside.some((place) => place.id === id);
+      this.#fromVaults.has(vault) && parent?.id !== id && !inside.some((place) => place.id === id);
     this.#open("Move the folder", { folder }, isOutside);
   }
 
@@ -54,10 +77,11 @@ export class MoveForm extends AsyncForm {
     const [moved, place] = [this.#moved, chosenPlace(this.#select)];
     if (this.#previewed !== place.id && (await this.#preview())) return;
     this.progress("Moving…");
-    await ("folder" in moved ? moveFolder(moved.folder, place) : moveEntries(moved.entries, place));
-    this.closest("dialog")?.close();
-    toast(`Moved to ${place.trail}.`);
-    await showChange("folder" in moved ? [] : moved.entries);
+    const back = wayBack(moved);
+    await move([[moved, place]], () => {
+      this.closest("dialog")?.close();
+      toast(`Moved to ${place.trail}.`, { undo: back.length ? () => move(back) : undefined });
+    });
   }
 
   get #select(): HTMLSelectElement {

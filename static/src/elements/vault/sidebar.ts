@@ -1,5 +1,6 @@
 // The sidebar is the page's one record of vaults and folders: lists, search and pickers all read it.
 import type { Place } from "../../client/places.ts";
+import { FieldError } from "../../kit/async-form.ts";
 import { delegate, element, findAll } from "../../kit/dom.ts";
 import { onHtmx } from "../../kit/htmx.ts";
 
@@ -33,6 +34,11 @@ export function placesUnder(path: string): KnownPlace[] {
   return branch ? [...knownPlaces(branch).values()] : [];
 }
 
+export function parentOf(folder: string): KnownPlace | undefined {
+  const link = listLink(`/folders/${folder}`)?.closest("ul")?.previousElementSibling;
+  return link instanceof HTMLElement && link.dataset.vault ? placeOf(link) : undefined;
+}
+
 export function offerPlaces(select: HTMLSelectElement, places: readonly KnownPlace[], chosen?: string): void {
   const options = places.map(({ id, trail }) =>
     element("option", { value: id, selected: id === chosen }, trail),
@@ -42,8 +48,11 @@ export function offerPlaces(select: HTMLSelectElement, places: readonly KnownPla
 
 export function chosenPlace(select: HTMLSelectElement): KnownPlace {
   const place = knownPlaces().get(select.value);
-  if (!place) throw new Error("That vault or folder is gone. Choose another.");
-  return place;
+  if (place) return place;
+  throw new FieldError(
+    "place",
+    select.length ? "That place is gone. Choose another." : "Create a vault first.",
+  );
 }
 
 export function refreshSidebar(): Promise<void> {
