@@ -1,11 +1,13 @@
 from django import template
 from django.http import HttpRequest
 from django.urls import reverse
+from django.utils.safestring import SafeString
 
 from teams.models import Role
 from vaults.models import Entry
-from vaults.views.frames import reach_for
+from vaults.views.frames import Frame, reach_for
 from vaults.views.sidebar import Sidebar
+from vaults.views.team.wording import explain_all
 
 register = template.Library()
 
@@ -35,6 +37,11 @@ def entry_types() -> list[dict[str, object]]:
         }
         for type, icon in ICONS.items()
     ]
+
+
+@register.filter
+def reasons_for_access(frame: Frame) -> list[SafeString]:
+    return [reason for each in explain_all(frame.reach, frame.access) for reason in each.reasons]
 
 
 @register.filter

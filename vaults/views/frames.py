@@ -105,14 +105,14 @@ class Frame:
     def is_favorite(self) -> bool:
         return Favorite.objects.filter(user=self.reach.person.id, entry=self.resource.id).exists()
 
-    @cached_property
-    def access(self) -> Access | None:
+    @property
+    def access(self) -> list[Access]:
         """Why the person can see it."""
         person = self.reach.person
         grants = live_grants().filter(
             target_id__in=person.principal_ids, resource_id__in=self.resource.lineage
         )
-        return next(iter(Audience([person], grants).of(self.resource)), None)
+        return Audience([person], grants).of(self.resource)
 
 
 def frame(request: HttpRequest, resource: Resource, tab: str) -> dict[str, object]:

@@ -6,7 +6,7 @@ import segno
 from django.db import connection
 from playwright.sync_api import expect
 
-from audit.models import Event
+from tests.audit.logs import read
 from tests.browser.vault.steps import (
     button,
     control,
@@ -29,6 +29,7 @@ from tests.browser.vault.steps import (
     unlock,
 )
 from tests.fixtures.browser import assert_accessible
+from vaults.events import VERSION_VIEWED
 from vaults.models import Entry, FileChunk, Version
 
 RFC_SECRET = "GEZDGNBVGY3TQOJQGEZDGNBVGY3TQOJQ"
@@ -251,7 +252,7 @@ def test_a_draft_outlives_another_page_and_a_lock_but_does_not_stay_on_show(cast
     cast.member.entries.create(cast.member.personal_vault, "Other", notes="other note")
     cast.member.open_in(page)
     start_entry(page, "Login", {"Title": "Half done", "Password": "typed once"})
-    place(page, "Favorites").click()
+    place(page, "All entries").click()
     button(page, "Resume").click()
     expect(control(page, "Password")).to_have_value("typed once")
 
@@ -285,7 +286,7 @@ def test_history_compares_versions_and_restores_one_as_a_new_version(cast, ops, 
     button(page, "Show Password").click()
     expect(page.get_by_role("row", name="Password Changed")).to_contain_text("firstsecond")
     assert_accessible(page)
-    assert "item_version_viewed" in list(Event.objects.values_list("action", flat=True))
+    assert len(read(cast.team, VERSION_VIEWED.name)) == 1
 
     page.get_by_role("link", name="Version 1").click()
     button(page, "Restore this version").click()

@@ -59,6 +59,9 @@ def test_folders_and_vaults_are_created_renamed_moved_and_deleted(cast, ops, pag
     button(dialog(page), "Move").click()
     expect(page.locator(".crumbs")).to_have_text("Ops / Clouds")
 
+    button(page, "Undo").click()
+    expect(page.locator(".crumbs")).to_have_text("Ops")
+
     choose_action(page, "Delete…")
     button(page, "Delete folder").click()
     expect(place(page, "Prod")).to_have_count(0)
@@ -112,7 +115,7 @@ def test_a_selection_is_tagged_moved_trashed_and_brought_back(cast, ops, page):
     page.get_by_role("listbox").press("Control+a")
     button(selected, "Move to trash").click()
     expect(page.get_by_text("No entries yet")).to_be_visible()
-    button(page, "Undo").click()
+    button(page.locator(".toast", has_text="trash"), "Undo").click()
     expect_titles(page, "A", "D")
 
 
@@ -197,7 +200,7 @@ def test_on_a_phone_a_guest_sees_only_what_is_shared_one_pane_at_a_time(cast, op
     row(page, "In the folder").click()
     expect_open(page, "In the folder")
     expect(page.get_by_role("listbox")).to_be_hidden()
-    expect(detail(page)).to_contain_text("You can view, through your own access on Staging.")
+    expect(detail(page)).to_contain_text("Your access: Can view, granted on Staging")
     expect(link(page, "Edit")).to_have_count(0)
     assert "Unseen" not in page.content()
     assert_accessible(page)
