@@ -11,7 +11,7 @@ from argon_client.archive import read_archive
 from argon_client.format.contents import EntryType
 from argon_client.resources import Rights
 from tests.audit.logs import read as read_log
-from tests.cast import refusal
+from tests.cast import PASSWORD, refusal
 from tests.fixtures.browser import assert_accessible, screenshot
 from tests.transfer.driver import LOGIN
 from tests.transfer.hostile import CONTENT, FILE_PASSWORD, MEMBERS
@@ -133,6 +133,44 @@ def test_an_interrupted_import_is_finished_without_doubles(cast, page, refused):
     assert sorted(row.overview["title"] for row in cast.member.entries.all()) == sorted(
         f"Site {n}" for n in range(620)
     )
+
+
+def test_a_lock_drops_the_preview_and_a_refused_row_stops_no_other(cast, page, refused):
+    def refuse_the_tagged(route):
+        if '"refused"' in (route.request.post_data or ""):
+            route.fulfill(status=422, json={"code": "invalid", "message": "Not this one."})
+        else:
+            route.fallback()
+
+    cast.member.open_in(page, "/import")
+    choose(page, f"title,password,tags\nFirst,p,\nSecond,p,refused\nThird,p,{'t' * 101}\n")
+    expect(rows(page, "New entries")).to_have_count(3)
+    page.evaluate("new BroadcastChannel('argon.session').postMessage({is: 'locked'})")
+    expect(page.get_by_text("Second")).to_have_count(0)
+    page.get_by_label("Master password").fill(PASSWORD)
+    page.keyboard.press("Enter")
+    expect(rows(page, "Problems")).to_contain_text(["Its tags had to be shortened"])
+
+    page.route("**/v1/entries", refuse_the_tagged)
+    with refused(page, 422):
+        press(page, "Import 3 entries")
+
+    expect(rows(page, "Not imported")).to_have_text(["Line 3SecondLeft out Not this one."])
+    assert {title: each.tags for title, each in stored(cast.member).items()} == {
+        "First": [],
+        "Third": ["t" * 100],
+    }
+    page.get_by_role("link", name="Show the entries").click()
+    expect(page.get_by_role("option", name="Third")).to_be_visible()
+
+
+def test_a_removed_member_still_exports_their_personal_vault(cast, page, read):
+    cast.member.entries.create(cast.member.personal_vault, "Mine", password="p")
+    cast.owner.members.remove(cast.member.target)
+
+    cast.member.signed_in_again().open_in(page, "/export")
+
+    assert read(export(page, "Bitwarden JSON").read_bytes()).one["password"] == "p"
 
 
 def test_a_keepass_database_is_unlocked_and_brings_its_history_and_attachment(cast, page):
@@ -284,7 +322,8 @@ def test_health_finds_weak_reused_old_and_expiring_and_links_to_them(cast, page)
     assert_accessible(page)
     screenshot(page, "health")
     page.get_by_role("link", name="Weak", exact=True).click()
-    page.wait_for_url(f"**/{made['Weak'].id}")
+    expect(page.get_by_role("heading", name="Weak", exact=True)).to_be_visible()
+    page.on("request",lambda r:print("REQ",r.resource_type,r.url))
     page.go_back()
     expect(rows(page, "Weak passwords")).to_have_count(1)
 

@@ -37,6 +37,7 @@ const CODE_PAGES: Record<string, CodePage> = {
 };
 
 const SAMPLE_LINES = 200;
+const SAMPLE_BYTES = 1000;
 const EXAMPLE_LENGTH = 60;
 const COMMON_SIGNS = /[€£§°©®«»“”„‘’–—…¡¿\u00a0]/g;
 
@@ -77,7 +78,8 @@ function sampleOf(bytes: Uint8Array): Uint8Array[] {
   for (let start = 0, at = 0; at <= bytes.length && lines.length < SAMPLE_LINES; at++) {
     if (at < bytes.length && bytes[at] !== 10 && bytes[at] !== 13) continue;
     const line = bytes.subarray(start, at);
-    if (line.some((byte) => byte > 127)) lines.push(line);
+    const first = line.findIndex((byte) => byte > 127);
+    if (first !== -1) lines.push(line.subarray(Math.max(first - EXAMPLE_LENGTH, 0), first + SAMPLE_BYTES));
     start = at + 1;
   }
   return lines;

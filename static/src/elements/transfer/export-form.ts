@@ -28,6 +28,8 @@ class ExportForm extends TransferForm {
 
   protected forget(): void {
     this.control("password").value = this.control("again").value = "";
+    // The strength meter follows input events.
+    this.control("password").dispatchEvent(new Event("input", { bubbles: true }));
     this.#dropResult();
   }
 

@@ -6,7 +6,7 @@ import type { Findings, ReadOptions, Topic } from "../../import/reading.ts";
 import { store } from "../../import/store.ts";
 import { Journal } from "../../import/undo.ts";
 import { FieldError } from "../../kit/async-form.ts";
-import { delegate, findAll } from "../../kit/dom.ts";
+import { delegate, element, findAll } from "../../kit/dom.ts";
 import { entryCount } from "../../vault/wording.ts";
 import { refreshSidebar } from "../vault/sidebar.ts";
 import { drawPreview, drawProblems, drawQuestions, isDuplicate } from "./import-preview.ts";
@@ -32,11 +32,14 @@ class ImportForm extends TransferForm {
   override connectedCallback(): void {
     super.connectedCallback();
     this.#offerUndo();
+    this.resume();
+  }
+
+  protected override resume(): void {
     if (this.#file("file")) this.#refresh();
   }
 
   protected forget(): void {
-    this.form.reset();
     this.#startOver();
   }
 
@@ -180,9 +183,9 @@ class ImportForm extends TransferForm {
       throw error;
     } finally {
       this.#whileStoring(false);
+      await refreshSidebar().catch(() => {});
       this.#offerUndo();
       this.piece("outcome").focus();
-      void refreshSidebar();
     }
   }
 
@@ -195,15 +198,18 @@ class ImportForm extends TransferForm {
       ? `Imported ${entryCount(stored)}. Now delete the export file, which still holds your passwords.`
       : `The import stopped after ${entryCount(stored)}. Import the same file again to add the rest.`;
     this.piece("result").className = `notice ${finished ? "good" : "warning"}`;
-    this.piece<HTMLAnchorElement>("show").href = address;
+    // A new link, since htmx keeps the address that one had when it first saw it.
+    const show = element("a", { className: "button small", href: address }, "Show the entries");
+    this.piece("show").replaceChildren(show);
+    htmx.process(show);
   }
 
   async #undo(signal: AbortSignal): Promise<void> {
     const trashed = await this.#journal.undo(this.step("Undoing the import…", signal));
+ await refreshSidebar();
     this.piece("outcome").textContent = `The import is undone: ${entryCount(trashed)} moved to the trash.`;
     this.piece("afterwards").hidden = true;
     this.piece("outcome").focus();
-    void refreshSidebar();
     // Its entries' ids are now taken by those in the trash.
     if (this.#found) this.#refresh();
   }

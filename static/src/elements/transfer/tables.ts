@@ -18,6 +18,7 @@ export function fillTable<T>(section: HTMLElement, things: readonly T[], cellsOf
     const shown = body.rows.length;
     const next = things.slice(shown, shown + Math.max(shown, ROWS_AT_ONCE));
     body.append(...next.map((thing) => element("tr", {}, ...cellsOf(thing).map(cell))));
+    htmx.process(body);
     more.hidden = body.rows.length === things.length;
   };
   body.replaceChildren();

@@ -1,26 +1,29 @@
 import type { Progress } from "../../client/places.ts";
-import { onLock } from "../../client/session.ts";
+import { onLock, onUnlock } from "../../client/session.ts";
 import { AsyncForm } from "../../kit/async-form.ts";
 import { find } from "../../kit/dom.ts";
 
 /** A form that holds plaintext and runs long. Locking or leaving the page stops the work and drops the text. */
 export abstract class TransferForm extends AsyncForm {
   #work = new AbortController();
-  #stopListening?: () => void;
+  #subscriptions: (() => void)[] = [];
 
   connectedCallback(): void {
-    this.#stopListening = onLock(() => {
+    const forget = () => {
       this.stop();
       this.forget();
-    });
+    };
+    this.#subscriptions = [onLock(forget), onUnlock(() => this.resume())];
   }
 
   disconnectedCallback(): void {
-    this.#stopListening?.();
+    for (const unsubscribe of this.#subscriptions) unsubscribe();
     this.stop();
   }
 
   protected abstract forget(): void;
+
+  protected resume(): void {}
 
   protected get signal(): AbortSignal {
     return this.#work.signal;
