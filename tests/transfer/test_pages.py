@@ -323,7 +323,6 @@ def test_health_finds_weak_reused_old_and_expiring_and_links_to_them(cast, page)
     screenshot(page, "health")
     page.get_by_role("link", name="Weak", exact=True).click()
     expect(page.get_by_role("heading", name="Weak", exact=True)).to_be_visible()
-    page.on("request",lambda r:print("REQ",r.resource_type,r.url))
     page.go_back()
     expect(rows(page, "Weak passwords")).to_have_count(1)
 
