@@ -35,7 +35,7 @@ class AppForm(FactorNameForm):
 
 
 class PolicyForm(forms.ModelForm[Policy]):
-    minimum_length = forms.IntegerField(label="Least length", min_value=10, max_value=64)
+    minimum_length = forms.IntegerField(min_value=10, max_value=64)
     idle_lock_minutes = forms.TypedChoiceField(label="Lock when idle for", choices=IDLE_MINUTES, coerce=int)
     session_hours = forms.TypedChoiceField(label="Sign out after", choices=SESSION_HOURS, coerce=int)
 
@@ -48,4 +48,3 @@ class PolicyForm(forms.ModelForm[Policy]):
             "idle_lock_minutes",
             "session_hours",
         )
-        labels = {"minimum_strength": "Least strength"}

@@ -155,7 +155,10 @@ class Person(Client):
         page.context.add_cookies(
             [{"name": SESSION_COOKIE, "value": self.account.cookie, "url": self.site.url, "httpOnly": True}]
         )
-        page.route(blank, lambda route: route.fulfill(content_type="text/html", body=""))
+        page.route(
+            blank,
+            lambda route: route.fulfill(content_type="text/html", body='<link rel="icon" href="data:,">'),
+        )
         page.goto(blank)
         page.evaluate("(key) => localStorage.setItem('argon.locked-key', key)", self.account.browser_key)
         page.unroute(blank)

@@ -7,7 +7,7 @@ from accounts.models import User
 
 
 def tell(user: User, subject: str, text: str, *, page: str = "/security") -> None:
-    if user.email and mail.works(user.team_id):
+    if user.email:
         mail.queue(
             team_id=user.team_id,
             recipient=user.email,

@@ -15,7 +15,9 @@ from audit.access import ADMINISTER, permitted
 @require_http_methods(["GET", "HEAD", "POST"])
 def policy(request: HttpRequest) -> HttpResponse:
     actor = permitted(request, ADMINISTER)
-    form = PolicyForm(request.POST if request.method == "POST" else None, instance=Policy.of(actor.team_id))
+    form = PolicyForm(
+        request.POST if request.method == "POST" else None, instance=Policy.of(actor.team_id), label_suffix=""
+    )
     if form.is_valid():
         require_recent_proof(request)
         try:

@@ -50,11 +50,11 @@ def add_app(request: HttpRequest) -> HttpResponse:
     caller = caller_of(request)
     if request.method != "POST":
         app = factors.draft_app(caller.user)
-        form = AppForm(initial={"draft": base64.b64encode(app.encrypted_secret).decode()})
+        form = AppForm(initial={"draft": base64.b64encode(app.encrypted_secret).decode()}, label_suffix="")
         base = "plain.html" if caller.own_session.lacks_factor else "shell.html"
         return render(request, "accounts/add_app.html", {"form": form, "base": base, **_for_scanning(app)})
     require_recent_proof(request)
-    form = AppForm(request.POST)
+    form = AppForm(request.POST, label_suffix="")
     app = factors.draft_app(caller.user, request.POST.get("draft", ""))
     if form.is_valid():
         name, code = form.cleaned_data["name"], form.cleaned_data["code"]

@@ -1,14 +1,16 @@
 """What a person does on the pages that open an account."""
 
+from base64 import b64encode
+from datetime import timedelta
+
+from django.db.models import F
 from playwright.sync_api import expect
 
+from accounts.models import Session
+from tests.browser.vault.steps import button
 from tests.cast import PASSWORD
 
 NEW_PASSWORD = "a rather different passphrase entirely"
-
-
-def button(page, name):
-    return page.get_by_role("button", name=name, exact=True)
 
 
 def field(page, label):
@@ -46,6 +48,7 @@ def expect_unlocked(page):
 
 
 def from_account_menu(page, name):
+    page.wait_for_load_state("networkidle")  # A request under way would be refused once the session ends.
     page.get_by_role("button", name="Account:").click()
     page.locator("#account-menu").get_by_text(name, exact=True).click()
 
@@ -60,3 +63,25 @@ def record_requests(page):
         ),
     )
     return sent
+
+
+def spellings(secret):
+    """The bytes as they are, in hex, and in both kinds of base64 at each of the three offsets."""
+    encoded = [b64encode(secret[skip:][: (len(secret) - skip) // 3 * 3]) for skip in range(3)]
+    url_safe = [text.replace(b"+", b"-").replace(b"/", b"_") for text in encoded]
+    return {secret, secret.hex().encode(), secret.hex().upper().encode(), *encoded, *url_safe}
+
+
+def found_in(haystack, *secrets):
+    as_bytes = [secret.encode() if isinstance(secret, str) else secret for secret in secrets]
+    return [secret for secret in as_bytes if any(text in haystack for text in spellings(secret))]
+
+
+def let_time_pass(column, **time):
+    Session.objects.update(**{column: F(column) - timedelta(**time)})
+
+
+def confirm_identity(page):
+    dialog = page.get_by_role("dialog", name="Confirm that it is you")
+    field(dialog, "Master password").fill(PASSWORD)
+    button(dialog, "Confirm").click()

@@ -32,9 +32,18 @@ abstract class ProvenForm extends AsyncForm {
 }
 
 class AddressForm extends ProvenForm {
-  connectedCallback(): void {
+  readonly #followLink = (): void => {
     const code = new URLSearchParams(location.hash.slice(1)).get("address");
     if (code) void reportingErrors(() => this.#confirm(code));
+  };
+
+  connectedCallback(): void {
+    addEventListener("hashchange", this.#followLink);
+    this.#followLink();
+  }
+
+  disconnectedCallback(): void {
+    removeEventListener("hashchange", this.#followLink);
   }
 
   protected async submit(submitter: HTMLElement | null): Promise<void> {
