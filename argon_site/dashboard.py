@@ -6,7 +6,6 @@ from typing import NamedTuple
 from django.db.models import Count, Min, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
@@ -20,7 +19,7 @@ from vaults.access import Reach
 from vaults.access.audience import described
 from vaults.access.rules import live_grants
 from vaults.actions import expiry, rekeying
-from vaults.models import Entry, Grant, Vault
+from vaults.models import Entry, Vault
 from vaults.views.team.members import overseer, waiting_for
 from vaults.views.team.service_accounts import tokens_needing_attention
 from vaults.views.team.wording import Wording
@@ -34,7 +33,8 @@ MAIL_PATIENCE = timedelta(minutes=5)
 class Step(NamedTuple):
     label: str
     detail: str
-    address: str
+    # A URL name. Vaults are made in a dialog, which has none.
+    page: str | None
     done: bool
 
 
@@ -93,30 +93,16 @@ def _about_the_server(person: Person) -> dict[str, object]:
 
 
 def _first_steps(person: Person, figures: dict[str, int]) -> list[Step]:
-    team_id = person.team_id
+    has_invited = figures["members"] > 1 or Invite.objects.filter(team=person.team_id).exists()
     return [
+        Step("Create a team vault", "A place for what the team shares.", None, figures["vaults"] > 0),
         Step(
-            "Create a team vault", "Choose New vault in the sidebar.", reverse("home"), figures["vaults"] > 0
-        ),
-        Step(
-            "Add or import entries",
-            "Type them in, or bring them from another password manager.",
-            reverse("home"),
+            "Fill it",
+            "Import from another password manager, or add entries.",
+            "import",
             figures["entries"] > 0,
         ),
-        Step(
-            "Set up mail", "Optional. For invites and alerts.", reverse("mail_settings"), mail.works(team_id)
-        ),
-        Step(
-            "Grant a vault to a group",
-            "Optional. Whoever joins the group then has it.",
-            reverse("groups"),
-            Grant.objects.filter(team=team_id, group__isnull=False).exists(),
-        ),
-        Step(
-            "Invite your team",
-            "Each person gets a link, a role and their vaults.",
-            reverse("invite_people"),
-            figures["members"] > 1 or Invite.objects.filter(team=team_id).exists(),
-        ),
+        Step("Set up mail", "Optional. For invites and alerts.", "mail_settings", mail.works(person.team_id)),
+        Step("Create a group", "Optional. Its members share its grants.", "groups", figures["groups"] > 0),
+        Step("Invite your team", "Each person gets a link, a role and vaults.", "invite_people", has_invited),
     ]

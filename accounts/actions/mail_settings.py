@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass
 from uuid import UUID, uuid4
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from accounts import events, letters, smtp
@@ -89,23 +89,17 @@ def send_test(*, actor: Actor, recipient: str) -> str | None:
 def retry(*, actor: Actor, message_id: UUID | None = None) -> None:
     """Without `message_id`, all that failed."""
     with audited(actor) as trail:
+        require(actor, ADMINISTER)
+        chosen = _failed(actor).filter(id=_message(actor, message_id).id) if message_id else _failed(actor)
         if not _server(actor).confirmed_at:
             raise Conflict("Send a test message first: mail waits until one goes through.")
-        chosen = _failed(actor).filter(Q(id=message_id) if message_id else Q())
-        count = _hurry(chosen)
-        if message_id and not count:
-            raise NotFound(
-                "That message has been sent or discarded, or is being tried.", target_id=message_id
-            )
-        trail.record(events.MAIL_RETRIED, target_id=message_id, metadata={"messages": count})
+        trail.record(events.MAIL_RETRIED, target_id=message_id, metadata={"messages": _hurry(chosen)})
 
 
 def discard(*, actor: Actor, message_id: UUID) -> None:
     with audited(actor) as trail:
         require(actor, ADMINISTER)
-        message = OutgoingMail.objects.filter(team_id=actor.team_id, id=message_id).first()
-        if not message:
-            raise NotFound("That message has been sent or discarded.", target_id=message_id)
+        message = _message(actor, message_id)
         metadata = {"subject": message.subject}
         trail.record(events.MAIL_DISCARDED, resource_name=message.recipient, metadata=metadata)
         message.delete()
@@ -117,6 +111,13 @@ def _server(actor: Actor) -> MailServer:
     if not server:
         raise Conflict("No mail server is set up.", code="no_mail")
     return server
+
+
+def _message(actor: Actor, message_id: UUID) -> OutgoingMail:
+    message = OutgoingMail.objects.filter(team_id=actor.team_id, id=message_id).first()
+    if not message:
+        raise NotFound("That message has been sent or discarded.", target_id=message_id)
+    return message
 
 
 def _failed(actor: Actor) -> QuerySet[OutgoingMail]:

@@ -2,7 +2,7 @@
 
 from uuid import uuid4
 
-from accounts.models import Session, Token
+from accounts.models import OutgoingMail, Session, Token
 from argon_client.resources import Role
 from audit.siem.models import Destination
 
@@ -37,6 +37,9 @@ def build(cast):
         "event": cast.owner.api.get("/audit", limit=1)["events"][0]["id"],
         "audit_token": Token.objects.create(
             user_id=keeper.id, created_by_id=keeper.id, name="SIEM", scope="audit", token_hash=b"unused"
+        ).id,
+        "mail": OutgoingMail.objects.create(
+            team_id=cast.team, encrypted_content=b"", last_error="Refused"
         ).id,
         "session": Session.objects.filter(user=keeper.id).first().id,
         # With no address, so that its test button reaches for nothing.

@@ -2,7 +2,7 @@ from datetime import timedelta
 
 from django.utils import timezone
 
-from argon_client.resources import Offer, Rights
+from argon_client.resources import Offer, Rights, Role
 from audit.models import JobRun
 from tests.team_pages.reading import read
 
@@ -83,3 +83,11 @@ def test_a_bad_team_name_is_refused_beside_the_field(cast):
     assert response.status_code == 400
     assert b"Use at most 200 characters" in response.content
     assert cast.admin.api.get("/team")["name"] == "Acme"
+
+
+def test_a_demotion_lists_the_service_tokens_that_the_person_made(cast):
+    cast.manager.services.create("ci-deploy")
+    path = f"/team/members/{cast.manager.id}"
+    assert "ci-deploy" not in read(cast.admin, path)
+    cast.admin.members.change_role(cast.manager.target, Role.MEMBER)
+    assert "ci-deploy" in read(cast.admin, path)

@@ -5,12 +5,14 @@ from ipaddress import ip_network
 from django.utils import timezone
 from playwright.sync_api import expect
 
+from accounts.models import OutgoingMail
 from teams.models import Invite, Role
 from tests.browser.account.steps import register
 from tests.browser.team.steps import invite_card, rows_under, toast
-from tests.browser.vault.steps import button, control, copied, dialog, expect_open, link, row
+from tests.browser.vault.steps import button, control, copied, dialog, expect_open, link, lock, row
 from tests.cast import join
 from tests.fixtures.browser import assert_accessible
+from tests.fixtures.waiting import wait_until
 from vaults.models import Grant
 
 
@@ -47,6 +49,18 @@ def test_a_mailed_invite_typed_with_capitals_is_accepted_and_confirmed(
     text, html = (letter.get_body(kind).get_content() for kind in (["plain"], ["html"]))
     assert control(card, "Access key").input_value() not in text + html
 
+    smtp.refusal = "550 5.2.2 Mailbox full"
+    link(page, "Done").click()
+    button(page, "Resend").click()
+    wait_until(OutgoingMail.objects.filter(next_attempt_at=None).exists)
+    link(page, "Dashboard").click()
+    link(page, "Check mail").click()
+    expect(rows_under(page, "Unsent mail")).to_contain_text(["550 5.2.2 Mailbox full"])
+    smtp.refusal = None
+    button(page, "Retry").click()
+    toast(page, "Trying again.")
+    wait_until(lambda: smtp.wait_for("new.hire@example.com") is not letter)
+
     theirs = new_page()
     theirs.goto(re.search(r'href="([^"]+)"', html)[1])
     register(theirs, "New Hire")
@@ -66,6 +80,12 @@ def test_a_mailed_invite_typed_with_capitals_is_accepted_and_confirmed(
 
     row(theirs, "Router").click()
     expect_open(theirs, "Router")
+
+    link(page, "Settings").click()
+    link(page, "Mail").click()
+    button(page, "Turn off mail").click()
+    button(dialog(page), "Turn off").click()
+    expect(page.get_by_text("Argon works without mail")).to_be_visible()
 
 
 def test_several_people_are_invited_at_once_and_one_invite_is_cancelled(cast, page, refused):
@@ -88,7 +108,7 @@ def test_several_people_are_invited_at_once_and_one_invite_is_cancelled(cast, pa
     control(page, "The invite expires in").select_option(label="1 day")
     control(page, "Staff").check()
     control(page, "Ops").select_option(label="Can edit")
-    control(page, "Access to these vaults lasts").select_option(label="30 days")
+    control(page, "This access lasts").select_option(label="30 days")
     with refused(page, 409):
         button(page, "Create invite").click()
     expect(page.get_by_role("alert")).to_have_text("member@example.com is already in the team.")
@@ -114,3 +134,21 @@ def test_several_people_are_invited_at_once_and_one_invite_is_cancelled(cast, pa
     button(dialog(page), "Cancel the invite").click()
     expect(page.get_by_text("No pending invites")).to_be_visible()
     assert not Invite.objects.exists()
+
+
+def test_someone_is_invited_to_one_entry_and_locking_clears_the_access_key(cast, page):
+    vault = cast.manager.vaults.create("Ops")
+    entry = cast.manager.entries.create(vault, "Router")
+    cast.manager.entries.create(vault, "Switch")
+
+    cast.manager.open_in(page, f"/entries/{entry.id}/access")
+    link(page, "Invite them to this entry").click()
+    expect(control(page, "Router")).to_have_value("1")
+    control(page, "Email addresses").fill("guest@example.com")
+    button(page, "Create invite").click()
+    code, access_key = (control(page, label).input_value() for label in ("Invite code", "Access key"))
+    lock(page)
+    expect(page.get_by_label("Access key", exact=True)).to_have_count(0)
+
+    guest = join(cast.site, f"{cast.site.url}/join#{code}.{access_key}", "Guest")
+    assert [found.title for found in guest.entries.all()] == ["Router"]

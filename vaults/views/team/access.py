@@ -75,6 +75,7 @@ def _controls(reach: Reach, resource: Resource, audience: Audience, wording: Wor
         "grants": rows,
         "groups": choices.groups_of(person.team_id),
         "candidates": candidates,
+        "confirmed": {user.id for user in candidates},
         "stewards": {someone.id for someone in audience.people if is_steward(someone, resource.vault)},
         "may_pass": steward and isinstance(resource, Vault),
         "heirs": [user for user in candidates if not user.is_service and user.id != resource.vault.owner_id],

@@ -9,11 +9,14 @@ from django.views.decorators.http import require_safe
 
 from accounts.actions import mail
 from accounts.models import OutgoingMail
+from argon_core.errors import Invalid
 from teams import access, invite_codes
 from teams.models import Role
+from vaults.access import Reach
 from vaults.access.audience import described
 from vaults.access.rules import live_grants
-from vaults.views.frames import reach_for
+from vaults.models import Resource
+from vaults.views.frames import noun, reach_for
 from vaults.views.team import choices
 from vaults.views.team.wording import Wording
 
@@ -48,10 +51,25 @@ def invite_people(request: HttpRequest) -> HttpResponse:
     person = reach.person
     person.require_keys(Role.MANAGER)
     vaults = reach.vaults().filter(personal=False).order_by(Lower("name"))
+    chosen = _chosen_resource(request, reach)
+    offered = dict.fromkeys([*filter(None, [chosen]), *filter(reach.may_manage, vaults)])
+    wording = Wording(reach, offered)
     context = {
+        "chosen": chosen,
         "roles": choices.roles_up_to(person.role),
         "groups": choices.groups_of(person.team_id).filter(is_system=False),
-        "vaults": [vault for vault in vaults if reach.may_manage(vault)],
+        "resources": [(each, noun(each), wording.text(each)) for each in offered],
         "mail_works": mail.works(person.team_id),
     }
     return render(request, "teams/invite_people.html", context)
+
+
+def _chosen_resource(request: HttpRequest, reach: Reach) -> Resource | None:
+    """The vault, folder or entry whose Access tab led here."""
+    if "to" not in request.GET:
+        return None
+    try:
+        resource_id = UUID(request.GET["to"])
+    except ValueError:
+        raise Invalid("That address names no vault, folder or entry.") from None
+    return reach.manageable(reach.resource(resource_id))

@@ -6,7 +6,6 @@ from django.db.models import Prefetch, Q
 from django.db.models.functions import Lower
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from accounts.models import Token, User
@@ -19,6 +18,7 @@ from vaults.access import Reach
 from vaults.access.audience import reachable_by
 from vaults.actions.offboarding import GRACE
 from vaults.actions.onboarding import confirmable
+from vaults.actions.service_accounts import tokens_of_team
 from vaults.models import Vault
 from vaults.views.frames import reach_for
 from vaults.views.team import choices
@@ -73,7 +73,7 @@ def member(request: HttpRequest, member_id: UUID) -> HttpResponse:
     reach = overseer(request)
     person = reach.person
     if former := access.former_member(person, member_id):
-        return _former_member(request, former)
+        return _former_member(request, person, former)
     membership = access.member(person, member_id)
     groups = choices.groups_of(person.team_id).filter(is_system=False)
     context: dict[str, object] = {
@@ -83,6 +83,7 @@ def member(request: HttpRequest, member_id: UUID) -> HttpResponse:
         "groups": groups.filter(members=member_id),
         "other_groups": groups.exclude(members=member_id),
         "may_group": person.confirmed and person.role >= Role.MANAGER,
+        "tokens": _tokens_to_replace(person, member_id),
         "may_confirm": member_id != person.id and _allows(confirmable, person, member_id),
     }
     if _allows(access.subordinate, person, member_id):
@@ -95,24 +96,22 @@ def member(request: HttpRequest, member_id: UUID) -> HttpResponse:
             "heirs": choices.candidates(person.team_id).filter(is_service=False).exclude(id=member_id),
             "grace_days": GRACE.days,
         }
-    if person.role >= Role.ADMIN and membership.role < Role.ADMIN:
-        context["tokens"] = _tokens_made_by(member_id)
     return render(request, "teams/member.html", context)
 
 
-def _former_member(request: HttpRequest, user: User) -> HttpResponse:
+def _former_member(request: HttpRequest, person: Person, user: User) -> HttpResponse:
     context = {
         "member": user,
         "closes_at": user.removed_at + GRACE if user.removed_at and user.email else None,
-        "tokens": _tokens_made_by(user.id) if request.user.has_perm("teams.administer") else [],
+        "tokens": _tokens_to_replace(person, user.id),
     }
     return render(request, "teams/former_member.html", context)
 
 
-def _tokens_made_by(user_id: UUID) -> list[Token]:
-    """Whoever made a service token has seen it, and it outlasts their own rights."""
-    made = Token.objects.filter(created_by=user_id, scope=Token.Scope.SERVICE, user__removed_at=None)
-    return list(made.exclude(expires_at__lte=timezone.now()).select_related("user").order_by("name"))
+def _tokens_to_replace(person: Person, maker_id: UUID) -> list[Token]:
+    if person.role < Role.ADMIN:
+        return []
+    return list(tokens_of_team(person.team_id).filter(created_by=maker_id, needs_replacing=True))
 
 
 def _allows(check: Callable[[Person, UUID], object], person: Person, user_id: UUID) -> bool:

@@ -33,20 +33,21 @@ class Wording:
         ids = {id for resource in resources for id in resource.lineage[1:]}
         self._folders = Folder.objects.select_related("vault").in_bulk(ids)
 
-    def name(self, resource: Resource) -> SafeString:
-        """Links to the resource's Access tab, for a viewer who can open it."""
+    def text(self, resource: Resource) -> SafeString:
         if not self._knows(resource):
             return format_html("a {} above", noun(resource))
         if isinstance(resource, Entry):
             fallback = name_of(resource) if self._knows(resource.vault) else "an entry"
-            text = format_html('<entry-title entry="{}">{}</entry-title>', resource.id, fallback)
-        else:
-            path: list[Vault | Folder] = [resource.vault, *(self._folders[id] for id in resource.lineage[1:])]
-            text = format_html("<bdi>{}</bdi>", " / ".join(part.name for part in path if self._knows(part)))
+            return format_html('<entry-title entry="{}">{}</entry-title>', resource.id, fallback)
+        path: list[Vault | Folder] = [resource.vault, *(self._folders[id] for id in resource.lineage[1:])]
+        return format_html("<bdi>{}</bdi>", " / ".join(part.name for part in path if self._knows(part)))
+
+    def name(self, resource: Resource) -> SafeString:
+        """Links to the resource's Access tab, for a viewer who can open it."""
         if not self._viewer.rights(resource) or (isinstance(resource, Entry) and resource.trashed_at):
-            return text
+            return self.text(resource)
         address = reverse(f"{noun(resource)}_access", args=[resource.id])
-        return format_html('<a href="{}">{}</a>', address, text)
+        return format_html('<a href="{}">{}</a>', address, self.text(resource))
 
     def explain(self, access: Access) -> Explained:
         reasons = [self.reason(grant, access.resource) for grant in access.grants] or [_by_position(access)]

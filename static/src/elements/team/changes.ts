@@ -1,5 +1,6 @@
 // A change to the team runs in the browser, because it needs keys. The server then draws the page again.
 import type { Target } from "../../client/grants.ts";
+import type { Resource } from "../../client/places.ts";
 import { AsyncForm } from "../../kit/async-form.ts";
 import { confirmDialog } from "../../kit/dialogs.ts";
 import { find } from "../../kit/dom.ts";
@@ -18,6 +19,10 @@ export function data(holder: HTMLElement, name: string): string {
   const value = holder.dataset[name];
   if (value === undefined) throw new Error(`The page lacks data-${name}.`);
   return value;
+}
+
+export function resourceOf(holder: HTMLElement): Resource {
+  return { kind: data(holder, "resourceKind") as Resource["kind"], id: data(holder, "resource") };
 }
 
 export function targetOf(holder: HTMLElement): Target {

@@ -1,14 +1,9 @@
 import { api } from "../../client/api.ts";
 import { grant, revoke } from "../../client/grants.ts";
-import type { Resource } from "../../client/places.ts";
 import { changeVaultOwner } from "../../client/vaults.ts";
 import { delegate, element, find } from "../../kit/dom.ts";
-import { ChangeButton, ChangeForm, data, type Outcome, targetOf } from "./changes.ts";
+import { ChangeButton, ChangeForm, data, type Outcome, resourceOf, targetOf } from "./changes.ts";
 import { chosenExpiry, showExpiry } from "./duration.ts";
-
-export function resourceOf(holder: HTMLElement): Resource {
-  return { kind: data(holder, "resourceKind") as Resource["kind"], id: data(holder, "resource") };
-}
 
 /** The element around a grant's buttons, which describes the grant. */
 const rowOf = (control: HTMLElement): HTMLElement => control.closest<HTMLElement>("[data-grant]") ?? control;

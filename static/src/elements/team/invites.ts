@@ -4,7 +4,7 @@ import { onLock } from "../../client/session.ts";
 import { AsyncForm, FieldError } from "../../kit/async-form.ts";
 import { delegate, find, findAll, fromTemplate } from "../../kit/dom.ts";
 import { addressesIn } from "./addresses.ts";
-import { ChangeButton, data, type Outcome } from "./changes.ts";
+import { ChangeButton, data, type Outcome, resourceOf } from "./changes.ts";
 import { chosenExpiry, hoursFromNow } from "./duration.ts";
 
 type Made = Awaited<ReturnType<typeof invite>>;
@@ -46,12 +46,12 @@ class InviteForm extends AsyncForm {
   }
 
   #terms() {
-    const vaults = findAll<HTMLSelectElement>(this, "select[data-vault]").filter(({ value }) => value);
+    const given = findAll<HTMLSelectElement>(this, "select[data-resource]").filter(({ value }) => value);
     return {
       role: Number(this.value("role")),
       groups: findAll<HTMLInputElement>(this, "[data-group]:checked").map(({ value }) => value),
-      grants: vaults.map((select) => ({
-        resource: { kind: "vault" as const, id: data(select, "vault") },
+      grants: given.map((select) => ({
+        resource: resourceOf(select),
         rights: Number(select.value),
         expiresAt: chosenExpiry(this),
       })),

@@ -6,7 +6,7 @@ import { find, findAll } from "../../kit/dom.ts";
 import { messageOf } from "../../kit/toast.ts";
 import { ChangeButton, data, type Outcome } from "./changes.ts";
 import { chosenExpiry } from "./duration.ts";
-import { resourceOf } from "./grants.ts";
+import { resourceOf } from "./changes.ts";
 
 class ServiceAccountForm extends AsyncForm {
   protected async submit(): Promise<void> {
