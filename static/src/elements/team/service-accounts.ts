@@ -4,9 +4,8 @@ import { createServiceAccount, revokeServiceAccount } from "../../client/service
 import { AsyncForm, FieldError } from "../../kit/async-form.ts";
 import { find, findAll } from "../../kit/dom.ts";
 import { messageOf } from "../../kit/toast.ts";
-import { ChangeButton, data, type Outcome } from "./changes.ts";
+import { ChangeButton, data, type Outcome, resourceOf } from "./changes.ts";
 import { chosenExpiry } from "./duration.ts";
-import { resourceOf } from "./changes.ts";
 
 class ServiceAccountForm extends AsyncForm {
   protected async submit(): Promise<void> {
