@@ -14,11 +14,17 @@ from argon_client.format.envelopes import SEALED_BYTES, WRAPPED_BYTES, Place, se
 from argon_client.format.errors import FormatError
 from argon_client.format.keys import CONTAINERS, PRINCIPALS, Kind
 from argon_core.constraints import unless_taken
-from argon_core.database.prepared import Among, Parameter, Prepared
+from argon_core.database.copying import copy_rows
+from argon_core.database.prepared import Among, Parameter, Prepared, run
 from argon_core.errors import Conflict, Invalid
 from audit.actor import Actor
 
 Pair = tuple[UUID, UUID]
+
+_ADD_ENVELOPES = """
+    INSERT INTO accounts_envelope (key_id, holder_id, blob)
+    SELECT * FROM unnest(%b::uuid[], %b::uuid[], %b::bytea[]) ON CONFLICT DO NOTHING RETURNING 1
+"""
 
 
 class Edge(NamedTuple):
@@ -81,9 +87,7 @@ def _add_keys(team_id: UUID, records: list[KeyRecord], new: Collection[NewKey]) 
         # Callers list issuers before those whom they certify.
         for expected in (key for key in new if key.kind in PRINCIPALS):
             _principal(team_id, sent[expected.subject], expected).save(force_insert=True)
-        Key.objects.bulk_create(
-            _row(team_id, sent[key.subject], key) for key in new if key.kind not in PRINCIPALS
-        )
+        copy_rows(_row(team_id, sent[key.subject], key) for key in new if key.kind not in PRINCIPALS)
 
 
 def _row(team_id: UUID, record: KeyRecord, expected: NewKey) -> Key:
@@ -116,10 +120,8 @@ def _add_envelopes(bundle: Bundle, wanted: dict[Pair, tuple[Key, Key]], sender: 
     for pair, blob in sent.items():
         _check_envelope(blob, *wanted[pair], sender)
     # One who already holds the key keeps the envelope that they have.
-    Envelope.objects.bulk_create(
-        (Envelope(key_id=key, holder_id=holder, blob=blob) for (key, holder), blob in sent.items()),
-        ignore_conflicts=True,
-    )
+    if sent:
+        run(_ADD_ENVELOPES, [[key for key, _ in sent], [holder for _, holder in sent], list(sent.values())])
 
 
 def _stored(pairs: set[Pair]) -> set[Pair]:

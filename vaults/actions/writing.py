@@ -12,6 +12,7 @@ from accounts.models import Key
 from accounts.schemas import Bundle
 from argon_client.format.keys import Kind
 from argon_client.format.versions import VersionHeader, verify_version
+from argon_core.database.copying import copy_rows
 from argon_core.database.prepared import Parameter, Prepared, run
 from argon_core.errors import Conflict, Invalid
 from audit.actor import Actor
@@ -80,8 +81,7 @@ def create_entries(
             rows.append(row)
         files.attach(reach.person.id, {v.file_id: v.entry_id for v in versions if v.file_id})
         # Their foreign keys to each other are checked at the commit.
-        Version.objects.bulk_create(versions)
-        Entry.objects.bulk_create(rows)
+        copy_rows([*versions, *rows])
         Favorite.objects.bulk_create(
             Favorite(user_id=actor.id, entry_id=new.id) for new in entries if new.favorite
         )

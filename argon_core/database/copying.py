@@ -1,0 +1,24 @@
+"""Inserting thousands of rows. `bulk_create` spends most of its time on writing their SQL."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from django.db import DEFAULT_DB_ALIAS, connections
+from django.db.models import Model
+from django.db.models.expressions import DatabaseDefault
+
+
+def copy_rows(rows: Iterable[Model]) -> None:
+    """For models whose values need no conversion. The instances do not learn their database defaults."""
+    connection = connections[DEFAULT_DB_ALIAS]
+    quote = connection.ops.quote_name
+    groups = defaultdict(list)
+    for row in rows:
+        values = {str(field.column): vars(row)[field.attname] for field in row._meta.concrete_fields}
+        given = {name: value for name, value in values.items() if not isinstance(value, DatabaseDefault)}
+        groups[row._meta.db_table, tuple(given)].append(tuple(given.values()))
+    for (table, columns), group in groups.items():
+        statement = f"COPY {quote(table)} ({', '.join(map(quote, columns))}) FROM STDIN"
+        with connection.cursor() as cursor, connection.wrap_database_errors, cursor.copy(statement) as copy:
+            for each in group:
+                copy.write_row(each)
