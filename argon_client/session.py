@@ -104,9 +104,23 @@ class Session:
         """The newest key of a vault, folder or entry."""
         if isinstance(resource, Entry):
             return self.entry_key(resource.id, self.load_entry_keys([resource.id]))
-        personal = self.personal(resource.vault)
-        kind = Kind.FOLDER if resource.folder else Kind.PERSONAL if personal else Kind.VAULT
-        return self.keyring.newest(kind, resource.id, personal_vault=personal)
+        return self.keyring.newest(
+            self._kind(resource), resource.id, personal_vault=self.personal(resource.vault)
+        )
+
+    def container_key(self, container: Container, id: str) -> Key:
+        """One generation of a vault's or folder's key, to read with."""
+        personal = self.personal(container.vault)
+        return self.keyring.key(id, self._kind(container), container.id, personal_vault=personal)
+
+    def _kind(self, container: Container) -> Kind:
+        return (
+            Kind.FOLDER
+            if container.folder
+            else Kind.PERSONAL
+            if self.personal(container.vault)
+            else Kind.VAULT
+        )
 
     def load_entry_keys(self, ids: list[UUID]) -> dict[UUID, Container]:
         """Opens no details, so it leaves no view in the log. Gives the place of each entry that was found."""

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from typing import Any
 from uuid import UUID
 
-from django.db.models import Max, QuerySet
+from django.db.models import Max, Q, QuerySet
 from django.db.models.functions import Length
 
 from accounts.models import Envelope
@@ -25,12 +25,11 @@ def changes(reach: Reach, cursor: str | None) -> Row:
     everything = reach.entries(trashed=None)
     fingerprint = _fingerprint(reach)
     since = _time_in(cursor, fingerprint)
-    # Read first: a change that commits meanwhile is then sent twice, and never missed.
-    newest = everything.aggregate(newest=Max("changed_at"))["newest"] or _NEVER
+    next_cursor = _cursor(everything, fingerprint)
     changed = everything.filter(changed_at__gt=since) if since else everything
     live = reach.entries()
     return {
-        "cursor": f"{fingerprint}_{newest:%Y%m%d%H%M%S%f}",
+        "cursor": next_cursor,
         "complete": since is None,
         "entries": rows(changed.filter(trashed_at=None)),
         "removed": list(changed.exclude(trashed_at=None).values_list("id", flat=True)) if since else [],
@@ -39,6 +38,24 @@ def changes(reach: Reach, cursor: str | None) -> Row:
             Favorite.objects.filter(user=reach.person.id, entry__in=live).values_list("entry", flat=True)
         ),
     }
+
+
+def within(reach: Reach, places: list[UUID] | None, cursor: str | None, including: list[UUID]) -> Row:
+    found = reach.entries()
+    if places is not None:
+        unplaced = Q(folder=None) | ~Q(vault__in=reach.vault_ids) & ~Q(folder__in=reach.shared_folder_ids)
+        found = found.filter(Q(folder__in=places) | Q(unplaced, vault__in=places))
+    fingerprint = _fingerprint(reach)
+    next_cursor = _cursor(found, fingerprint)
+    if since := _time_in(cursor, fingerprint):
+        found = found.filter(Q(changed_at__gt=since) | Q(id__in=including))
+    return {"cursor": next_cursor, "entries": rows(found)}
+
+
+def _cursor(entries: QuerySet[Entry], fingerprint: str) -> str:
+    """Read before the rows: a change that commits meanwhile is then sent twice, and never missed."""
+    newest = entries.aggregate(newest=Max("changed_at"))["newest"] or _NEVER
+    return f"{fingerprint}_{newest:%Y%m%d%H%M%S%f}"
 
 
 def rows(entries: QuerySet[Entry]) -> list[Row]:

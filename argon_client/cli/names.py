@@ -8,9 +8,11 @@ from uuid import UUID
 
 from ..client import Client
 from ..errors import Ambiguous, NotFound
+from ..flows.listing import list_within
 from ..flows.vaults import Named
 from ..format.errors import FormatError
 from ..resources import Container, Entry
+from . import hints
 from .terminal import harmless
 
 T = TypeVar("T")
@@ -62,8 +64,10 @@ class Directory:
 
     def place_of(self, entry: Entry) -> Named:
         """An entry that is shared by itself shows at the top of its vault."""
+        if place := self.places.get(entry.container):
+            return place
         vault = Container(entry.container.vault)
-        return self.places.get(entry.container) or self.places.get(vault) or Named(vault, ("",), False, 0)
+        return self.places.get(vault) or Named(vault, ("",), False, 0)
 
     def path_of(self, entry: Entry) -> str:
         return f"{self.paths.get(entry.container) or self.place_of(entry).path[0]}/{entry.title}"
@@ -94,10 +98,20 @@ class Directory:
         """In one request. Only a name that starts with no vault is taken for a bare title."""
         holders = {name: self.holders(name) for name in names}
         within = {each for found in holders.values() for each in found} if all(holders.values()) else None
-        self.searched = self.client.entries.all(within=within)
+        question = [sorted(names), sorted((str(each.id), self.paths[each]) for each in within or ())]
+        self.searched, cursor = list_within(self.client, within, *hints.recall(self.client, question))
+        by_path = _index(self.searched, self.path_of)
+        by_title = _index(self.searched, _title) if within is None else {}
+        found = {
+            name: (by_path if holders[name] else by_title).get(folded(unescaped(name)), []) for name in names
+        }
+        if not any(each.warning for each in self.searched):
+            hints.remember(
+                self.client, question, cursor, {each.id for alike in found.values() for each in alike}
+            )
         return {
-            name: matching(unescaped(name), self.searched, self.path_of if holders[name] else _title)
-            for name in names
+            name: matching(unescaped(name), alike, self.path_of if holders[name] else _title)
+            for name, alike in found.items()
         }
 
     def only(self, name: str, found: list[Entry]) -> UUID:
@@ -113,6 +127,13 @@ class Directory:
                 f"“{name}” was not found, but the entry {broken.id} cannot be read: {broken.warning}"
             )
         raise _not_found("entry", name, [self.path_of(each) for each in self.client.entries.all()])
+
+
+def _index(entries: list[Entry], name_of: Callable[[Entry], str]) -> dict[str, list[Entry]]:
+    index: dict[str, list[Entry]] = {}
+    for entry in entries:
+        index.setdefault(folded(name_of(entry)), []).append(entry)
+    return index
 
 
 def _title(entry: Entry) -> str:

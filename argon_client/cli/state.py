@@ -35,7 +35,7 @@ def directory() -> Path:
     return user_config_path("argon")
 
 
-def _read(name: str) -> Document | None:
+def read(name: str) -> Document | None:
     path = directory() / name
     try:
         document = json.loads(path.read_bytes())
@@ -71,13 +71,13 @@ def write_private(path: Path, data: bytes) -> None:
         raise OSError(error.errno, error.strerror, str(path)) from None
 
 
-def _write(name: str, document: Document) -> None:
+def write(name: str, document: Document) -> None:
     directory().mkdir(mode=0o700, parents=True, exist_ok=True)
     write_private(directory() / name, encode_document(document))
 
 
 def load_login() -> Login | None:
-    saved = _read(LOGIN_FILE)
+    saved = read(LOGIN_FILE)
     try:
         if saved is None:
             return None
@@ -88,7 +88,7 @@ def load_login() -> Login | None:
 
 
 def save_login(login: Login) -> None:
-    _write(LOGIN_FILE, asdict(login))
+    write(LOGIN_FILE, asdict(login))
 
 
 def _trust_file(session: Session) -> str:
@@ -98,7 +98,7 @@ def _trust_file(session: Session) -> str:
 def recall_trust(session: Session) -> None:
     """Holds the server to the root and the generations that this device has seen, also after a logout."""
     try:
-        known = _read(_trust_file(session))
+        known = read(_trust_file(session))
     except PermissionError:
         if session.key.kind is Kind.USER:
             raise
@@ -125,9 +125,9 @@ def _merge(session: Session, known: Document) -> None:
 def remember_trust(session: Session) -> None:
     # A pipeline's home is often read-only, and its token carries the root anyway.
     with suppress(OSError):
-        known = _read(_trust_file(session))
+        known = read(_trust_file(session))
         if known:
             _merge(session, known)  # Another run may have seen more in the meantime.
         seen = {"root": (session.trust.pin.root or b"").hex(), "generations": session.generations}
         if seen != known:
-            _write(_trust_file(session), seen)
+            write(_trust_file(session), seen)

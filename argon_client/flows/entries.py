@@ -16,7 +16,7 @@ from ..format.keys import Key, Kind
 from ..format.versions import write_version
 from ..resources import Container, Draft, Entry, Opened, split_members
 from ..session import Session
-from .listing import read_rows
+from .listing import list_within
 from .rekeying import rekey, rekeying_first
 
 
@@ -26,11 +26,7 @@ class Entries:
 
     def all(self, *, within: Iterable[Container] | None = None) -> list[Entry]:
         """All that can be read, or only what lies directly in these vaults and folders."""
-        if within is None:
-            return read_rows(self.session, self.session.api.get("/entries")["entries"])
-        batches = wire.batches(sorted({container.id for container in within}))
-        pages = [self.session.api.post("/entries/within", {"places": batch}) for batch in batches]
-        return read_rows(self.session, [row for page in pages for row in page])
+        return list_within(self.session, within).entries
 
     def open(self, id: UUID, number: int | None = None) -> Opened:
         row = self.session.api.post(f"/entries/{id}/open", {"number": number})

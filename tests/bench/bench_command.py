@@ -1,4 +1,4 @@
-"""The `argon` command as a whole process, with a token and nothing kept from an earlier run."""
+"""The `argon` command as a whole process, with a token. A first run starts with no saved state."""
 
 import json
 from itertools import count
@@ -30,16 +30,20 @@ def bench_command(bench, server_cast, tmp_path, folder_count):
     variables = {"PYTHONPYCACHEPREFIX": str(tmp_path / "bytecode"), "PYTHONDONTWRITEBYTECODE": ""}
     runs = count()
 
-    def argon(*arguments):
-        command = Command(tmp_path / f"config-{next(runs)}")
+    def argon(arguments, first):
+        command = Command(tmp_path / f"config-{next(runs) if first else 'kept'}")
         return command.installed(*arguments, ARGON_TOKEN=token.write(), **variables)
 
-    def measure(name, arguments, is_right, at_most=None):
-        assert is_right(argon(*arguments))
+    def measure(name, arguments, is_right, at_most=None, first=True):
+        assert is_right(argon(arguments, first))
         spread = f"{size:,} entries in {folder_count} folder{'s' * (folder_count > 1)}"
-        bench.report(f"{name}, {spread}", bench.seconds(lambda: argon(*arguments)), "s", at_most=at_most)
+        bench.report(
+            f"{name}, {spread}", bench.seconds(lambda: argon(arguments, first)), "s", at_most=at_most
+        )
 
-    measure("`argon get` by name", ["get", path(size - 1)], f"secret {size - 1}\n".__eq__, 0.5)
+    get = ["get", path(size - 1)], f"secret {size - 1}\n".__eq__, 0.5
+    measure("`argon get` by name, first run", *get)
+    measure("`argon get` by name, repeated", *get, first=False)
     if folder_count > 1:
         measure("`argon get` by id", ["get", entries[0].id], "secret 0\n".__eq__, 0.5)
         measure("`argon list`", ["list", "--json"], lambda output: len(json.loads(output)) == size, 1.5)

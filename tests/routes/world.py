@@ -30,6 +30,7 @@ def build(cast):
         "personal_vault": keeper.personal_vault.id,
         "personal_entry": keeper.entries.create(keeper.personal_vault, "Mine").id,
         "group": group.id,
+        "service": keeper.services.create("Deploy")[0].id,
         "keeper": keeper.id,
         "bystander": bystander.id,
         "waiting": cast.add("waiting", confirmed=False).id,

@@ -4,7 +4,6 @@ from typing import Annotated, Any
 from uuid import UUID
 
 import orjson
-from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from ninja import Router
 from pydantic import Field
@@ -89,7 +88,16 @@ class Selection(Schema):
 
 
 class PlaceSelection(Schema):
-    places: Annotated[list[UUID], Field(max_length=BATCH)]
+    places: Annotated[list[UUID] | None, Field(max_length=10_000, description="All unless given.")] = None
+    cursor: Annotated[
+        str | None, Field(description="From the same places. Rows unchanged since may be left out.")
+    ] = None
+    including: Annotated[list[UUID], Field(max_length=BATCH, description="Rows to send even so.")] = []
+
+
+class PlaceListing(Schema):
+    cursor: str
+    entries: list[Row]
 
 
 class BulkOpening(Selection):
@@ -108,16 +116,14 @@ def list_entries(request: HttpRequest, cursor: str | None = None) -> HttpRespons
     return HttpResponse(packed, content_type="application/json", headers={"Content-Encoding": "gzip"})
 
 
-@router.post("/entries/within", response=list[Row])
+@router.post("/entries/within", response=PlaceListing)
 def list_within(request: HttpRequest, body: PlaceSelection) -> HttpResponse:
     """The rows that lie directly in these vaults and folders.
 
     An entry in a folder that the caller cannot read counts as lying in its vault.
     """
-    reach = reach_of(actor_of(request))
-    unplaced = Q(folder=None) | ~Q(vault__in=reach.vault_ids) & ~Q(folder__in=reach.shared_folder_ids)
-    found = reach.entries().filter(Q(folder__in=body.places) | Q(unplaced, vault__in=body.places))
-    return HttpResponse(orjson.dumps(listing.rows(found)), content_type="application/json")
+    found = listing.within(reach_of(actor_of(request)), body.places, body.cursor, body.including)
+    return HttpResponse(orjson.dumps(found), content_type="application/json")
 
 
 @router.post("/entries/overviews", response=list[Row])

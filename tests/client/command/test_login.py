@@ -56,6 +56,7 @@ def test_what_it_keeps_is_private_and_holds_no_key(cast, signed_out, login, entr
         0o700,
         0o600,
         0o600,
+        0o600,
     ]
     kept, key = b"".join(path.read_bytes() for path in files), cast.manager.key.secret
     for secret in (key, b64encode(key), key.hex().encode(), PASSWORD.encode(), b"Root"):

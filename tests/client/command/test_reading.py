@@ -9,7 +9,9 @@ import pytest
 from accounts.actions.audit_tokens import create_audit_token
 from argon_client.format.contents import EntryType
 from argon_client.one_time_codes import read_generator
+from argon_client.resources import Container
 from tests.audit.logs import read
+from vaults import listing
 from vaults.models import Version
 
 RFC_4226_SECRET = "GEZDGNBVGY3TQOJQGEZDGNBVGY3TQOJQ"
@@ -42,6 +44,27 @@ def test_an_ambiguous_name_lists_its_candidates_and_a_wrong_one_suggests(cast, a
     assert f"{twin.id}  Ops/AWS/ROOT  other" in message
     assert "Did you mean:\n  Ops/AWS/Root" in argon("get", "Ops/AWS/Rooot", exits=4).stderr
     assert len(read(cast.team, "item_viewed")) == 1
+
+
+def test_a_repeated_look_up_reads_few_rows_and_still_notices_every_change(
+    cast, argon, folder, entry, monkeypatch
+):
+    entries, name, sent = cast.manager.entries, "Ops/AWS/Root", []
+    other = entries.create(folder, "Other", password="other")
+    rows = listing.rows
+    monkeypatch.setattr(listing, "rows", lambda found: sent.append(len(found)) or rows(found))
+    assert [argon("get", name).stdout for _ in range(2)] == ["pä$$ word\n"] * 2
+    assert sent == [2, 1]
+    entries.save(other, title="Root")
+    argon("get", name, exits=5)
+    entries.trash(entry.id)
+    assert argon("get", name).stdout == "other\n"
+    entries.move([other.id], Container(folder.vault))
+    argon("get", name, exits=4)
+    entries.restore(entry.id)
+    assert argon("get", name).stdout == "pä$$ word\n"
+    next(argon.directory.glob("hints-*")).write_text("damaged")
+    assert argon("get", name).stdout == "pä$$ word\n"
 
 
 def test_a_title_may_hold_slashes_but_cannot_pose_as_a_path(cast, argon, folder):
