@@ -3,6 +3,9 @@
 import hashlib
 import hmac
 
+from django.db.models import BinaryField
+from django.db.models.functions import Substr
+
 from accounts.models import Credential, User
 from accounts.schemas import Derivation, PasswordSecret, Secret
 from argon_core import root_secret
@@ -38,6 +41,13 @@ def key_for(user: User, method: Method, token: bytes) -> bytes | None:
     if method == Method.RECOVERY:
         return bytes(credential.locked_key)
     return root_secret.decrypt("locked-key", bytes(credential.locked_key), context=user.id.bytes)
+
+
+def some_passwords_are_void() -> bool:
+    """Whether any were stored under a root secret that is lost."""
+    secret_id = Substr("locked_key", 2, root_secret.HEADER_BYTES - 1, output_field=BinaryField())
+    passwords = Credential.objects.filter(method=Method.PASSWORD).alias(secret_id=secret_id)
+    return passwords.exclude(secret_id=root_secret.secret_id()).exists()
 
 
 def derivation_for(address: str) -> Derivation:

@@ -67,7 +67,12 @@ def proving_first_factor(origin: Actor, first: FirstFactor) -> Iterator[Proof]:
         raise
     if first.method == Method.RECOVERY:
         raise Invalid("That email and recovery code do not match.", code="wrong_kit", field="kit")
-    raise Invalid("That email and master password do not match.", code="wrong_password", field="password")
+    message = "That email and master password do not match."
+    if credentials.some_passwords_are_void():
+        message += (
+            " This server’s root secret was replaced: if you have not signed in since, use your recovery kit."
+        )
+    raise Invalid(message, code="wrong_password", field="password")
 
 
 @contextmanager

@@ -45,6 +45,8 @@ def copy_out(database: Connection[Any]) -> Iterator[Record]:
 
 def copy_in(database: Connection[Any], records: Iterable[Record]) -> None:
     """Call in a transaction: foreign keys are checked at the end, so the tables' order does not matter."""
+    # A migration earlier in this transaction may have made some immediate.
+    database.execute("SET CONSTRAINTS ALL DEFERRED")
     tables = [Identifier(name) for name, _ in database.execute(TABLES)]
     database.execute(SQL("TRUNCATE {}").format(SQL(", ").join(tables)))
     for table in tables:
@@ -61,7 +63,7 @@ def copy_in(database: Connection[Any], records: Iterable[Record]) -> None:
                 copying.close()
                 for name, value in json.loads(content).items():
                     database.execute("SELECT setval(quote_ident(%s), %s)", [name, value])
-    database.execute("SET CONSTRAINTS ALL IMMEDIATE")
+    database.execute("SET CONSTRAINTS ALL IMMEDIATE; SET CONSTRAINTS ALL DEFERRED")
     for table in tables:
         database.execute(SQL("ALTER TABLE {0} ENABLE TRIGGER USER; ANALYZE {0}").format(table))
 

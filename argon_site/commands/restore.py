@@ -9,7 +9,7 @@ from argon_site.backups.tables import has_tables
 from argon_site.runtime.data_dir import lock_data_dir, open_data_dir, write_once
 from argon_site.runtime.deployment import ROOT_SECRET_FILE, open_deployment, supplied_root_secret
 from argon_site.runtime.django_setup import set_up_django
-from argon_site.runtime.errors import CannotRun
+from argon_site.runtime.errors import CannotRun, first_line
 from argon_site.runtime.roles import OWNER
 
 
@@ -39,7 +39,12 @@ def restore(file: Path, key_file: Path | None, check: bool) -> None:
         from argon_site.backups.restoring import restore_backup
 
         installation.refuse_newer_schema(manifest.migrations, "The backup")
-        faults = restore_backup(file, passphrase, manifest)
+        try:
+            faults = restore_backup(file, passphrase, manifest)
+        except (psycopg.DataError, psycopg.IntegrityError, psycopg.ProgrammingError) as error:
+            raise CannotRun(
+                f"The backup could not be loaded, and nothing was kept: {first_line(error)}"
+            ) from None
     click.echo(f"Restored. The root secret is in {secret_source}. Everyone has to sign in again.")
     if faults:
         raise CannotRun("\n".join(["The audit log was already damaged when the backup was made.", *faults]))

@@ -13,7 +13,8 @@ import pytest
 from tests.fixtures.serve import refusal_of
 
 
-def test_a_first_start_serves_privately_and_ctrl_c_leaves_no_process(server):
+def test_a_first_start_serves_privately_and_ctrl_c_leaves_no_process(new_server):
+    server = new_server().start()
     assert server.setup_link.startswith(f"{server.url}/setup#")
     assert httpx.get(f"{server.url}/healthz", headers={"Host": "any.example"}).text == "ok\n"
     assert httpx.get(f"{server.url}/static/main.js").headers["Content-Encoding"] == "gzip"
@@ -45,9 +46,8 @@ def test_a_first_start_serves_privately_and_ctrl_c_leaves_no_process(server):
     assert "Verified" in server.run("verify_audit").stdout
 
 
-def test_a_wrong_root_secret_and_a_newer_schema_are_refused(new_server):
-    server = new_server()
-    assert server.run("migrate").returncode == 0
+def test_a_wrong_root_secret_and_a_newer_schema_are_refused(migrated_server):
+    server = migrated_server
     assert "not the root secret" in refusal_of(server.run("serve", "--port=0", ARGON_ROOT_SECRET="ab" * 32))
 
     with server.connect() as database:
