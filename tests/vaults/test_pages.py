@@ -52,6 +52,17 @@ def test_each_page_needs_the_right_that_it_uses(cast, ops):
     assert statuses(cast.auditor) == statuses(cast.outsider) == [404] * 8
 
 
+def test_no_link_on_a_readers_page_is_refused(cast, ops):
+    entry = cast.owner.entries.create(ops, "Root", tags=["a&b"])
+    cast.owner.grants.give(ops, cast.member.target, Rights.VIEW)
+    pages = "".join(
+        html_of(cast.member.pages.get(path)) for path in [f"/vaults/{ops.id}", f"/entries/{entry.id}"]
+    )
+    links = set(re.findall(r'<a [^>]*href="(/[^"]+)"', pages))
+    assert f"/vaults/{ops.id}?tag=a%26b" in links
+    assert [link for link in links if cast.member.pages.get(link, follow=True).status_code != 200] == []
+
+
 def test_restoring_needs_edit_and_deleting_for_good_needs_manage(cast, ops):
     back, gone = cast.owner.entries.create_many([Draft(ops, {"title": title}) for title in "AB"])
     cast.owner.entries.trash(back.id, gone.id)

@@ -9,7 +9,7 @@ export interface Exchange {
   elt: HTMLElement;
   xhr: XMLHttpRequest;
   target: HTMLElement;
-  requestConfig: { verb: string; elt: HTMLElement };
+  requestConfig: { verb: string; path: string; elt: HTMLElement };
 }
 
 export interface Swap extends Exchange {

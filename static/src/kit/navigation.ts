@@ -3,14 +3,19 @@ import { csrfToken } from "../client/api.ts";
 import { find, findAll } from "./dom.ts";
 import { type Exchange, onHtmx, type Swap } from "./htmx.ts";
 
+let latestVisit: XMLHttpRequest | undefined;
+let latestPath = "";
+
 /** Goes to another page of the shell. */
 export function navigate(url: string): Promise<void> {
   return htmx.ajax("get", url, { push: "true", headers: { "HX-Boosted": "true" } });
 }
 
-/** Fetches the present page again. */
-export function reloadPage(): Promise<void> {
-  return htmx.ajax("get", location.pathname + location.search, { headers: { "HX-Boosted": "true" } });
+/** Fetches the present page again, unless the person is on the way to another. */
+export async function reloadPage(): Promise<void> {
+  const waiting = latestVisit?.readyState === XMLHttpRequest.OPENED;
+  if (waiting && latestPath !== location.pathname + location.search) return;
+  await htmx.ajax("get", location.pathname + location.search, { headers: { "HX-Boosted": "true" } });
 }
 
 const hasShell = (html: string): boolean => html.includes('<main id="page"');
@@ -44,7 +49,6 @@ function keepFocus(swapped: HTMLElement): void {
 }
 
 let focusedBeforeSwap: Element | null = null;
-let latestVisit: XMLHttpRequest | undefined;
 let settledPath = location.pathname;
 
 onHtmx("configRequest", ({ headers }) => {
@@ -55,7 +59,9 @@ const isVisit = ({ target, requestConfig }: Exchange): boolean =>
   target === document.body && requestConfig.verb === "get";
 
 onHtmx("beforeRequest", (exchange) => {
-  if (isVisit(exchange)) latestVisit = exchange.xhr;
+  if (!isVisit(exchange)) return;
+  latestVisit = exchange.xhr;
+  latestPath = exchange.requestConfig.path;
 });
 
 onHtmx("beforeSwap", (swap) => {

@@ -9,7 +9,7 @@ from tests.fixtures.serve import DEMO_PASSWORD
 
 
 def test_take_the_picture(demo_server, new_page):
-    page = new_page(base_url=demo_server.url, viewport={"width": 1280, "height": 760})
+    page = new_page(base_url=demo_server.url, viewport={"width": 1280, "height": 768})
     page.goto("/")
     sign_in(page, "manager@example.com", DEMO_PASSWORD)
     place(page, "Infrastructure").click()

@@ -1,6 +1,7 @@
 // Every readable entry, decrypted, sorted and ready to be searched. It outlives page changes, not a lock.
 import { type ListedEntry, listEntries } from "../../client/listing.ts";
 import { onLock } from "../../client/session.ts";
+import { onHtmx } from "../../kit/htmx.ts";
 import { type Searchable, search, searchable } from "../../vault/search.ts";
 import { knownPlaces, placesUnder, refreshSidebar } from "./sidebar.ts";
 
@@ -53,8 +54,7 @@ export async function refreshCatalog(): Promise<boolean> {
 
 /** After a change: the counts and names in the sidebar, and the entries. */
 export async function refreshLists(): Promise<void> {
-  await refreshSidebar();
-  await refreshCatalog();
+  await Promise.all([refreshSidebar(), refreshCatalog()]);
 }
 
 export function onCatalogChange(listener: () => void, signal: AbortSignal): void {
@@ -97,3 +97,5 @@ export function tagsInVaults(vaults: readonly string[]): string[] {
 }
 
 onLock(() => publish([]));
+// A new sidebar may have renamed or moved the folders that entries lie in.
+onHtmx("oobAfterSwap", () => publish(items.map(({ entry }) => entry)));

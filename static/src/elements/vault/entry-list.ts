@@ -7,7 +7,7 @@ import * as catalog from "./catalog.ts";
 import { paintRow } from "./entry-row.ts";
 import { problemNotice } from "./plaintext-element.ts";
 import { Selection } from "./selection.ts";
-import { listLink, unfoldTo } from "./sidebar.ts";
+import { listLink, refreshSidebar, unfoldTo } from "./sidebar.ts";
 import { VirtualList } from "./virtual-list.ts";
 
 // Outside the element, so that Back finds the list as it was left.
@@ -103,7 +103,7 @@ export class EntryList extends HTMLElement {
       const changed = await catalog.refreshCatalog();
       problem.replaceChildren();
       // What others changed may lie in a folder that the sidebar does not know yet.
-      if (changed && this.#loaded) await catalog.refreshLists();
+      if (changed && this.#loaded) await refreshSidebar();
       if (this.#loaded) return;
       this.#loaded = true;
       this.#filter();

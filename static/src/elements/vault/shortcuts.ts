@@ -70,7 +70,7 @@ const KEYS: Record<string, () => unknown> = {
   o: () => copyFromEntry("totp"),
   e: () => currentEntry() && navigate(`/entries/${currentEntry()}/edit`),
   n: () => document.querySelector<HTMLElement>("[popovertarget=new-menu]")?.click(),
-  g: () => find(document, "#vault-navigation [data-generate]").click(),
+  g: () => find(document, "#sidebar [data-generate]").click(),
   f: () => act("favorite"),
   m: () => act("move"),
   t: () => act("tag"),
