@@ -27,7 +27,6 @@ interface Events {
   confirm: { elt: HTMLElement; question: string | null; issueRequest(confirmed: boolean): void };
   historyCacheMissLoad: { response: string };
   historyCacheMissLoadError: unknown;
-  oobAfterSwap: unknown;
   sendError: Exchange;
 }
 

@@ -1,7 +1,6 @@
 // Every readable entry, decrypted, sorted and ready to be searched. It outlives page changes, not a lock.
 import { type ListedEntry, listEntries } from "../../client/listing.ts";
 import { onLock } from "../../client/session.ts";
-import { onHtmx } from "../../kit/htmx.ts";
 import { type Searchable, search, searchable } from "../../vault/search.ts";
 import { knownPlaces, placesUnder, refreshSidebar } from "./sidebar.ts";
 
@@ -98,4 +97,4 @@ export function tagsInVaults(vaults: readonly string[]): string[] {
 
 onLock(() => publish([]));
 // A new sidebar may have renamed or moved the folders that entries lie in.
-onHtmx("oobAfterSwap", () => publish(items.map(({ entry }) => entry)));
+document.addEventListener("argon:sidebar", () => publish(items.map(({ entry }) => entry)));

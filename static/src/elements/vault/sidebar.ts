@@ -1,7 +1,7 @@
 // The sidebar is the page's one record of vaults and folders: lists, search and pickers all read it.
 import type { Place } from "../../client/places.ts";
 import { FieldError } from "../../kit/async-form.ts";
-import { delegate, element, findAll } from "../../kit/dom.ts";
+import { delegate, element, find, findAll } from "../../kit/dom.ts";
 import { onHtmx } from "../../kit/htmx.ts";
 
 export interface KnownPlace extends Place {
@@ -77,4 +77,19 @@ delegate(document, "click", "[data-fold]", ({ dataset: { fold = "" } }) => {
   drawFolds();
 });
 
-onHtmx("oobAfterSwap", drawFolds);
+let drawn = document.getElementById("vault-navigation")?.innerHTML;
+
+/** Only a sidebar that differs is put in, since a link that is replaced in mid-click loses the click. */
+onHtmx("beforeSwap", ({ xhr }) => {
+  const shown = document.getElementById("vault-navigation");
+  if (!shown || !xhr.responseText.includes('<div id="vault-navigation"')) return;
+  const sent = find(new DOMParser().parseFromString(xhr.responseText, "text/html"), "#vault-navigation");
+  if (sent.innerHTML === drawn) return;
+  drawn = sent.innerHTML;
+  const focused = shown.querySelector(":focus")?.id;
+  shown.replaceChildren(...sent.childNodes);
+  htmx.process(shown);
+  drawFolds();
+  if (focused) document.getElementById(focused)?.focus();
+  for (const type of ["argon:sidebar", "argon:place"]) document.dispatchEvent(new Event(type));
+});
