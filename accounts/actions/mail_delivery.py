@@ -32,8 +32,8 @@ def send_due() -> None:
     deadline = time.monotonic() + RUN_SECONDS
     while message := _take(servers):
         server = servers.filter(team_id=message.team_id).first()
-        if server and not _attempt(server, message):
-            servers = servers.exclude(team_id=server.team_id)
+        if server:
+            _attempt(server, message)
         if time.monotonic() > deadline:
             send_soon()  # Lets other jobs have their turn first.
             return
@@ -51,18 +51,18 @@ def _take(servers: QuerySet[MailServer]) -> OutgoingMail | None:
     return message
 
 
-def _attempt(server: MailServer, message: OutgoingMail) -> bool:
-    """Returns whether the mail server is worth asking again in this run."""
+def _attempt(server: MailServer, message: OutgoingMail) -> None:
     try:
         smtp.send(server, _letter(server, message))
     except smtp.Declined as failure:
         _note_failure(message, str(failure), for_good=failure.for_good)
     except smtp.Undelivered as failure:
         _note_failure(message, str(failure), for_good=False)
-        return False
+        # Otherwise each of them would keep a worker waiting for the same dead server.
+        others = OutgoingMail.objects.filter(team_id=server.team_id, next_attempt_at__lte=timezone.now())
+        others.update(last_error=str(failure), next_attempt_at=timezone.now() + RETRY_DELAYS[0])
     else:
         OutgoingMail.objects.filter(id=message.id).delete()
-    return True
 
 
 def _letter(server: MailServer, message: OutgoingMail) -> letters.Letter:

@@ -92,7 +92,9 @@ def test_one_teams_broken_server_holds_up_no_other_team(cast, relay, start_smtp)
     for team in (cast.outsider.team, cast.outsider.team, cast.team):
         queue(team)
     send_mail()
+    send_mail()
     assert len(relay.messages) == 1
+    assert not OutgoingMail.objects.filter(last_error="").exists()
     assert sorted(OutgoingMail.objects.values_list("attempts", flat=True)) == [0, 1]
 
 
