@@ -2,6 +2,7 @@
 
 import hashlib
 import hmac
+from uuid import UUID
 
 from django.db.models import BinaryField
 from django.db.models.functions import Substr
@@ -14,6 +15,7 @@ Method = Credential.Method
 
 MEMORY_KIB = 65_536
 PASSES = 3
+DIGEST_BYTES = hashlib.sha256().digest_size
 
 
 def set_password(user: User, secret: PasswordSecret) -> None:
@@ -29,8 +31,16 @@ def set_password(user: User, secret: PasswordSecret) -> None:
 
 
 def set_recovery_kit(user: User, secret: Secret) -> None:
-    """A kit is too long to guess, so it does without the root secret and survives its loss."""
+    """A kit is too long to guess, so it is not encrypted under the root secret, and survives its loss."""
     _set(user, Method.RECOVERY, _hash(user, Method.RECOVERY, secret.token), secret.locked_key)
+
+
+def vouch_for_recovery_kits() -> None:
+    """For a new root secret. It has to take the kits that are in the database on trust."""
+    kits = list(Credential.objects.filter(method=Method.RECOVERY))
+    for kit in kits:
+        kit.token_hash = _vouched(kit.user_id, bytes(kit.token_hash)[:DIGEST_BYTES])
+    Credential.objects.bulk_update(kits, ["token_hash"], batch_size=1000)
 
 
 def key_for(user: User, method: Method, token: bytes) -> bytes | None:
@@ -64,8 +74,13 @@ def derivation_for(address: str) -> Derivation:
 
 def _hash(user: User, method: Method, token: bytes) -> bytes:
     if method == Method.RECOVERY:
-        return hashlib.sha256(token).digest()
+        return _vouched(user.id, hashlib.sha256(token).digest())
     return root_secret.keyed_hash("sign-in", user.id.bytes + token)
+
+
+def _vouched(user_id: UUID, digest: bytes) -> bytes:
+    """Without the tag, someone who can write to the database could plant a kit and get a session."""
+    return digest + root_secret.keyed_hash("recovery-kit", user_id.bytes + digest)
 
 
 def _set(user: User, method: str, token_hash: bytes, locked_key: bytes, **derivation: object) -> None:

@@ -4,6 +4,7 @@ from contextlib import suppress
 
 from django.db import connection, transaction
 
+from accounts.credentials import vouch_for_recovery_kits
 from accounts.models import OutgoingMail, Session, Token
 from argon_core.root_secret import secret_id
 from argon_site import installation
@@ -45,4 +46,5 @@ def replace_root_secret() -> None:
         useless._default_manager.all().delete()
     for invite in Invite.objects.all():
         Invite.objects.filter(id=invite.id).update(code_hash=hash_code(code_for(invite.id)), mailed_at=None)
+    vouch_for_recovery_kits()
     start_epoch(events.ROOT_SECRET_CHANGED)

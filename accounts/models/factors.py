@@ -4,6 +4,7 @@ can write to the database can neither read one nor plant one."""
 import hmac
 import re
 import secrets
+from typing import ClassVar
 from uuid import uuid4
 
 from django.db import models
@@ -50,6 +51,8 @@ class AuthenticatorApp(EncryptedFactor, TimestampMixin, ThrottlingMixin, Device)
     # The time step of the last code accepted. No code at or before it works again.
     last_step = models.BigIntegerField(default=-1)
 
+    objects: ClassVar[models.Manager["AuthenticatorApp"]] = models.Manager()
+
     def get_throttle_factor(self) -> int:
         """Beyond a few slips, each miss doubles the wait, from whichever network it comes."""
         return int(self.throttling_failure_count > self.FREE_MISSES)
@@ -74,6 +77,8 @@ class BackupCodes(EncryptedFactor, TimestampMixin, Device):  # type: ignore[misc
     COUNT = 10
     LENGTH = 12
     ALPHABET = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"
+
+    objects: ClassVar[models.Manager["BackupCodes"]] = models.Manager()
 
     class Meta:
         constraints = (models.UniqueConstraint(name="one_set_of_backup_codes", fields=("user",)),)

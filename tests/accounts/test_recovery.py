@@ -3,7 +3,8 @@ from base64 import b64decode
 
 import pytest
 
-from accounts.models import AuthenticatorApp, Session
+from accounts.credentials import vouch_for_recovery_kits
+from accounts.models import AuthenticatorApp, Credential, Session
 from argon_client.format.typed_secrets import read_secret
 from argon_client.format.unlocking import lock_key, sign_in_token, unlock_key
 from argon_core.fields import to_base64
@@ -64,6 +65,14 @@ def test_a_made_up_ticket_changes_nothing(cast, ticket):
     sign_in(cast.member)
 
 
+def test_a_kit_planted_in_the_database_opens_nothing(cast):
+    kits = Credential.objects.filter(method="recovery")
+    kits.filter(user=cast.owner.id).update(token_hash=kits.get(user=cast.member.id).token_hash)
+    with refusal(400, "wrong_kit"):
+        start(cast.member, email=cast.owner.email)
+    start(cast.member)
+
+
 def test_the_kit_and_the_password_are_not_interchangeable(cast):
     with refusal(400, "wrong_kit"):
         start(cast.member, token=password_token(cast.member))
@@ -97,6 +106,7 @@ def test_the_kit_works_after_the_root_secret_is_lost(cast, settings):
     add_app(member)
     add_passkey(member)
     settings.ARGON_ROOT_SECRET = secrets.token_bytes(32)
+    vouch_for_recovery_kits()
     with refusal(400, "wrong_password"):
         sign_in(member)
     new = finish(member, start(member))

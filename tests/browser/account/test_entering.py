@@ -20,7 +20,7 @@ from tests.browser.account.steps import (
 )
 from tests.browser.vault.steps import expect_open, row
 from tests.cast import PASSWORD
-from tests.fixtures.browser import assert_accessible, screenshot
+from tests.fixtures.browser import assert_accessible
 
 INSECURE = "Object.defineProperty(window, 'isSecureContext', { value: false })"
 
@@ -36,7 +36,6 @@ def test_the_first_owner_sets_up_locks_unlocks_and_signs_in_again(page, refused)
     button(page, "Create team").click()
     expect(page.get_by_role("alert")).to_contain_text("too easy to guess")
     assert_accessible(page)
-    screenshot(page, "setup")
     field(page, "Master password").fill(PASSWORD)
     button(page, "Create team").click()
     expect(page.get_by_role("alert")).to_have_text("The two passwords differ.")
@@ -46,10 +45,7 @@ def test_the_first_owner_sets_up_locks_unlocks_and_signs_in_again(page, refused)
     with page.expect_download() as download:
         button(page, "Download").click()
     assert_accessible(page)
-    screenshot(page, "kit")
-    screenshot(page, "kit-phone", width=390)
     page.emulate_media(media="print")
-    screenshot(page, "kit-print")
     expect(page.locator("#kit-code")).to_be_visible()
     expect(button(page, "Continue")).to_be_hidden()
     page.emulate_media(media="screen")
@@ -63,7 +59,6 @@ def test_the_first_owner_sets_up_locks_unlocks_and_signs_in_again(page, refused)
     for tab in (page, other_tab):
         expect(tab.get_by_role("heading", name="Argon is locked")).to_be_visible()
     assert page.evaluate("localStorage.getItem('argon.locked-key')") is None
-    screenshot(page, "unlock")
     with refused(page, 400):
         field(page, "Master password").fill("not the password")
         button(page, "Unlock").click()
@@ -77,7 +72,6 @@ def test_the_first_owner_sets_up_locks_unlocks_and_signs_in_again(page, refused)
     from_account_menu(page, "Sign out")
     expect(page).to_have_url("/sign-in")
     assert_accessible(page)
-    screenshot(page, "sign-in")
     with refused(page, 400):
         page.goto(link)
     expect(page.get_by_role("heading", name="This set-up link does not work")).to_be_visible()
@@ -97,7 +91,6 @@ def test_a_mailed_invite_waits_until_both_sides_agree_on_the_safety_number(cast,
     waiting = cast.owner.members.waiting(invite.member)
     expect(page.locator("#safety-number")).to_have_text(waiting.safety_number)
     assert_accessible(page)
-    screenshot(page, "waiting")
 
     cast.owner.members.confirm(waiting)
     page.goto("/")
@@ -136,7 +129,6 @@ def test_a_typed_code_joins_and_a_typed_access_key_ends_the_wait(cast, page, ref
 def test_someone_changes_their_name_and_then_their_address(cast, page, smtp, run_tasks, settings):
     cast.member.open_in(page, "/profile")
     assert_accessible(page)
-    screenshot(page, "profile")
     field(page, "Your name").fill("Mia Renamed")
     button(page, "Save name").click()
     expect(button(page, "Account: Mia Renamed")).to_be_visible()

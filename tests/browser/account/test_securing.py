@@ -20,7 +20,7 @@ from tests.browser.account.steps import (
 )
 from tests.browser.vault.steps import button, expect_open, link, row
 from tests.cast import PASSWORD
-from tests.fixtures.browser import assert_accessible, screenshot
+from tests.fixtures.browser import assert_accessible
 
 PRF_OUTPUT = """async () => {
     const first = new TextEncoder().encode("argon/1/passkey");
@@ -53,16 +53,13 @@ def test_an_app_and_backup_codes_guard_the_account(cast, page, refused):
     button(page, "Add app").click()
     expect(page.get_by_text("That code is wrong")).to_be_visible()
     assert_accessible(page)
-    screenshot(page, "add-app")
     let_time_pass("proven_at", minutes=6)
     field(page, "Code from the app").fill(app.code())
     with refused(page, 403):
         button(page, "Add app").click()
-    screenshot(page, "confirm")
     confirm_identity(page)
     backup = page.locator("#backup-codes").inner_text().split()
     assert_accessible(page)
-    screenshot(page, "backup-codes")
 
     from_account_menu(page, "Sign out")
     with refused(page, 401):
@@ -72,7 +69,6 @@ def test_an_app_and_backup_codes_guard_the_account(cast, page, refused):
         page.keyboard.press("Enter")
     expect(page.get_by_role("alert")).to_contain_text("That code is wrong")
     assert_accessible(page)
-    screenshot(page, "second-factor")
     field(page, "Code").fill(app.code(1))
     page.keyboard.press("Enter")
     expect_unlocked(page)
@@ -108,8 +104,6 @@ def test_a_passkey_with_prf_does_everything_that_the_password_does(cast, page, r
     create_passkey(page, "Laptop")
     expect(page.get_by_text("Unlocks", exact=True)).to_be_visible()
     assert_accessible(page)
-    screenshot(page, "security")
-    screenshot(page, "security-phone", width=390)
 
     from_account_menu(page, "Lock")
     button(page, "Use a passkey").click()
@@ -157,13 +151,11 @@ def test_a_required_factor_is_met_by_a_passkey_without_prf_which_still_needs_the
     button(admin, "Save policy").click()
     expect(admin.locator(".toast")).to_contain_text("Policy saved")
     assert_accessible(admin)
-    screenshot(admin, "policy")
 
     cast.member.open_in(page)
     plug_in_authenticator(page, prf=False)
     expect(page.get_by_role("heading", name="Add a second factor")).to_be_visible()
     assert_accessible(page)
-    screenshot(page, "required")
     create_passkey(page, "Security key")
     expect(page.get_by_text("Does not unlock")).to_be_visible()
     from_account_menu(page, "Sign out")
@@ -177,7 +169,6 @@ def test_a_required_factor_is_met_by_a_passkey_without_prf_which_still_needs_the
     choose_password(page, NEW_PASSWORD, "New master password")
     button(page, "Change master password").click()
     expect(page.get_by_role("alert")).to_have_text(f"Use at least {len(PASSWORD) + 1} characters.")
-    screenshot(page, "password")
     choose_password(page, NEW_PASSWORD + " and more", "New master password")
     button(page, "Change master password").click()
     expect(page).to_have_url("/security")
@@ -204,7 +195,6 @@ def test_the_recovery_kit_sets_a_new_password_and_is_replaced(cast, page, refuse
         button(page, "Continue").click()
     page.get_by_text("Lost your second factor?").click()
     assert_accessible(page)
-    screenshot(page, "recover")
     field(page, "Master password").fill(PASSWORD)
     button(page, "Continue without it").click()
     expect(page.get_by_role("heading", name="Choose a new master password")).to_be_visible()
@@ -235,7 +225,6 @@ def test_an_idle_page_locks_and_a_revoked_device_loses_its_key(cast, page, new_p
     expect(dialog).to_be_visible()
     assert cast.member.pages.get("/v1/me").json()["code"] == "locked"
     assert_accessible(page)
-    screenshot(page, "locked-in-place", width=390)
     for _ in range(2):
         page.keyboard.press("Escape")
         expect(dialog).to_be_visible()
@@ -248,7 +237,6 @@ def test_an_idle_page_locks_and_a_revoked_device_loses_its_key(cast, page, new_p
     expect(page.get_by_text("This device")).to_be_visible()
     other = cast.member.signed_in_again().open_in(new_page(), "/devices")
     assert_accessible(other)
-    screenshot(other, "devices")
     button(other, "Sign out all other devices").click()
     expect(other.locator(".account-rows > li")).to_have_count(1)
     page.clock.fast_forward("01:00")
