@@ -3,6 +3,8 @@
 set -eu
 root=$(cd "$(dirname "$0")/.." && pwd)
 venv=$root/.venv
+# Packages are installed uncompiled. Container images often set this, and each start would then compile them again.
+unset PYTHONDONTWRITEBYTECODE
 
 find_python() {
   for python in "${PYTHON:-python3}" python3.14 python3.13 python3.12 python3.11; do
