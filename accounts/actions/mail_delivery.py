@@ -23,7 +23,7 @@ RUN_SECONDS = 30
 def send_soon() -> None:
     from accounts.tasks import send_mail  # That module imports the actions that queue mail.
 
-    send_mail.delay_on_commit()
+    transaction.on_commit(send_mail.delay)
 
 
 def send_due() -> None:

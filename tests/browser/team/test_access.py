@@ -64,6 +64,7 @@ def test_a_manager_grants_changes_revokes_and_passes_a_vault_on(cast, live_serve
     manager, member = cast.manager, cast.member
     vault = manager.vaults.create("Ops")
     entry = manager.entries.create(vault, "Router", password="hunter2")
+    service, _ = manager.services.create("ci-deploy")
     page = manager.open_in(new_page(timezone_id="Asia/Tokyo"), f"/entries/{entry.id}/access")
 
     share(page, member, "Can edit")
@@ -94,6 +95,14 @@ def test_a_manager_grants_changes_revokes_and_passes_a_vault_on(cast, live_serve
 
     page.goto(f"/vaults/{vault.id}/access")
     share(page, cast.auditor, "Can view", "30 days")
+    share(page, service, "Can view")
+    expect(rows_under(page, "Everyone with access", service.name)).to_contain_text("Service account")
+    control(page, "Who").select_option(label="system-admins")
+    expect(page.get_by_text("With one, they have only what it gives.")).to_be_visible()
+    button(page, "Grant access").click()
+    expect(rows_under(page, "Everyone with access", cast.admin.name)).to_contain_text(
+        "Can view, through the group system-admins"
+    )
     button(page, "Pass to another owner").click()
     expect(dialog(page)).to_contain_text("you will lose access to it")
     control(page, "New owner").select_option(str(member.id))
