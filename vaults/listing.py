@@ -6,13 +6,12 @@ from datetime import UTC, datetime
 from typing import Any
 from uuid import UUID
 
-from django.db.models import Max, Q, QuerySet
+from django.db.models import Func, Max, Q, QuerySet, TextField
 from django.db.models.functions import Length
 
 from accounts.models import Envelope
 from argon_client.format.envelopes import WRAPPED_BYTES
 from argon_core.database.prepared import Among, Parameter, Prepared
-from argon_core.fields import to_base64
 from vaults.access import Reach
 from vaults.models import Entry, Favorite
 
@@ -61,18 +60,18 @@ def _cursor(entries: QuerySet[Entry], fingerprint: str) -> str:
 def rows(entries: QuerySet[Entry]) -> list[Row]:
     found = list(
         entries.values_list(
-            "id",
-            "vault",
-            "folder",
+            _text("id"),
+            _text("vault"),
+            _text("folder"),
             "type",
             "tags",
             "latest__number",
-            "latest__key_id",
-            "latest__created_at",
-            "latest__overview",
+            _hex("latest__key_id"),
+            _iso_seconds("latest__created_at"),
+            _base64("latest__overview"),
         )
     )
-    envelopes = envelopes_of([row[0] for row in found])
+    envelopes = _envelopes_by_text([row[0] for row in found])
     return [
         {
             "id": id,
@@ -81,9 +80,9 @@ def rows(entries: QuerySet[Entry]) -> list[Row]:
             "type": type,
             "tags": tags,
             "number": number,
-            "key": key.hex,
-            "updated_at": updated_at.replace(microsecond=0),
-            "overview": to_base64(overview),
+            "key": key,
+            "updated_at": updated_at,
+            "overview": overview,
             "envelopes": envelopes[id],
         }
         for id, vault, folder, type, tags, number, key, updated_at, overview in found
@@ -92,20 +91,42 @@ def rows(entries: QuerySet[Entry]) -> list[Row]:
 
 def envelopes_of(entry_ids: list[UUID]) -> dict[UUID, list[Row]]:
     """Each entry's keys under its parent and under their successors. Sealed ones come with the keyring."""
+    envelopes = _envelopes_by_text([str(id) for id in entry_ids])
+    return {id: envelopes[str(id)] for id in entry_ids}
+
+
+def _envelopes_by_text(entry_ids: list[str]) -> dict[str, list[Row]]:
     envelopes = defaultdict(list)
-    for id, key, generation, holder, blob in _wrapped_keys_of(entry_ids):
-        envelopes[id].append(
-            {"key": key.hex, "generation": generation, "holder": holder.hex, "blob": to_base64(blob)}
-        )
+    for id, key, generation, holder, blob in _wrapped_keys_of("{" + ",".join(entry_ids) + "}"):
+        envelopes[id].append({"key": key, "generation": generation, "holder": holder, "blob": blob})
     return envelopes
 
 
 @Prepared
-def _wrapped_keys_of(entry_ids: Parameter) -> QuerySet[Envelope, Any]:
+def _wrapped_keys_of(array_literal: Parameter) -> QuerySet[Envelope, Any]:
     wrapped = Envelope.objects.alias(size=Length("blob")).filter(
-        Among("key__subject_id", entry_ids), size=WRAPPED_BYTES
+        Among("key__subject_id", array_literal), size=WRAPPED_BYTES
     )
-    return wrapped.values_list("key__subject_id", "key_id", "key__generation", "holder_id", "blob")
+    return wrapped.values_list(
+        _text("key__subject_id"), _hex("key_id"), "key__generation", _hex("holder_id"), _base64("blob")
+    )
+
+
+def _text(field: str, template: str = "%(expressions)s::text") -> Func:
+    """PostgreSQL writes values as JSON needs them: making Python objects of them takes several times as long."""
+    return Func(field, template=template, output_field=TextField())
+
+
+def _hex(field: str) -> Func:
+    return _text(field, "encode(uuid_send(%(expressions)s), 'hex')")
+
+
+def _base64(field: str) -> Func:
+    return _text(field, "replace(encode(%(expressions)s, 'base64'), chr(10), '')")
+
+
+def _iso_seconds(field: str) -> Func:
+    return _text(field, """to_char(%(expressions)s AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS"Z"')""")
 
 
 def _fingerprint(reach: Reach) -> str:

@@ -1,10 +1,10 @@
-import zlib
 from datetime import datetime
 from typing import Annotated, Any
 from uuid import UUID
 
 import orjson
 from django.http import HttpRequest, HttpResponse
+from isal import isal_zlib
 from ninja import Router
 from pydantic import Field
 
@@ -111,8 +111,8 @@ def list_entries(request: HttpRequest, cursor: str | None = None) -> HttpRespons
     body = orjson.dumps(listing.changes(reach_of(actor_of(request)), cursor))
     if "gzip" not in request.headers.get("Accept-Encoding", ""):
         return HttpResponse(body, content_type="application/json")
-    # The fastest level, as ciphertext gains nothing from a longer search.
-    packed = zlib.compress(body, level=1, wbits=31)
+    # On a large list, the standard library's zlib would take as long as all the rest.
+    packed = isal_zlib.compress(body, level=1, wbits=31)
     return HttpResponse(packed, content_type="application/json", headers={"Content-Encoding": "gzip"})
 
 
