@@ -113,7 +113,7 @@ def _wrapped_keys_of(array_literal: Parameter) -> QuerySet[Envelope, Any]:
 
 
 def _text(field: str, template: str = "%(expressions)s::text") -> Func:
-    """PostgreSQL writes values as JSON needs them: making Python objects of them takes several times as long."""
+    """PostgreSQL writes values as JSON needs them. Making Python objects of them is far slower."""
     return Func(field, template=template, output_field=TextField())
 
 

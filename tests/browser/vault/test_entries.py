@@ -29,6 +29,7 @@ from tests.browser.vault.steps import (
     unlock,
 )
 from tests.fixtures.browser import assert_accessible
+from tests.fixtures.waiting import wait_until
 from vaults.events import VERSION_VIEWED
 from vaults.models import Entry, FileChunk, Version
 
@@ -93,6 +94,9 @@ def test_notes_cards_and_identities_are_stored_as_the_format_says(cast, page):
         "Identity": (4, identity | {"ssn": "Social security number", "passport": "Passport number"}),
     }
     cast.member.open_in(page)
+    button(page, "New vault").click()
+    submit_name(page, "Wallet", "Create vault")
+    expect(page.locator(".crumbs")).to_have_text("Personal vault")
     for kind, (number, labels) in kinds.items():
         start_entry(
             page, kind, {"Title": f"My {kind}"} | {label: f"the {name}" for name, label in labels.items()}
@@ -100,6 +104,7 @@ def test_notes_cards_and_identities_are_stored_as_the_format_says(cast, page):
         save(page, f"My {kind}")
         entry = stored(cast.member, f"My {kind}")
         assert (entry.type, entry.details) == (number, {name: f"the {name}" for name in labels})
+    expect(place(page, "Wallet").locator(".count")).to_have_text("3")
     expect(field(page, "Full name")).to_contain_text("the name")
     expect(field(page, "Passport number")).not_to_contain_text("the passport")
 
@@ -133,7 +138,8 @@ def test_limits_are_stated_in_characters_and_a_megabyte_of_notes_fits(cast, page
     assert stored(cast.member, "Long").details["notes"] == notes
 
 
-def test_the_generator_fills_the_password_and_strength_follows_typing(cast, page):
+def test_the_generator_fills_a_strong_password_whose_copy_is_cleared_later(cast, page):
+    page.clock.install()
     cast.member.open_in(page)
     start_entry(page, "Login", {"Title": "Generated", "Password": "password1"})
     expect(page.locator("strength-meter")).to_contain_text("Very weak")
@@ -147,6 +153,11 @@ def test_the_generator_fills_the_password_and_strength_follows_typing(cast, page
     expect(page.locator("strength-meter")).to_contain_text("Strong")
     save(page, "Generated")
     assert stored(cast.member, "Generated").details["password"] == phrase
+
+    button(page, "Copy Password").click()
+    assert copied(page, "Password") == phrase
+    page.clock.fast_forward(30_000)
+    wait_until(lambda: page.evaluate("navigator.clipboard.readText()") == "")
 
 
 def test_a_pasted_qr_image_gives_codes_and_an_unusable_secret_is_kept(cast, page):

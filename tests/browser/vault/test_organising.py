@@ -68,10 +68,13 @@ def test_folders_and_vaults_are_created_renamed_moved_and_deleted(cast, ops, pag
     expect_titles(page, "Root")
     assert stored(cast.admin, "Root").container == ops
 
+    choose_action(page, "Rename…")
+    submit_name(page, "Old", "Rename")
+    expect(detail(page).get_by_role("heading", level=1)).to_have_text("Old")
     choose_action(page, "Delete…")
-    submit_name(page, "Oops", "Delete vault")
-    expect(dialog(page)).to_contain_text("That is not this vault’s name.")
     submit_name(page, "Ops", "Delete vault")
+    expect(dialog(page)).to_contain_text("That is not this vault’s name.")
+    submit_name(page, "Old", "Delete vault")
     expect(page.get_by_text("No entries yet")).to_be_visible()
     assert not Entry.objects.exists()
 

@@ -4,6 +4,7 @@ import { isConcealed } from "../../vault/fields.ts";
 import { revealButton, showValue } from "./field-view.ts";
 
 const BADGES = {
+  same: ["Same", ""],
   changed: ["Changed", "warning"],
   added: ["Added", "good"],
   removed: ["Removed", "danger"],
@@ -19,8 +20,7 @@ function changeRow({ label, kind, before, after }: Change): HTMLElement {
   };
   show(false);
   const heading = element("div", { className: "row tight" }, element("bdi", {}, label));
-  if (kind !== "same")
-    heading.append(element("span", { className: `badge ${BADGES[kind][1]}` }, BADGES[kind][0]));
+  heading.append(element("span", { className: `badge ${BADGES[kind][1]}` }, BADGES[kind][0]));
   const secret = [before, after].find((field) => field && isConcealed(field));
   return element(
     "tr",
