@@ -2,12 +2,14 @@ import csv
 import io
 import json
 import stat
+from functools import partial
 
 import pytest
 from pykeepass import PyKeePass
 
 from argon_client.archive import read_archive
 from argon_client.errors import BadInput
+from tests.client.command.program import Command
 from tests.transfer.driver import CARD, LOGIN, NOTE, OTP, Refused, flat
 from tests.transfer.hostile import CONTENT, FILE_PASSWORD, MEMBERS, PASSWORD, TOTP, item, vault
 
@@ -34,6 +36,18 @@ def test_the_archive_gives_back_every_type_exactly(read, archive):
     assert [without(each, "where", "attachments") for each in found["items"]] == vault()["items"]
     assert ["Empty"] in found["folders"]
     assert b"Visa" not in archive
+
+
+def test_the_command_decrypts_the_archive_with_no_server(archive, tmp_path):
+    (file := tmp_path / "a.argon").write_bytes(archive)
+    decrypt = partial(Command(tmp_path / "config"), "decrypt-archive", file, "--password-stdin")
+
+    decrypt(stdin="wrong", exits=2)
+    printed = json.loads(decrypt(stdin=FILE_PASSWORD).stdout)
+    decrypt("--output", tmp_path / "out", stdin=FILE_PASSWORD)
+
+    assert printed["vaults"][0]["entries"][0]["versions"][-1]["details"]["password"] == PASSWORD
+    assert [path.read_bytes() for path in (tmp_path / "out/files").iterdir()] == [CONTENT]
 
 
 def test_python_extracts_the_archive_privately_and_inside_its_folder(archive, tmp_path):
