@@ -108,7 +108,7 @@ class Connection:
         connection = self._connection = self._connection or _connect(urlsplit(self._server))
         if connection.sock is None:
             connection.connect()
-            connection.sock.settimeout(_ANSWER_SECONDS)
+        connection.sock.settimeout(_ANSWER_SECONDS)
         connection.request(method, path, body, headers)
         return connection.getresponse()
 

@@ -26,7 +26,7 @@ FOLDERS = {
     "Finance": [],
 }
 # For each place: the title, username and host of its logins, then their tags.
-LOGINS = {
+LOGINS: dict[str, list[tuple[str, ...]]] = {
     "Production": [
         ("Cloud root account", "root@example.com", "cloud", "cloud", "break-glass"),
         ("Primary database", "app", "db", "database"),

@@ -27,7 +27,6 @@ def create(page):
     token = control(page, "Token").input_value()
     expect(page.get_by_role("alert")).to_have_count(0)
     assert_accessible(page)
-    screenshot(page, "service-token")
     link(page, "Done").click()
     return token
 
@@ -58,7 +57,6 @@ def test_a_person_and_a_pipeline_share_secrets_with_the_browser(server, server_c
     control(page, "Name").fill("Deploy <b>")
     control(page, "Vault or folder").select_option(label="Ops / CI")
     assert_accessible(page)
-    screenshot(page, "service-new")
     token = create(page)
     assert argon("list", ARGON_TOKEN=token) == "Ops/CI/Registry\n"
     assert argon("get", "Ops/CI/Registry", ARGON_TOKEN=token) == "from the browser ü\n"
@@ -70,15 +68,13 @@ def test_a_person_and_a_pipeline_share_secrets_with_the_browser(server, server_c
     ]
 
     cast.owner.members.change_role(cast.manager.target, Role.MEMBER)
-    page = cast.admin.open_in(new_page(), "/dashboard")
+    page = cast.admin.open_in(new_page(color_scheme="dark"), "/dashboard")
     link(page, "Review service accounts").click()
     expect(page.get_by_role("list", name="Service accounts")).to_contain_text("Its maker was demoted")
     assert_accessible(page)
     screenshot(page, "service-accounts")
-    screenshot(page, "service-accounts-narrow", width=390)
     link(page, "Replace Deploy <b>").click()
     expect(control(page, "Can view: Ops / CI")).to_be_checked()
-    screenshot(page, "service-replace", width=390)
     replacement = create(page)
     generation = cast.owner.signed_in_again().key_of(folder).generation
     button(page, "Revoke Deploy <b>").click()

@@ -22,6 +22,9 @@ class Curt(BaseHTTPRequestHandler):
     def do_GET(self):
         self.wfile.write(ANSWERS[self.path])
 
+    def do_CONNECT(self):
+        self.wfile.write(f"HTTP/1.1 502 {self.path} {self.headers['Proxy-Authorization']}\r\n\r\n".encode())
+
 
 @pytest.fixture
 def serve():
@@ -85,3 +88,11 @@ def test_a_certificate_must_be_trusted(serve, tls, monkeypatch):
         api.get("/fine")
     monkeypatch.setenv("SSL_CERT_FILE", str(tls.certificate))
     assert api.get("/fine") == {}
+
+
+def test_a_proxy_is_asked_for_a_tunnel(serve, monkeypatch):
+    for name in ("no_proxy", "NO_PROXY"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("https_proxy", serve().server.replace("//", "//me:p%40ss@"))
+    with pytest.raises(Unreachable, match=r"502 argon\.invalid:443 Basic bWU6cEBzcw=="):
+        Api("https://argon.invalid").get("/fine")

@@ -15,7 +15,7 @@ from vaults.access import Reach
 from vaults.access.audience import described
 from vaults.access.rules import live_grants
 from vaults.actions.service_accounts import may_revoke, token_of, tokens_of_team
-from vaults.models import Grant
+from vaults.models import Folder, Grant, Vault
 from vaults.views.frames import noun, reach_for
 from vaults.views.team.wording import Wording
 
@@ -62,11 +62,11 @@ def new_service_account(request: HttpRequest, service_id: UUID | None = None) ->
 
 
 def _places(reach: Reach) -> dict[str, object]:
-    vaults, folders = list(reach.vaults()), list(reach.folders())
-    names = {place.id: place.name for place in (*vaults, *folders)}
+    readable: list[Vault | Folder] = [*reach.vaults(), *reach.folders()]
+    names = {place.id: place.name for place in readable}
     places = [
         ([names[id] for id in place.lineage if id in names], noun(place), place.id)
-        for place in (*vaults, *folders)
+        for place in readable
         if reach.may_manage(place)
     ]
     return {"places": sorted(places)}
