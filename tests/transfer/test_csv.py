@@ -56,6 +56,8 @@ def test_a_file_reads_the_same_however_it_was_saved(read, saved):
         ("cp1250", "windows-1250", "Příliš žluťoučký kůň"),
         ("cp1251", "windows-1251", "Сбербанк Онлайн"),
         ("shift_jis", "shift_jis", "みずほ銀行 ログイン"),
+        ("cp949", "euc-kr", "국민은행 인터넷뱅킹"),
+        ("cp874", "windows-874", "ธนาคารกรุงเทพ บัญชี"),
         ("gbk", "gbk", "中国银行 网上支付"),
     ],
 )
@@ -73,10 +75,16 @@ def test_the_users_choice_of_code_page_overrules_the_guess(read):
     assert read(file, answers={"encoding": "windows-1250"}).one["password"] == "hasło"
 
 
-def test_one_bad_byte_spoils_only_its_own_row(read):
-    found = read(f"{CHROME}Zürich,,jürgen,größer\n".encode() + b"Caf\xe9,,u,p\n")
+def test_a_line_added_in_another_encoding_spoils_nothing(read):
+    found = read(f"{CHROME}Zürich,,jürgen,größer €\n".encode() + b"Caf\xe9,,u,p\n")
 
-    assert found.values[0]["password"] == "größer"
+    assert (found.values[0]["password"], found.values[1]["title"]) == ("größer €", "Café")
+    assert found.answers == {"encoding": "utf-8"}
+
+
+def test_bytes_that_the_chosen_code_page_lacks_are_reported_by_row(read):
+    found = read(CHROME.encode() + b"A,,u,p\nB,,u,\x81\n", answers={"encoding": "shift_jis"})
+
     assert found.messages == ["Line 3: Some of its characters could not be read, and show as \ufffd."]
 
 

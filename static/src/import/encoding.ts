@@ -27,13 +27,13 @@ const CODE_PAGES: Record<string, CodePage> = {
   "windows-1255": { label: "Hebrew (Windows-1255)", word: /^[א-ת]{2,}$/u },
   "windows-1256": { label: "Arabic (Windows-1256)", word: /^\p{Script=Arabic}{2,}$/u },
   "windows-1257": { label: "Baltic (Windows-1257)", word: latin("āąäčēėęģīįķļņõöšūųüž") },
-  "windows-874": { label: "Thai (Windows-874)", word: /^(?!.*[ะ-ู]{2})[ก-ฮเ-ไ][ก-ฮะ-ูเ-์]{2,}$/u },
   shift_jis: { label: "Japanese (Shift JIS)", word: /^[\w]*[ぁ-ー一-鿿]{2,}[\w]*$/u },
   "euc-kr": { label: "Korean (EUC-KR)", word: /^[\w]*[가-힣]{2,}[\w]*$/u },
   gbk: { label: "Simplified Chinese (GBK)", word: /^[\w]*[一-鿿]{2,}[\w]*$/u },
   big5: { label: "Traditional Chinese (Big5)", word: /^[\w]*[一-鿿]{2,}[\w]*$/u },
+  "windows-874": { label: "Thai (Windows-874)", word: /^(?!.*[ะ-ู]{2})[ก-ฮเ-ไ][ก-ฮะ-ูเ-์]{2,}$/u },
   macintosh: { label: "Western European (Mac)", word: WESTERN },
-  "utf-8": { label: "UTF-8, with some damaged characters", word: /^[\p{L}\p{M}]+$/u },
+  "utf-8": { label: "UTF-8, mixed with Windows-1252", word: /^[\p{L}\p{M}]+$/u },
 };
 
 const SAMPLE_LINES = 200;
@@ -67,6 +67,16 @@ function strictly(encoding: string, bytes: Uint8Array): string | undefined {
   }
 }
 
+/** A file that two programs have written to can be UTF-8 in all but a few bytes. */
+function leniently(encoding: string, bytes: Uint8Array): string {
+  if (encoding !== "utf-8") return new TextDecoder(encoding).decode(bytes);
+  // Windows-1252 has one character for each byte, so the positions agree.
+  return leniently("windows-1252", bytes).replace(
+    /[Â-ß]\P{ASCII}|[à-ï]\P{ASCII}{2}|[ð-ô]\P{ASCII}{3}/gu,
+    (run, at: number) => strictly("utf-8", bytes.subarray(at, at + run.length)) ?? run,
+  );
+}
+
 function declaredEncoding(bytes: Uint8Array): string {
   const start = String.fromCharCode(...bytes.subarray(0, 100));
   return /^<\?xml[^>]*encoding=["'](?!utf)([\w-]+)/i.exec(start)?.[1] ?? "utf-8";
@@ -88,15 +98,15 @@ function sampleOf(bytes: Uint8Array): Uint8Array[] {
 function guess(bytes: Uint8Array, reading: Reading): string {
   const sample = sampleOf(bytes);
   const choices = Object.entries(CODE_PAGES).map(([value, { label, word }]) => {
-    const decoder = new TextDecoder(value);
-    const text = sample.map((line) => decoder.decode(line)).join("\n");
+    const text = sample.map((line) => leniently(value, line)).join("\n");
     const runs = text.replace(COMMON_SIGNS, " ").match(/[a-z\P{ASCII}]+/giu) ?? [];
     const words = runs.filter((run) => /\P{ASCII}/u.test(run));
     const odd = words.filter((found) => found.length > 40 || !word.test(found));
     const shown = text.slice(0, 10_000).match(/[^\s,;"]{0,20}\P{ASCII}[^\s,;"]{0,20}/gu) ?? [];
     const example = [...new Set(shown)].join("  ").slice(0, EXAMPLE_LENGTH);
     // Bytes of another encoding hardly ever form a character of UTF-8 by chance.
-    const isUtf8 = value === "utf-8" && odd.length < words.length / 2;
+    const isUtf8 =
+      value === "utf-8" && sample.some((line) => strictly(value, line)) && odd.length < words.length / 2;
     return { value, label, example, oddness: isUtf8 ? -1 : odd.length / Math.max(words.length, 1) };
   });
   return reading.ask({
@@ -115,7 +125,7 @@ export function decodeText(bytes: Uint8Array, reading: Reading): string {
     if (bytes.subarray(0, 4096).includes(0)) throw new Refusal("This is not an export that Argon can read.");
     const marked = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
     const body = bytes.subarray(marked ? 3 : 0);
-    text = new TextDecoder(guess(body, reading)).decode(body);
+    text = leniently(guess(body, reading), body);
     reading.damagedText ||= text.includes("\ufffd");
   }
   // Some editors add a second mark, and DOS tools end a file with Ctrl+Z or with zeros.

@@ -206,7 +206,7 @@ class ImportForm extends TransferForm {
 
   async #undo(signal: AbortSignal): Promise<void> {
     const trashed = await this.#journal.undo(this.step("Undoing the import…", signal));
- await refreshSidebar();
+    await refreshSidebar();
     this.piece("outcome").textContent = `The import is undone: ${entryCount(trashed)} moved to the trash.`;
     this.piece("afterwards").hidden = true;
     this.piece("outcome").focus();

@@ -118,6 +118,7 @@ export function readOnePassword(document: Loose, reading: Reading, members: Memb
   for (const vault of records(document.accounts).flatMap((account) => records(account.vaults))) {
     const folder = [text(record(vault.attrs).name).trim()].filter(Boolean);
     reading.found.folders.push(folder);
+    members.take(`files/${text(record(vault.attrs).avatar)}`);
     for (const value of list(vault.items)) {
       reading.attempt(`Item ${++number}`, (where) => {
         // Early exports wrap each item once more.

@@ -1,0 +1,56 @@
+from datetime import date, timedelta
+
+from django.utils import timezone
+from playwright.sync_api import expect
+
+from argon_client.format.contents import EntryType
+from tests.fixtures.browser import assert_accessible, screenshot
+from tests.transfer.steps import STRONG, choose, press, rows
+from vaults.models import Entry
+
+
+def test_health_finds_weak_reused_old_and_expiring_and_links_to_them(cast, page):
+    mia = cast.member
+    today = date.today()  # noqa: DTZ011 - the browser shares this clock
+    passwords = {
+        "Weak": "password1",
+        "One": STRONG,
+        "Two": STRONG,
+        "Fine": STRONG[::-1],
+        "Old": STRONG.swapcase(),
+    }
+    made = {
+        title: mia.entries.create(mia.personal_vault, title, password=each)
+        for title, each in passwords.items()
+    }
+    for title, expiry in {
+        "Soon": f"{today:%m/%y}",
+        "Gone": "2020-01",
+        "Later": f"01/{today.year + 2}",
+    }.items():
+        mia.entries.create(mia.personal_vault, title, type=EntryType.CARD, expiry=expiry)
+    mia.entries.trash(mia.entries.create(mia.personal_vault, "Trashed", password="password1").id)
+    Entry.objects.filter(id=made["Old"].id).update(secret_changed_at=timezone.now() - timedelta(days=366))
+    mia.open_in(page, "/import")
+    choose(
+        page,
+        f"url,username,password,httpRealm,timePasswordChanged\nhttps://older.example,u,{STRONG}x,,1500000000000",
+    )
+    press(page, "Import 1 entry")
+    expect(page.get_by_text("Imported 1 entry.")).to_be_visible()
+
+    page.get_by_role("link", name="Password health").click()
+    press(page, "Check now")
+
+    expect(page.get_by_text("Checked 6 passwords and 3 cards")).to_contain_text("7 entries need attention")
+    expect(rows(page, "Weak passwords").get_by_role("link")).to_have_text(["Weak"])
+    assert sorted(rows(page, "Reused passwords").get_by_role("link").all_inner_texts()) == ["One", "Two"]
+    expect(rows(page, "Old passwords").get_by_role("link")).to_have_text(["older.example", "Old"])
+    expect(rows(page, "Expiring cards")).to_contain_text(["Expired January 2020", f"Expires {today:%B %Y}"])
+    assert "password1" not in page.content()
+    assert_accessible(page)
+    screenshot(page, "health")
+    page.get_by_role("link", name="Weak", exact=True).click()
+    expect(page.get_by_role("heading", name="Weak", exact=True)).to_be_visible()
+    page.go_back()
+    expect(rows(page, "Weak passwords")).to_have_count(1)
