@@ -72,6 +72,8 @@ class _Rekeying:
             if not self.keyring.comes_down(outgoing, self.keyring.newest(kind, subject)):
                 raise FormatError(f"A {outgoing.kind} is said to lie where its key never did.")
             return wrap(successor, self._newest(kind, subject))
+        if (outgoing.kind, subject) == (Kind.PERSONAL, self.session.id):
+            return wrap(successor, self.session.key)
         holder = self.session.trust.recipient(kind, subject)
         if not self.keyring.is_held_by(outgoing, holder):
             raise FormatError(f"“{holder.name}” is said to have access that nobody gave.")

@@ -2,6 +2,7 @@
 
 import pytest
 
+from accounts.models import Key
 from argon_client.errors import BadInput
 from argon_client.flows import joining
 from argon_client.format.errors import FormatError
@@ -126,3 +127,11 @@ def test_the_mailed_link_waits_for_a_confirmation_and_matching_safety_numbers(ca
         joining.accept_safety_number(newcomer, joining.own_safety_number(cast.member))
     joining.accept_safety_number(newcomer, waiting.safety_number)
     assert password_for(newcomer.signed_in_again(), entry) == "first"
+
+
+def test_a_personal_vault_is_re_keyed_under_its_owners_key(cast):
+    member = cast.member
+    entry = member.entries.create(member.personal_vault, "Mine", password="first")
+    Key.objects.filter(subject_id=member.personal_vault.id).update(exposed=True, stale=True)
+    assert member.rekey().done == 1
+    assert password_for(member.signed_in_again(), entry) == "first"
