@@ -7,7 +7,7 @@ from uuid import UUID
 from django.db.models import BinaryField
 from django.db.models.functions import Substr
 
-from accounts.models import Credential, User
+from accounts.models import Credential, FormerKit, User
 from accounts.schemas import Derivation, PasswordSecret, Secret
 from argon_core import root_secret
 
@@ -51,6 +51,16 @@ def key_for(user: User, method: Method, token: bytes) -> bytes | None:
     if method == Method.RECOVERY:
         return bytes(credential.locked_key)
     return root_secret.decrypt("locked-key", bytes(credential.locked_key), context=user.id.bytes)
+
+
+def set_kit_aside(user: User, key_id: UUID) -> None:
+    for kit in Credential.objects.filter(user=user, method=Method.RECOVERY):
+        digest = bytes(kit.token_hash)[:DIGEST_BYTES]
+        FormerKit.objects.create(user=user, key_id=key_id, token_digest=digest, locked_key=kit.locked_key)
+
+
+def former_kit(user_id: UUID, token: bytes) -> FormerKit | None:
+    return FormerKit.objects.filter(user=user_id, token_digest=hashlib.sha256(token).digest()).first()
 
 
 def some_passwords_are_void() -> bool:

@@ -131,7 +131,7 @@ def subordinate(person: Person, user_id: UUID) -> Membership:
     if found.role == Role.OWNER:
         raise Forbidden("The Owner must first hand the team to someone else.", target_id=user_id)
     if found.role >= person.role:
-        raise Forbidden("Only the Owner can demote or remove an Admin.", target_id=user_id)
+        raise Forbidden("Only the Owner can demote, remove or reset an Admin.", target_id=user_id)
     return found
 
 
@@ -154,7 +154,8 @@ def editable_group(person: Person, group_id: UUID) -> Group:
 def invites(person: Person) -> QuerySet[Invite]:
     """Admins look after every invite, Managers after their own."""
     person.require(Role.MANAGER)
-    of_team = Invite.objects.filter(team=person.team_id).select_related("team", "created_by")
+    of_team = Invite.objects.filter(team=person.team_id).exclude(locked=None, accepted_at=None)
+    of_team = of_team.select_related("team", "created_by")
     return of_team if person.role >= Role.ADMIN else of_team.filter(created_by=person.id)
 
 

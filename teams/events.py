@@ -32,6 +32,8 @@ MEMBER_CONFIRMED = define("member_confirmed", TEAM, "{actor} confirmed the key o
 ROLE_CHANGED = define("role_changed", TEAM, "{actor} changed the role of {resource} from {before} to {after}")
 ADMIN_PROMOTED = define("admin_promoted", TEAM, "{actor} made {resource} an Admin", severity=CRITICAL)
 MEMBER_REMOVED = define("member_removed", TEAM, "{actor} removed {resource} from the team")
+ACCOUNT_RESET = define("account_reset", TEAM, "{actor} reset the account of {resource}", severity=CRITICAL)
+ACCOUNT_REOPENED = define("account_reopened", TEAM, "{actor} chose a new master password after a reset")
 ACCOUNT_CLOSED = define("account_closed", TEAM, "The account of {resource} was closed")
 
 GROUP_CREATED = define("group_created", TEAM, "{actor} created the group {resource}")

@@ -70,6 +70,8 @@ class Invite(models.Model):
     groups = models.ManyToManyField(Group, related_name="invites")
     # The id that the new member will have.
     member_id = models.UUIDField(unique=True)
+    # Of the key that they will make. Above 1, the invite brings back a member whose account was reset.
+    member_generation = models.PositiveIntegerField(default=1)
     code_hash = models.BinaryField(unique=True)
     # The invite's key under the access key. Null once the invite can give nothing.
     locked = models.BinaryField(null=True)
@@ -85,6 +87,15 @@ class Invite(models.Model):
             models.UniqueConstraint(name="one_invite_per_address", fields=("team", "email")),
             models.CheckConstraint(name="nobody_is_invited_as_owner", condition=Q(role__range=(1, 4))),
         )
+
+    @property
+    def is_reset(self) -> bool:
+        return self.member_generation > 1
+
+    @property
+    def awaits_confirmation(self) -> bool:
+        """A reset that has ended holds none of the member's keys, so it must be made again instead."""
+        return self.accepted_at is not None and not (self.is_reset and self.locked is None)
 
 
 class Membership(models.Model):

@@ -6,6 +6,12 @@ VAULT_CREATED = define("vault_created", VAULT, "{actor} created the vault {resou
 VAULT_RENAMED = define("vault_renamed", VAULT, "{actor} renamed the vault {before} to {after}")
 VAULT_DELETED = define("vault_deleted", VAULT, "{actor} deleted the vault {resource}")
 VAULT_PASSED = define("vault_owner_changed", VAULT, "{actor} passed {resource} from {before} to {after}")
+VAULT_RECOVERED = define(
+    "vault_recovered", VAULT, "{actor} brought back {resource} with an earlier recovery kit"
+)
+FORMER_KIT_USED = define(
+    "former_kit_used", Category.AUTH, "{actor} used the recovery kit from before their reset"
+)
 FOLDER_CREATED = define("folder_created", VAULT, "{actor} created {resource}")
 FOLDER_RENAMED = define("folder_renamed", VAULT, "{actor} renamed {resource} to {after}")
 FOLDER_MOVED = define("folder_moved", VAULT, "{actor} moved {resource} to {after}")

@@ -80,13 +80,8 @@ class InitialGrant(Terms):
     resource: UUID
 
 
-class NewInvite(Schema):
+class SealedInvite(Schema):
     id: NewId
-    member: Annotated[NewId, Field(description="The id that the new member will have.")]
-    email: Address
-    role: Role
-    groups: Annotated[list[UUID], Field(max_length=200)] = []
-    grants: Annotated[list[InitialGrant], Field(max_length=200)] = []
     expires_at: Annotated[FutureTime | None, Field(description="In 7 days unless given; at most in 90.")] = (
         None
     )
@@ -94,6 +89,14 @@ class NewInvite(Schema):
     statement: Annotated[Binary, Field(max_length=65536)]
     send_mail: bool = True
     bundle: Bundle
+
+
+class NewInvite(SealedInvite):
+    member: Annotated[NewId, Field(description="The id that the new member will have.")]
+    email: Address
+    role: Role
+    groups: Annotated[list[UUID], Field(max_length=200)] = []
+    grants: Annotated[list[InitialGrant], Field(max_length=200)] = []
 
 
 class Confirmation(Schema):

@@ -7,7 +7,7 @@ from accounts.factors import holding
 from accounts.models import Credential, Session, Token, User
 from accounts.schemas import NewAccount
 from argon_core.constraints import unless_taken
-from argon_core.errors import Conflict
+from argon_core.errors import Conflict, Invalid
 from audit.trail import create_log
 
 
@@ -24,9 +24,24 @@ def open_account(team_id: UUID, account: NewAccount) -> User:
             id=account.id, team_id=team_id, name=account.name, email=account.email, keyring=account.keyring
         )
         create_log(user.id, team_id=team_id)
+    _set_secrets(user, account)
+    return user
+
+
+def reopen_account(account: NewAccount) -> User:
+    """After a reset. The person keeps their name and address."""
+    user = User.objects.get(id=account.id)
+    if account.name != user.name:
+        raise Invalid(f"This account belongs to {user.name}. You can change the name later.", field="name")
+    user.keyring = account.keyring
+    user.save(update_fields=["keyring"])
+    _set_secrets(user, account)
+    return user
+
+
+def _set_secrets(user: User, account: NewAccount) -> None:
     credentials.set_password(user, account.password)
     credentials.set_recovery_kit(user, account.recovery)
-    return user
 
 
 def sign_out_everywhere(user: User) -> None:
@@ -34,8 +49,14 @@ def sign_out_everywhere(user: User) -> None:
     Token.objects.filter(user=user).delete()
 
 
-def close_account(user: User) -> None:
+def shut_out(user: User) -> None:
+    """Ends every session, and every way to start one."""
     sign_out_everywhere(user)
     Credential.objects.filter(user=user).delete()
     holding.remove_all(user)
+
+
+def close_account(user: User) -> None:
+    shut_out(user)
+    user.former_kits.all().delete()
     User.objects.filter(id=user.id).update(email=None, keyring=b"")

@@ -44,6 +44,8 @@ class NewKey:
     succeeds: Key | None = None
     # A joining member's key, which nobody has certified yet.
     uncertified: bool = False
+    # Unless it succeeds a key. Above 1 only for a reset account, whose earlier key is not passed on.
+    generation: int = 1
 
 
 def keys_changed(detail: str) -> Conflict:
@@ -91,7 +93,7 @@ def _add_keys(team_id: UUID, records: list[KeyRecord], new: Collection[NewKey]) 
 
 
 def _row(team_id: UUID, record: KeyRecord, expected: NewKey) -> Key:
-    generation = expected.succeeds.generation + 1 if expected.succeeds else 1
+    generation = expected.succeeds.generation + 1 if expected.succeeds else expected.generation
     if (record.kind, record.generation) != (expected.kind, generation):
         raise keys_changed("A key has the wrong kind or generation.")
     return Key(

@@ -3,7 +3,7 @@ from accounts.models.keys import Envelope, Key
 from accounts.models.mail import MailServer, OutgoingMail
 from accounts.models.policy import Policy
 from accounts.models.sessions import FailedAttempt, Session, ThrottledAttempts, Token
-from accounts.models.users import Credential, User
+from accounts.models.users import Credential, FormerKit, User
 
 __all__ = [
     "AuthenticatorApp",
@@ -11,6 +11,7 @@ __all__ = [
     "Credential",
     "Envelope",
     "FailedAttempt",
+    "FormerKit",
     "Key",
     "MailServer",
     "OutgoingMail",

@@ -56,3 +56,13 @@ class Credential(models.Model):
 
     def __str__(self) -> str:
         return f"{self.method} of {self.user_id}"
+
+
+class FormerKit(models.Model):
+    """The recovery kit of an account that was reset. It signs nobody in, but still opens the old key."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="former_kits")
+    key_id = models.UUIDField(primary_key=True)
+    token_digest = models.BinaryField()
+    locked_key = models.BinaryField()
+    reset_at = models.DateTimeField(default=timezone.now)

@@ -2,7 +2,7 @@
 
 import secrets
 from base64 import b64decode
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from uuid import UUID, uuid4
 
 from .. import wire
@@ -102,7 +102,7 @@ def join(api: Api, link: str, newcomer: Newcomer) -> Unlocked:
         if access_key
         else Pin(team, None)
     )
-    user, bundle = Key.generate(Kind.USER, UUID(offer["member"])), wire.Bundle()
+    user, bundle = Key.generate(Kind.USER, UUID(offer["member"]), offer["member_generation"]), wire.Bundle()
     request = sign_request(describe(user, team=team, name=newcomer.name.strip(), address=email), user)
     bundle.add_key(user, request=request)
     unlocked = _register(
@@ -128,6 +128,7 @@ def enter_access_key(session: Session, access_key: str) -> None:
         keyring = Keyring(invite, Trust(pin, invite, session.generations))
         wire.absorb(keyring, waiting)
         own = describe(session.key, team=session.team, name=session.name, address=session.email)
+        own = replace(own, generation=parse_certificate(b64decode(waiting["request"])).generation)
         for given in waiting["gives"]:
             bundle.envelopes.append(seal(keyring.newest(*wire.read_subject(given)), own, session.key))
         return {"certificate": issue_certificate(own, invite)}

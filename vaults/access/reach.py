@@ -117,7 +117,7 @@ class Reach:
     def vaults(self) -> QuerySet[Vault]:
         """Those that they can read as a whole."""
         person = self.person
-        readable = Q(personal=True, owner=person.id)
+        readable = Q(personal=True, owner=person.id, set_aside=False)
         if person.confirmed:
             admitted = Q() if person.role >= Role.ADMIN else Q(owner=person.id) | Q(id__in=list(self.granted))
             readable |= Q(admitted, personal=False, team=person.team_id)

@@ -26,7 +26,7 @@ def is_steward(person: Person, vault: Vault) -> bool:
 def resolve(person: Person, vault: Vault, granted: Iterable[int]) -> Rights:
     """`granted` holds the rights of the person's live grants on a resource and on all above it."""
     if vault.personal:
-        if vault.owner_id != person.id:
+        if vault.owner_id != person.id or vault.set_aside:
             return Rights.NONE
         return Rights.READ if person.role == NO_ROLE else Rights.ALL
     if vault.team_id != person.team_id or not person.confirmed:

@@ -27,19 +27,24 @@ def void_unbacked_invites(trail: Trail, *, demoted_id: UUID | None = None) -> No
 
 
 def end_invite(trail: Trail, invite: Invite, action: Action) -> None:
-    """Someone who has already joined through it stays, as a Member with nothing, for an Admin to confirm."""
+    """Someone who has already joined through it stays, as a Member with nothing, for an Admin to confirm.
+
+    Someone whose account was reset keeps their role and grants, and needs another reset to get the keys.
+    """
     staleness.take_away(staleness.held_by([invite.id]))
     trail.record(
         action, target_id=invite.id, resource_name=invite.email, metadata={"inviter": invite.created_by.name}
     )
-    if not invite.accepted_at:
+    if not invite.accepted_at and not invite.is_reset:
         forget_invite(invite)
         return
     staleness.retire([invite.id])
-    Grant.objects.filter(user=invite.member_id).delete()
-    GroupMember.objects.filter(user=invite.member_id).delete()
-    Membership.objects.filter(user=invite.member_id).update(role=Role.MEMBER)
+    mail.withdraw(invite.id)
     Invite.objects.filter(id=invite.id).update(locked=None)
+    if not invite.is_reset:
+        Grant.objects.filter(user=invite.member_id).delete()
+        GroupMember.objects.filter(user=invite.member_id).delete()
+        Membership.objects.filter(user=invite.member_id).update(role=Role.MEMBER)
 
 
 def forget_invite(invite: Invite) -> None:

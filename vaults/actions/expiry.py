@@ -52,6 +52,6 @@ def _expired_in(
 ) -> tuple[QuerySet[Grant], QuerySet[Invite], QuerySet[Token]]:
     return (
         Grant.objects.filter(team=team_id, expires_at__lte=now),
-        Invite.objects.filter(team=team_id, expires_at__lte=now, accepted_at=None),
+        Invite.objects.filter(team=team_id, expires_at__lte=now, accepted_at=None, locked__isnull=False),
         expired_tokens(now).filter(user__team_id=team_id),
     )

@@ -23,7 +23,7 @@ from vaults import events
 from vaults.access import reach_of
 from vaults.actions import expiry, grants
 from vaults.actions.ending_invites import end_invite
-from vaults.schemas import NewInvite
+from vaults.schemas import NewInvite, SealedInvite
 
 USUAL_LIFETIME = timedelta(days=7)
 LONGEST_LIFETIME = timedelta(days=90)
@@ -39,14 +39,8 @@ def create_invite(*, actor: Actor, new: NewInvite) -> Invite:
         given = {grant.resource: grant for grant in new.grants}
         resources = [grants.managed(trail, reach, reach.resource(id)) for id in given]
         subjects = {*given, *new.groups, *filter(None, [person.team.role_key(new.role)])}
-        bundles.store(
-            actor,
-            new.bundle,
-            new=[NewKey(Kind.INVITE, new.id, new.email, new.email)],
-            edges=[Edge(subject, new.id) for subject in subjects],
-        )
-        _check_statement(new, subjects)
-        invite = _add_invite(person, new)
+        invite = Invite(email=new.email, role=new.role, member_id=new.member)
+        issue(actor, invite, new, subjects)
         invite.groups.set(groups)
         trail.record(
             team_events.ADMIN_INVITED if new.role == Role.ADMIN else team_events.MEMBER_INVITED,
@@ -58,9 +52,28 @@ def create_invite(*, actor: Actor, new: NewInvite) -> Invite:
             grant = grants.new_grant(reach, resource, given[resource.id], invite=invite)
             grant.save(force_insert=True)
             grants.record_grant(trail, events.GRANT_CREATED, grant, new.member, after=grant)
-        if new.send_mail and mail.works(person.team_id):
-            _mail(invite)
         return invite
+
+
+def issue(actor: Actor, invite: Invite, sealed: SealedInvite, subjects: set[UUID]) -> None:
+    """Completes, saves and mails `invite`, which says who it is for. `subjects` are those that it gives."""
+    if sealed.expires_at and sealed.expires_at > timezone.now() + LONGEST_LIFETIME:
+        raise Invalid(f"An invite lasts at most {LONGEST_LIFETIME.days} days.", field="expires_at")
+    invite.id, invite.team_id, invite.created_by_id = sealed.id, actor.team_id, actor.user_id
+    invite.locked, invite.statement = sealed.locked, sealed.statement
+    invite.code_hash = invite_codes.hash_code(invite_codes.code_for(invite.id))
+    invite.expires_at = sealed.expires_at or timezone.now() + USUAL_LIFETIME
+    bundles.store(
+        actor,
+        sealed.bundle,
+        new=[NewKey(Kind.INVITE, invite.id, invite.email, invite.email)],
+        edges=[Edge(subject, invite.id) for subject in subjects],
+    )
+    _check_statement(invite, subjects)
+    with unless_taken(f"{invite.email} has already been invited.", field="email"):
+        invite.save(force_insert=True)
+    if sealed.send_mail and mail.works(actor.team_id):
+        _mail(invite)
 
 
 def resend_invite(*, actor: Actor, invite_id: UUID) -> None:
@@ -91,8 +104,6 @@ def _check_terms(person: Person, new: NewInvite) -> None:
     person.require_keys(Role.MANAGER)
     if new.role == Role.OWNER or new.role > person.role:
         raise Forbidden(f"You cannot invite someone as {new.role.label}.")
-    if new.expires_at and new.expires_at > timezone.now() + LONGEST_LIFETIME:
-        raise Invalid(f"An invite lasts at most {LONGEST_LIFETIME.days} days.", field="expires_at")
     # An address in another team shows only at acceptance, so that teams learn nothing of each other.
     if User.objects.filter(membership__team=person.team_id, email=new.email).exists():
         raise Conflict(f"{new.email} is already in the team.", code="exists", field="email")
@@ -100,47 +111,34 @@ def _check_terms(person: Person, new: NewInvite) -> None:
         raise Conflict("That id is already in use.", code="exists")
 
 
-def _check_statement(new: NewInvite, subjects: set[UUID]) -> None:
-    certificate = certificate_of(Key.objects.get(subject_id=new.id))
+def _check_statement(invite: Invite, subjects: set[UUID]) -> None:
+    certificate = certificate_of(Key.objects.get(subject_id=invite.id))
     with refusing_bad_format():
-        stated = verify_statement("invite", new.statement, certificate.signing_public)
+        stated = verify_statement("invite", bytes(invite.statement), certificate.signing_public)
     gives = stated.get("gives")
-    listed = (
-        {str(item.get("subject")) for item in gives if isinstance(item, dict)}
-        if isinstance(gives, list)
-        else None
-    )
+    if not isinstance(gives, list) or not all(isinstance(item, dict) for item in gives):
+        raise Invalid("The signed statement does not list what the invite gives.")
     said = [stated.get(member) for member in ("invite", "member", "address", "role")]
-    if said != [str(new.id), str(new.member), new.email, new.role] or listed != set(map(str, subjects)):
+    meant = [str(invite.id), str(invite.member_id), invite.email, invite.role]
+    if said != meant or {str(item.get("subject")) for item in gives} != set(map(str, subjects)):
         raise Invalid("The signed statement does not match the invite.")
-    if (certificate.member, certificate.member_generation) != (new.member, 1):
+    if (certificate.member, certificate.member_generation) != (invite.member_id, invite.member_generation):
         raise Invalid("The invite's certificate names another member.")
-
-
-def _add_invite(person: Person, new: NewInvite) -> Invite:
-    with unless_taken(f"{new.email} has already been invited.", field="email"):
-        return Invite.objects.create(
-            id=new.id,
-            team_id=person.team_id,
-            email=new.email,
-            role=new.role,
-            member_id=new.member,
-            code_hash=invite_codes.hash_code(invite_codes.code_for(new.id)),
-            locked=new.locked,
-            statement=new.statement,
-            created_by_id=person.id,
-            expires_at=new.expires_at or timezone.now() + USUAL_LIFETIME,
-        )
 
 
 def _mail(invite: Invite) -> None:
     inviter, team = invite.created_by.name, invite.team.name
+    subject = f"{inviter} invites you to {team} on Argon"
+    news = f"{inviter} has invited you to {team} on Argon, the team's password manager."
+    if invite.is_reset:
+        subject = f"{inviter} has reset your account on Argon"
+        news = f"{inviter} has reset your account in {team}. Use this invite to choose a new master password."
     mail.queue(
         team_id=invite.team_id,
         recipient=invite.email,
-        subject=f"{inviter} invites you to {team} on Argon",
+        subject=subject,
         text=(
-            f"{inviter} has invited you to {team} on Argon, the team's password manager.\n\n"
+            f"{news}\n\n"
             f"The invite works once, until {invite.expires_at:%d %B %Y, %H:%M} UTC. "
             f"If the link does not open, type this invite code: {invite_codes.code_for(invite.id)}"
         ),

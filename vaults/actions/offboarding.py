@@ -45,8 +45,7 @@ def expel(trail: Trail, membership: Membership, news: str) -> None:
     """Takes away everything but personal vaults. The caller records why."""
     user, invite = membership.user, membership.pending_invite
     member_leaving.send(Membership, trail=trail, user=user)
-    held = staleness.held_by([user.id, membership.holder_id])
-    staleness.take_away(held.exclude(key__kind=Kind.PERSONAL, key__subject_id__in=user.vaults.values("id")))
+    take_shared_keys(membership)
     Grant.objects.filter(user=user).delete()
     GroupMember.objects.filter(user=user).delete()
     Favorite.objects.filter(user=user, entry__vault__personal=False).delete()
@@ -60,9 +59,15 @@ def expel(trail: Trail, membership: Membership, news: str) -> None:
             team_id=user.team_id,
             recipient=user.email,
             subject=news,
-            text=f"For {GRACE.days} days you can sign in to export your personal vaults. Then they go.",
+            text=f"Sign in within {GRACE.days} days to export your personal vaults, before they are deleted.",
             link=mail.Link("Open Argon", settings.ARGON_PUBLIC_URL),
         )
+
+
+def take_shared_keys(membership: Membership) -> None:
+    held = staleness.held_by([membership.user_id, membership.holder_id])
+    own = Vault.objects.filter(owner=membership.user_id, personal=True)
+    staleness.take_away(held.exclude(key__subject_id__in=own.values("id")))
 
 
 def delete_team(*, actor: Actor, name: str) -> None:

@@ -8,12 +8,12 @@ from django.db import transaction
 from django.utils import timezone
 
 from accounts.actions import mail
-from accounts.actions.registration import open_account
+from accounts.actions.registration import open_account, reopen_account
 from accounts.actions.sessions import start_session
 from accounts.callers import Caller, acting_as
 from accounts.keys import bundles, certificates, staleness
 from accounts.keys.bundles import Edge, NewKey
-from accounts.models import Key
+from accounts.models import Key, User
 from accounts.schemas import Bundle, NewAccount
 from argon_client.format.certificates import ROLE_KEY_NAMES
 from argon_client.format.keys import Kind
@@ -88,23 +88,30 @@ def join(*, origin: Actor, code: str, account: NewAccount, vault: NewVault, bund
             raise BadInvite
         if (account.id, account.email) != (invite.member_id, invite.email):
             raise Invalid(f"This invite is for {invite.email}.", field="email")
-        user = open_account(team_id, account)
+        user = reopen_account(account) if invite.is_reset else open_account(team_id, account)
         bundles.store(
             actor,
             bundle,
             new=[
-                NewKey(Kind.USER, user.id, account.name, account.email, uncertified=True),
+                NewKey(
+                    Kind.USER,
+                    user.id,
+                    account.name,
+                    account.email,
+                    uncertified=True,
+                    generation=invite.member_generation,
+                ),
                 NewKey(Kind.PERSONAL, vault.id),
             ],
             edges=[Edge(vault.id, user.id)],
         )
-        Membership.objects.create(user=user, team_id=team_id, role=invite.role, pending_invite=invite)
-        GroupMember.objects.bulk_create(GroupMember(group=group, user=user) for group in invite.groups.all())
-        Grant.objects.filter(invite=invite).update(invite=None, user=user)
+        if not invite.is_reset:
+            _admit(user, invite)
         Invite.objects.filter(id=invite.id).update(accepted_at=timezone.now())
         mail.withdraw(invite.id)
         metadata = {"role": Role(invite.role).label, "inviter": invite.created_by.name}
-        trail.record(events.MEMBER_JOINED, target_id=user.id, resource_name=user.name, metadata=metadata)
+        action = events.ACCOUNT_REOPENED if invite.is_reset else events.MEMBER_JOINED
+        trail.record(action, target_id=user.id, resource_name=user.name, metadata=metadata)
         _add_personal_vault(trail, vault)
         _tell_inviter(invite, user.name)
         return start_session(trail, user)
@@ -120,6 +127,10 @@ def confirmable(person: Person, user_id: UUID) -> Invite:
     is_inviter = invite.created_by_id == person.id and invite.locked is not None
     if user_id != person.id and person.role < Role.ADMIN and not is_inviter:
         raise Forbidden("Only the inviter or an Admin can confirm a member.", target_id=user_id)
+    if not invite.awaits_confirmation:
+        raise Conflict(
+            "The invite for this reset is unused or has ended. An Admin can reset the account again."
+        )
     return invite
 
 
@@ -151,8 +162,14 @@ def confirm_member(*, actor: Actor, user_id: UUID, confirmation: Confirmation) -
             )
 
 
+def _admit(user: User, invite: Invite) -> None:
+    Membership.objects.create(user=user, team_id=invite.team_id, role=invite.role, pending_invite=invite)
+    GroupMember.objects.bulk_create(GroupMember(group=group, user=user) for group in invite.groups.all())
+    Grant.objects.filter(invite=invite).update(invite=None, user=user)
+
+
 def _usable(code: str) -> Invite | None:
-    unused = Invite.objects.filter(accepted_at=None, expires_at__gt=timezone.now())
+    unused = Invite.objects.filter(accepted_at=None, locked__isnull=False, expires_at__gt=timezone.now())
     return unused.select_related("team", "created_by").filter(code_hash=invite_codes.hash_code(code)).first()
 
 

@@ -59,6 +59,8 @@ class InviteOffer(Schema):
     email: str
     role: Role
     member: UUID
+    member_generation: int
+    name: Annotated[str, Field(description="The name to register with after a reset, and otherwise empty.")]
     expires_at: datetime
     password_rules: PasswordRules
     locked: Binary
@@ -113,6 +115,8 @@ def look_up_invite(request: HttpRequest, body: Code) -> InviteOffer:
         email=invite.email,
         role=Role(invite.role),
         member=invite.member_id,
+        member_generation=invite.member_generation,
+        name=invite.membership.user.name if invite.is_reset else "",
         expires_at=invite.expires_at,
         password_rules=password_rules(Policy.of(invite.team_id)),
         locked=bytes(invite.locked or b""),

@@ -42,7 +42,7 @@ class Removal(Schema):
     bundle: Bundle = Bundle()
 
 
-def _describe(invite: Invite) -> InviteOut:
+def describe(invite: Invite) -> InviteOut:
     return InviteOut(
         id=invite.id,
         email=invite.email,
@@ -59,7 +59,7 @@ def _describe(invite: Invite) -> InviteOut:
 @router.get("/invites", response=list[InviteOut])
 def list_invites(request: HttpRequest) -> list[InviteOut]:
     return [
-        _describe(invite) for invite in access.invites(access.person_of(actor_of(request))).order_by("email")
+        describe(invite) for invite in access.invites(access.person_of(actor_of(request))).order_by("email")
     ]
 
 
@@ -69,7 +69,7 @@ def create_invite(request: HttpRequest, body: NewInvite) -> InviteOut:
 
     Envelopes, all for the invite: admins or managers if the role holds one, each group, each resource.
     """
-    return _describe(invites.create_invite(actor=actor_of(request), new=body))
+    return describe(invites.create_invite(actor=actor_of(request), new=body))
 
 
 @router.post("/invites/{uuid:invite_id}/resend", response={204: None})

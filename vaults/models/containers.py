@@ -21,6 +21,8 @@ class Vault(models.Model):
     personal = models.BooleanField()
     owner = models.ForeignKey(User, models.PROTECT, related_name="vaults")
     created_at = models.DateTimeField(default=timezone.now)
+    # A personal vault whose owner's account was reset. It is kept in case their old recovery kit turns up.
+    set_aside = models.BooleanField(default=False)
 
     def __str__(self) -> str:
         return self.name

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from vaults.views.team import access, groups, invites, members, service_accounts
+from vaults.views.team import access, groups, invites, members, resetting, service_accounts
 
 urlpatterns = [
     path("vaults/<uuid:vault_id>/access", access.vault_access, name="vault_access"),
@@ -8,6 +8,8 @@ urlpatterns = [
     path("entries/<uuid:entry_id>/access", access.entry_access, name="entry_access"),
     path("team/members", members.members, name="members"),
     path("team/members/<uuid:member_id>", members.member, name="member"),
+    path("team/members/<uuid:member_id>/reset", resetting.reset_account, name="reset_account"),
+    path("security/earlier-vaults", resetting.earlier_vaults, name="earlier_vaults"),
     path("team/groups", groups.groups, name="groups"),
     path("team/groups/<uuid:group_id>", groups.group, name="group"),
     path("team/invites", invites.invites, name="invites"),

@@ -42,23 +42,47 @@ async function keysGiven(keys: Keys, { role, groups, grants }: Invitation): Prom
   return [...new Set(given.filter((key) => key !== undefined))];
 }
 
+interface Invitee {
+  readonly member: string;
+  readonly generation: number;
+  readonly address: string;
+  readonly role: number;
+}
+
+/** Makes an invite's key, seals `gives` for it, and posts that together with `terms`. */
+export async function sendInvite(
+  keys: Keys,
+  path: string,
+  { member, generation, address, role }: Invitee,
+  gives: readonly Key[],
+  terms: object,
+): Promise<MadeInvite> {
+  const key = Key.generate("invite", crypto.randomUUID());
+  const accessKey = randomBytes(ACCESS_KEY_BYTES);
+  const claims = {
+    team: keys.trust.root.team,
+    name: address,
+    address,
+    invitee: { subject: member, generation },
+  };
+  const bundle = new Bundle().addKey(key, { certificate: certify(keys.managers, key, claims) });
+  const made = await api.post<Omit<MadeInvite, "accessKey">>(path, {
+    ...terms,
+    id: key.subject,
+    locked: lockInvite(key, keys.trust.root, accessKey),
+    statement: toBase64(signOffer(key, { member, address, role, gives })),
+    bundle: bundle.add(...gives.map((given) => seal(given, key, keys.user))),
+  });
+  return { ...made, accessKey: formatTyped(accessKey), link: `${made.link}.${formatTyped(accessKey)}` };
+}
+
 export function invite(invitation: Invitation): Promise<MadeInvite> {
   const { role, groups, grants, expiresAt, sendMail = true } = invitation;
   const address = cleanAddress(invitation.email);
   return withFreshKeys(async (keys) => {
-    const key = Key.generate("invite", crypto.randomUUID());
     const member = crypto.randomUUID();
-    const accessKey = randomBytes(ACCESS_KEY_BYTES);
     const gives = await keysGiven(keys, invitation);
-    const claims = {
-      team: keys.trust.root.team,
-      name: address,
-      address,
-      invitee: { subject: member, generation: 1 },
-    };
-    const bundle = new Bundle().addKey(key, { certificate: certify(keys.managers, key, claims) });
-    const made = await api.post<Omit<MadeInvite, "accessKey">>("/v1/invites", {
-      id: key.subject,
+    return sendInvite(keys, "/v1/invites", { member, generation: 1, address, role }, gives, {
       member,
       email: address,
       role,
@@ -69,12 +93,8 @@ export function invite(invitation: Invitation): Promise<MadeInvite> {
         expires_at: given.expiresAt || null,
       })),
       expires_at: expiresAt || null,
-      locked: lockInvite(key, keys.trust.root, accessKey),
-      statement: toBase64(signOffer(key, { member, address, role, gives })),
       send_mail: sendMail,
-      bundle: bundle.add(...gives.map((given) => seal(given, key, keys.user))),
     });
-    return { ...made, accessKey: formatTyped(accessKey), link: `${made.link}.${formatTyped(accessKey)}` };
   });
 }
 

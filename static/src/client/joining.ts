@@ -20,6 +20,9 @@ export interface Offer {
   readonly email: string;
   readonly role: number;
   readonly member: string;
+  readonly member_generation: number;
+  /** Set after a reset, where the account keeps its name. */
+  readonly name: string;
   readonly locked: string;
   readonly password_rules: PasswordRules;
 }
@@ -93,7 +96,7 @@ export async function join(
   await loadSodium();
   const pinned = accessKey ? openInvite(offer.id, offer.locked, accessKey).pinned : { team: offer.team };
   const person = { name: name.trim(), email: offer.email, password };
-  const user = Key.generate("user", offer.member);
+  const user = Key.generate("user", offer.member, offer.member_generation);
   const request = signRequest(user, { team: pinned.team, name: person.name, address: person.email });
   return register("/v1/join", { code, bundle: new Bundle().addKey(user, { request }) }, person, user, pinned);
 }

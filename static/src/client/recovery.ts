@@ -22,6 +22,15 @@ export interface Recovery extends Pick<Started, "name" | "email" | "password_rul
   finish(password: string): Promise<Kit>;
 }
 
+export async function kitSecret(typedKit: string): Promise<Uint8Array> {
+  await loadSodium();
+  const secret = parseTyped(typedKit, RECOVERY_KIT_BYTES);
+  if (!secret) {
+    throw new ApiError("That code has a typing error. It is 14 groups of 4 characters.", "mistyped", "kit");
+  }
+  return secret;
+}
+
 function recoveryOf(started: Started, secret: Uint8Array): Recovery {
   const user = unlockUserKey(started.id, "recovery", secret, started.locked_key);
   return {
@@ -41,11 +50,7 @@ export async function startRecovery(
   typedKit: string,
   accepted: (recovery: Recovery) => void,
 ): Promise<SecondStep | undefined> {
-  await loadSodium();
-  const secret = parseTyped(typedKit, RECOVERY_KIT_BYTES);
-  if (!secret) {
-    throw new ApiError("That code has a typing error. It is 14 groups of 4 characters.", "mistyped", "kit");
-  }
+  const secret = await kitSecret(typedKit);
   const token = signInToken(secret);
   return withSecondFactor({ email, method: "recovery", token }, async (factor) => {
     accepted(

@@ -18,6 +18,7 @@ from vaults.access import Reach
 from vaults.access.audience import reachable_by
 from vaults.actions.offboarding import GRACE
 from vaults.actions.onboarding import confirmable
+from vaults.actions.resetting import resettable
 from vaults.actions.service_accounts import tokens_of_team
 from vaults.models import Vault
 from vaults.views.frames import reach_for
@@ -42,7 +43,8 @@ def waiting_for(person: Person) -> list[Membership]:
     waiting = Membership.objects.filter(team=person.team_id, pending_invite__isnull=False)
     if person.role < Role.ADMIN:
         waiting = waiting.filter(pending_invite__created_by=person.id, pending_invite__locked__isnull=False)
-    return list(waiting.select_related("user").order_by("user__created_at"))
+    waiting = waiting.select_related("user", "pending_invite").order_by("user__created_at")
+    return [each for each in waiting if each.pending_invite and each.pending_invite.awaits_confirmation]
 
 
 @require_safe
@@ -95,6 +97,7 @@ def member(request: HttpRequest, member_id: UUID) -> HttpResponse:
             ),
             "heirs": choices.candidates(person.team_id).filter(is_service=False).exclude(id=member_id),
             "grace_days": GRACE.days,
+            "may_reset": _allows(resettable, person, member_id),
         }
     return render(request, "teams/member.html", context)
 

@@ -75,6 +75,10 @@ class JoinForm extends AsyncForm {
       slot.textContent = offer[slot.dataset.offer as "team_name" | "inviter"];
     }
     this.control("email").value = offer.email;
+    if (offer.name) Object.assign(this.control("name"), { value: offer.name, readOnly: true });
+    for (const text of findAll(this, "[data-when]")) {
+      text.hidden = text.dataset.when !== (offer.name ? "reset" : "new");
+    }
     this.control("access-key").value = accessKey;
     find(this, "[data-access-key]").hidden = accessKey !== "";
   }

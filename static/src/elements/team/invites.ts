@@ -1,13 +1,11 @@
 import { api, hasCode } from "../../client/api.ts";
 import { cancelInvite, invite } from "../../client/invites.ts";
-import { onLock } from "../../client/session.ts";
 import { AsyncForm, FieldError } from "../../kit/async-form.ts";
-import { delegate, find, findAll, fromTemplate } from "../../kit/dom.ts";
+import { delegate, find, findAll } from "../../kit/dom.ts";
 import { addressesIn } from "./addresses.ts";
 import { ChangeButton, data, type Outcome, resourceOf } from "./changes.ts";
 import { chosenExpiry, hoursFromNow } from "./duration.ts";
-
-type Made = Awaited<ReturnType<typeof invite>>;
+import { showInvite } from "./made-invite.ts";
 
 const LOOKS_LIKE_ADDRESS = /^[^@]+@[^@]+$/;
 
@@ -21,7 +19,7 @@ class InviteForm extends AsyncForm {
       for (const [done, email] of addresses.entries()) {
         this.progress(`Inviting ${email}…`, done / addresses.length);
         try {
-          this.#show(email, await invite({ email, ...terms }));
+          showInvite(this, await invite({ email, ...terms }));
           left.delete(email);
         } catch (error) {
           // One bad address does not hold up the others.
@@ -59,21 +57,6 @@ class InviteForm extends AsyncForm {
       sendMail: this.querySelector("[data-field=mail]:checked") !== null,
     };
   }
-
-  #show(address: string, made: Made): void {
-    const card = fromTemplate(this, "template");
-    find(card, "[data-address]").textContent = address;
-    find(card, "[data-mailed]").hidden = !made.mailed;
-    find(card, "[data-join-page]").textContent = made.link.replace(/#.*/, "");
-    for (const part of ["link", "code", "accessKey"] as const) {
-      const id = `${part}-${made.id}`;
-      Object.assign(find(card, `[data-part=${part}]`), { id, value: made[part] });
-      find<HTMLLabelElement>(card, `[data-for=${part}]`).htmlFor = id;
-      find(card, `[data-copies=${part}]`).dataset.copy = id;
-    }
-    find(this, "[data-made]").append(card);
-    find(this, "[data-results]").hidden = false;
-  }
 }
 
 class ResendInviteButton extends ChangeButton {
@@ -92,14 +75,6 @@ class CancelInviteButton extends ChangeButton {
 
 delegate(document, "change", "#invite-role", (select) => {
   find(document, "[data-role-meaning]").textContent = data(find(select, "option:checked"), "meaning");
-});
-
-// An access key opens team vaults, so a locked page must not hold one.
-onLock(() => {
-  const shown = document.querySelector("invite-form [data-made]:not(:empty)");
-  shown?.replaceChildren(
-    "Locking Argon cleared the access keys. The invites still work, with a confirmation.",
-  );
 });
 
 customElements.define("invite-form", InviteForm);

@@ -1,0 +1,60 @@
+// Giving a member a new key through an invite, and bringing back what only their old one opens.
+import { type Envelope, wrap } from "../crypto/envelope.ts";
+import { Untrusted } from "../crypto/errors.ts";
+import type { Key, Subject } from "../crypto/key.ts";
+import { Keyring } from "../crypto/keyring.ts";
+import { signInToken, unlockUserKey } from "../crypto/unlock.ts";
+import { api } from "./api.ts";
+import { Bundle } from "./bundle.ts";
+import { keyToShare } from "./grants.ts";
+import { type MadeInvite, sendInvite } from "./invites.ts";
+import { type Keys, type Target, withFreshKeys } from "./keys.ts";
+import { kitSecret } from "./recovery.ts";
+import { rekeyAfterChange } from "./rekeying.ts";
+
+interface Terms {
+  readonly role: number;
+  readonly generation: number;
+  readonly gives: readonly Subject[];
+}
+
+function keyOf(keys: Keys, given: Subject): Key | Promise<Key> {
+  const { kind, subject: id } = given;
+  if (kind === "vault" || kind === "folder" || kind === "entry") return keyToShare(keys, { kind, id });
+  if (kind === "admins" || kind === "managers" || kind === "group") return keys.keyring.newest(given);
+  throw new Untrusted("The server asks for a key that no invite can give.");
+}
+
+/** `shown` gets the invite before the re-keying, which must not be able to lose its access key. */
+export async function resetAccount(
+  member: Target,
+  sendMail: boolean,
+  shown: (invite: MadeInvite) => void,
+): Promise<void> {
+  const path = `/v1/members/${member.subject}/reset`;
+  const made = await withFreshKeys(async (keys) => {
+    const { role, generation, gives } = await api.get<Terms>(path);
+    const given: Key[] = [];
+    for (const subject of gives) given.push(await keyOf(keys, subject));
+    const invitee = { member: member.subject, generation, address: member.address ?? "", role };
+    return sendInvite(keys, path, invitee, given, { send_mail: sendMail });
+  });
+  shown(made);
+  await rekeyAfterChange();
+}
+
+export async function recoverEarlierVaults(typedKit: string): Promise<void> {
+  const secret = await kitSecret(typedKit);
+  const token = signInToken(secret);
+  const former = await api.post<{ locked_key: string; envelopes: Envelope[] }>("/v1/me/earlier-vaults/key", {
+    token,
+  });
+  await withFreshKeys(({ me, user, trust }) => {
+    const earlier = new Keyring(unlockUserKey(me.id, "recovery", secret, former.locked_key), trust);
+    earlier.add(former.envelopes);
+    const ids = new Set(former.envelopes.map(({ subject }) => subject));
+    const wrapped = [...ids].map((subject) => wrap(earlier.newest({ kind: "personal", subject }), user));
+    return api.post("/v1/me/earlier-vaults", { token, bundle: new Bundle().add(...wrapped) });
+  });
+  await rekeyAfterChange();
+}
