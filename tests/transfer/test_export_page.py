@@ -1,12 +1,15 @@
 import json
+from datetime import timedelta
 
+from django.db.models import F
 from playwright.sync_api import expect
 
+from accounts.models import Session
 from argon_client.archive import read_archive
 from argon_client.format.contents import EntryType
 from argon_client.resources import Rights
 from tests.audit.logs import read as read_log
-from tests.cast import refusal
+from tests.cast import PASSWORD, refusal
 from tests.fixtures.browser import assert_accessible, screenshot
 from tests.transfer.driver import LOGIN
 from tests.transfer.hostile import CONTENT, FILE_PASSWORD, MEMBERS
@@ -110,3 +113,19 @@ def test_exporting_from_a_team_vault_needs_manage_and_is_audited(cast, page, rea
         assert {each["title"]: each["password"] for each in found.values} == {"Managed": " m ", "Own": "o"}
     with refusal(403):
         mia.entries.open_many([withheld.id], purpose="export")
+
+
+def test_an_export_asks_for_the_master_password_again_and_then_goes_on(cast, page, read, refused):
+    cast.member.entries.create(cast.member.personal_vault, "Mine", password="p")
+    Session.objects.update(proven_at=F("proven_at") - timedelta(hours=1))
+    cast.member.open_in(page, "/export").wait_for_selector("transfer-page:not([inert])")
+    page.get_by_label("CSV").check()
+    press(page, "Export")
+
+    with refused(page, 403):
+        press(page, "Export unencrypted")
+    page.get_by_label("Master password").fill(PASSWORD)
+    with page.expect_download() as download:
+        page.keyboard.press("Enter")
+
+    assert read(download.value.path().read_bytes()).one["password"] == "p"
