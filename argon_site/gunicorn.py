@@ -8,6 +8,9 @@ from argon_site.runtime import options
 from argon_site.runtime.data_dir import PREPARING_LOCK, default_data_dir
 from argon_site.runtime.locks import wait_for_lock
 
+# Loading makes little garbage, and looking for it would slow the start.
+gc.disable()
+
 wsgi_app = "argon_site.wsgi:application"
 preload_app = True
 # Threads keep a browser's idle connection, or one long download, from occupying a whole process.
@@ -25,4 +28,5 @@ def when_ready(_arbiter: object) -> None:
     """Loads every view before the workers fork, so that they share that memory."""
     get_resolver().reverse_dict  # noqa: B018
     gc.freeze()
+    gc.enable()
     wait_for_lock(default_data_dir() / PREPARING_LOCK).close()

@@ -33,7 +33,8 @@ class Supervisor:
         command += [f"--bind=fd://{descriptor}", f"--workers={workers}"]
         if listener.tls_files:
             command += ["--certfile", listener.tls_files[0], "--keyfile", listener.tls_files[1]]
-        environment = self.deployment.environment()
+        # Threads take turns under the GIL, so a heap for each would only waste memory.
+        environment = {"MALLOC_ARENA_MAX": "1", **self.deployment.environment()}
         if "ARGON_METRICS_TOKEN" in environment:
             counters = self.deployment.data_dir / "run" / "metrics"
             shutil.rmtree(counters, ignore_errors=True)

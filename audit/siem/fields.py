@@ -1,14 +1,15 @@
 """Form fields for values that end up in a request's address, headers or trust store."""
 
 import re
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import httpx
-from cryptography import x509
-from cryptography.hazmat.primitives.serialization import Encoding
 from django import forms
 
 from argon_core import outbound
+
+# httpx and x509 are imported on first use, as they cost a web process several MiB.
+if TYPE_CHECKING:
+    import httpx
 
 HOST_NAME = re.compile(rb"(?:[\w-]{1,63}\.)*[\w-]{1,63}\.?|[0-9a-f:.]+")
 LITERAL = {"autocomplete": "off", "autocapitalize": "off", "spellcheck": "false"}
@@ -36,7 +37,9 @@ class HttpsField(forms.CharField):
             raise forms.ValidationError(str(refusal)) from None
         return str(url).rstrip("#" if self.whole else "/?#")
 
-    def _parse(self, text: str) -> httpx.URL:
+    def _parse(self, text: str) -> "httpx.URL":
+        import httpx
+
         try:
             url = httpx.URL(text)
             has_port = url.port is None or 0 < url.port < 2**16
@@ -79,6 +82,9 @@ class CertificatesField(forms.CharField):
 
     def clean(self, value: Any) -> str:
         """Keeps only the certificates, in case a private key was pasted with them."""
+        from cryptography import x509
+        from cryptography.hazmat.primitives.serialization import Encoding
+
         text: str = super().clean(value)
         try:
             certificates = x509.load_pem_x509_certificates(text.encode()) if text else []
