@@ -1,10 +1,12 @@
 """A session with everything that it can do, by subject: `client.entries.open(id)`."""
 
 from .api import Api
+from .flows.copies import Copies
 from .flows.entries import Entries
 from .flows.grants import Grants
 from .flows.groups import Groups
 from .flows.invites import Invites
+from .flows.links import Links
 from .flows.members import Members
 from .flows.rekeying import Outcome, rekey
 from .flows.services import Services
@@ -24,6 +26,8 @@ class Client(Session):
         self.members = Members(self)
         self.invites = Invites(self)
         self.services = Services(self)
+        self.copies = Copies(self)
+        self.links = Links(self)
 
     def rekey(self) -> Outcome:
         return rekey(self)

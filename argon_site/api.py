@@ -16,7 +16,20 @@ from argon_site.limits import refuse_deep_nesting
 from argon_site.refusals import answer
 from audit import api as audit
 from teams.api import groups, team
-from vaults.api import containers, files, grants, joining, keys, people, resetting, service_accounts, writing
+from vaults.api import (
+    containers,
+    copies,
+    files,
+    grants,
+    joining,
+    keys,
+    links,
+    oversight,
+    people,
+    resetting,
+    service_accounts,
+    writing,
+)
 
 DESCRIPTION = """
 Binary values are base64. A refusal is `{code, message, field}`, where `message` is for people.
@@ -58,7 +71,7 @@ api = NinjaAPI(
 )
 for module in (sessions, passkeys, recovery, profile, certificates, joining, team, groups, people, resetting):
     api.add_router("", module.router)
-for module in (keys, containers, writing, files, grants, service_accounts):
+for module in (keys, containers, writing, files, grants, service_accounts, copies, links, oversight):
     api.add_router("", module.router)
 api.add_router("/audit", audit.router, auth=AUDIT_READER)
 

@@ -10,6 +10,7 @@ urlpatterns = [
     path("", include("vaults.urls.joining")),
     path("", include("vaults.views.activity")),
     path("", include("vaults.urls.team")),
+    path("", include("vaults.urls.sharing")),
     path("", include("teams.urls")),
     path("dashboard", dashboard, name="dashboard"),
     path("", include("vaults.urls.transfer")),

@@ -50,3 +50,61 @@ GRANTS_OVERRIDDEN = define(
     "{actor} changed who has access to {resource}, although their own grant does not allow managing it",
     severity=Severity.CRITICAL,
 )
+
+COPY_SENT = define("copy_sent", SHARE, "{actor} sent {recipient} a copy of {resource}")
+COPY_OPENED = define("copy_opened", SHARE, "{actor} fetched the copy of {resource} that {maker} sent")
+COPY_ACCEPTED = define("copy_accepted", SHARE, "{actor} accepted a copy of {resource} into {into}")
+COPY_DECLINED = define("copy_declined", SHARE, "{actor} declined a copy of {resource}")
+COPY_REVOKED = define("copy_revoked", SHARE, "{actor} revoked the copy of {resource} for {recipient}")
+COPY_ENDED = define("copy_ended", SHARE, "The copy of {resource} for {recipient} was deleted: {reason}")
+
+LINK_CREATED = define("link_created", SHARE, "{actor} made a link to {resource}")
+LINK_OPENED = define("link_opened", SHARE, "{actor} opened the link to {resource} that {maker} made")
+LINK_FILE_DOWNLOADED = define("link_file_downloaded", SHARE, "{actor} downloaded {resource} through a link")
+LINK_PASSWORD_FAILED = define(
+    "share_password_failed",
+    SHARE,
+    "{actor} gave a wrong password for a link to {resource}",
+    severity=Severity.WARNING,
+    status="error",
+    verdict="DENY",
+)
+LINK_REFUSED = define(
+    "link_refused",
+    SHARE,
+    "{actor} could not open a link to {resource}: {reason}",
+    status="blocked",
+    verdict="DENY",
+)
+LINK_REVOKED = define("link_revoked", SHARE, "{actor} revoked the link to {resource} that {maker} made")
+LINK_ENDED = define("link_ended", SHARE, "The link to {resource} that {maker} made was deleted: {reason}")
+LINK_POLICY_CHANGED = define("link_policy_changed", SHARE, "{actor} changed the policy on links: {after}")
+
+REQUESTS_SWITCHED = define(
+    "access_requests_switched", SHARE, "{actor} turned requests for {resource} {after}"
+)
+ACCESS_REQUESTED = define(
+    "access_requested", SHARE, "{actor} asked for access to {resource}: {terms}", verdict="ESCALATE"
+)
+REQUEST_APPROVED = define(
+    "access_request_approved", SHARE, "{actor} approved the request of {target} for {resource}: {terms}"
+)
+REQUEST_REFUSED = define(
+    "access_request_refused", SHARE, "{actor} refused the request of {target} for {resource}", verdict="DENY"
+)
+REQUEST_WITHDRAWN = define("access_request_withdrawn", SHARE, "{actor} withdrew their request for {resource}")
+REQUEST_LAPSED = define("access_request_lapsed", SHARE, "The request of {target} for {resource} lapsed")
+
+CHANGE_DUE_MARKED = define("change_due_marked", ENTRY, "{actor} marked {resource} “change due”, for {member}")
+CHANGE_DUE_DISMISSED = define(
+    "change_due_dismissed",
+    ENTRY,
+    "{actor} took “change due” off {resource} without changing it",
+    severity=Severity.WARNING,
+)
+
+GRANT_REVIEWED = define(
+    "grant_reviewed", SHARE, "{actor} reviewed the access of {target} to {resource}: {decision}"
+)
+ACCESS_REVIEWED = define("access_reviewed", SHARE, "{actor} finished a review of who can reach {resource}")
+REVIEW_EXPORTED = define("access_review_exported", SHARE, "{actor} downloaded the access review")

@@ -69,6 +69,7 @@ def rows(entries: QuerySet[Entry]) -> list[Row]:
             _hex("latest__key_id"),
             _iso_seconds("latest__created_at"),
             _base64("latest__overview"),
+            "change_due_at",
         )
     )
     envelopes = _envelopes_by_text([row[0] for row in found])
@@ -84,8 +85,9 @@ def rows(entries: QuerySet[Entry]) -> list[Row]:
             "updated_at": updated_at,
             "overview": overview,
             "envelopes": envelopes[id],
+            "change_due": change_due_at is not None,
         }
-        for id, vault, folder, type, tags, number, key, updated_at, overview in found
+        for id, vault, folder, type, tags, number, key, updated_at, overview, change_due_at in found
     ]
 
 

@@ -5,8 +5,10 @@ from django.dispatch import receiver
 from accounts.models import User
 from audit.trail import Trail
 from teams.signals import access_reduced
+from vaults.actions.access_requests import lapse_requests_of
 from vaults.actions.ending_invites import void_unbacked_invites
 from vaults.actions.service_accounts import flag_tokens_made_by
+from vaults.actions.shares import end_shares_of
 from vaults.signals import member_leaving
 
 
@@ -24,3 +26,9 @@ def _flag_tokens_after_demotion(*, trail: Trail, demoted_id: UUID | None, **_: o
 @receiver(member_leaving)
 def _flag_tokens_after_removal(*, trail: Trail, user: User, **_: object) -> None:
     flag_tokens_made_by(trail, user.id)
+
+
+@receiver(member_leaving)
+def _end_shares_and_requests(*, trail: Trail, user: User, **_: object) -> None:
+    end_shares_of(trail, user.id)
+    lapse_requests_of(trail, user.id)

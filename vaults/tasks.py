@@ -1,6 +1,6 @@
 from celery import shared_task
 
-from vaults.actions import expiry, files, offboarding, retention
+from vaults.actions import access_requests, expiry, files, offboarding, retention, shares
 
 
 @shared_task
@@ -23,7 +23,19 @@ def delete_expired_trash_and_versions() -> None:
     retention.delete_expired()
 
 
+@shared_task
+def delete_dead_shares() -> None:
+    shares.delete_dead_shares()
+
+
+@shared_task
+def lapse_overdue_requests() -> None:
+    access_requests.lapse_overdue_requests()
+
+
 SCHEDULE = {
+    "Delete dead links and copies": {"task": delete_dead_shares.name, "schedule": 300},
+    "Close unanswered access requests": {"task": lapse_overdue_requests.name, "schedule": 3600},
     "Delete expired trash and versions": {"task": delete_expired_trash_and_versions.name, "schedule": 3600},
     "Remove expired grants and invites": {"task": end_expired_access.name, "schedule": 60},
     "Clear broken uploads": {"task": clear_abandoned_uploads.name, "schedule": 3600},

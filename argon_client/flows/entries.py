@@ -92,18 +92,26 @@ class Entries:
         place = (draft.id, draft.type, draft.container, 1, sorted(draft.tags), overview)
         return Opened(*place, details=details, secret_version=1, author=self.session.name)
 
+    def encrypt_drafts(self, drafts: Sequence[Draft], bundle: wire.Bundle) -> list[Document]:
+        """New entries as the API takes them. Their keys and envelopes go into `bundle`."""
+        holders = {each: self.session.key_of(each) for each in {draft.container for draft in drafts}}
+        entries = []
+        for draft in drafts:
+            key = bundle.add_key(Key.generate(Kind.ENTRY, draft.id))
+            bundle.envelopes.append(wrap(key, holders[draft.container]))
+            place = {"id": draft.id, "type": draft.type, "folder": draft.container.folder}
+            entries.append(
+                place | {"tags": draft.tags, "versions": [self._version(key, self._as_created(draft))]}
+            )
+        return entries
+
     def _create_batch(self, vault: UUID, drafts: Sequence[Draft]) -> None:
         def build(bundle: wire.Bundle, allow_stale: bool) -> Document:
-            holders = {each: self.session.key_of(each) for each in {draft.container for draft in drafts}}
-            entries = []
-            for draft in drafts:
-                key = bundle.add_key(Key.generate(Kind.ENTRY, draft.id))
-                bundle.envelopes.append(wrap(key, holders[draft.container]))
-                place = {"id": draft.id, "type": draft.type, "folder": draft.container.folder}
-                entries.append(
-                    place | {"tags": draft.tags, "versions": [self._version(key, self._as_created(draft))]}
-                )
-            return {"vault": vault, "entries": entries, "allow_stale": allow_stale}
+            return {
+                "vault": vault,
+                "entries": self.encrypt_drafts(drafts, bundle),
+                "allow_stale": allow_stale,
+            }
 
         def write(allow_stale: bool) -> None:
             self.session.change("POST", "/entries", lambda bundle: build(bundle, allow_stale))

@@ -4,3 +4,4 @@ import "./elements/audit/index.ts";
 import "./elements/vault/index.ts";
 import "./elements/team/index.ts";
 import "./elements/transfer/index.ts";
+import "./elements/sharing/index.ts";

@@ -5,6 +5,7 @@ from uuid import uuid4
 from accounts.models import OutgoingMail, Session, Token
 from argon_client.resources import Role
 from audit.siem.models import Destination
+from vaults.actions.access_requests import request_access, set_requestable
 
 
 def build(cast):
@@ -16,6 +17,7 @@ def build(cast):
     file = keeper.entries.create_file(vault, "key.pem", b"key")
     group = keeper.groups.create("Engineering")
     keeper.groups.add(group, bystander.target)
+    set_requestable(actor=keeper.actor, vault_id=vault.id, requestable=True)
     return {
         "new": uuid4(),
         "another_new": uuid4(),
@@ -31,6 +33,9 @@ def build(cast):
         "personal_entry": keeper.entries.create(keeper.personal_vault, "Mine").id,
         "group": group.id,
         "service": keeper.services.create("Deploy")[0].id,
+        "copy": keeper.copies.send(entry, bystander.target),
+        "link": keeper.links.create(entry).id,
+        "request": request_access(actor=bystander.actor, vault_id=vault.id, rights=1, hours=1, reason="Why"),
         "keeper": keeper.id,
         "bystander": bystander.id,
         "waiting": cast.add("waiting", confirmed=False).id,

@@ -22,6 +22,7 @@ from teams.models import Group, GroupMember, Invite, Membership, Role, Team
 from vaults.actions.ending_invites import forget_invite, void_unbacked_invites
 from vaults.actions.vaults import destroy_vaults, pass_vaults
 from vaults.models import Favorite, Grant, Vault
+from vaults.reports.exposure import remember_reach
 from vaults.signals import member_leaving
 
 GRACE = timedelta(days=30)
@@ -32,6 +33,7 @@ def remove_member(*, actor: Actor, user_id: UUID, heir_id: UUID | None, bundle: 
         person = access.person_of(actor)
         membership = access.subordinate(person, user_id)
         owned = list(Vault.objects.filter(owner=user_id, personal=False))
+        remember_reach(membership.user)
         pass_vaults(trail, owned, access.confirmed_member(person, heir_id or person.id), bundle)
         metadata = {"role": Role(membership.role).label, "email": membership.user.email}
         trail.record(

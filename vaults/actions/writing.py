@@ -36,6 +36,7 @@ _ADD_VERSION = f"""
     )
     UPDATE vaults_entry SET latest_id = added.id, changed_at = added.created_at,
         secret_changed_at = CASE WHEN %s THEN added.created_at ELSE secret_changed_at END,
+        change_due_at = CASE WHEN %s THEN NULL ELSE change_due_at END,
         tags = coalesce(%s, tags)
     FROM added WHERE vaults_entry.id = added.entry_id RETURNING 1
 """  # noqa: S608
@@ -117,7 +118,10 @@ def save_entry(
         files.attach(reach.person.id, {version.file: entry.id} if version.file else {})
         secret_changed = row.secret_version > latest.secret_version
         stored = [getattr(row, column) for column in _VERSION_COLUMNS]
-        run(_ADD_VERSION, [*stored, secret_changed, None if tags is None else sorted(set(tags))])
+        # A restored secret is no new one, so it leaves "change due" in place.
+        is_new_secret = secret_changed and not restored_from
+        new_tags = None if tags is None else sorted(set(tags))
+        run(_ADD_VERSION, [*stored, secret_changed, is_new_secret, new_tags])
         metadata = {
             "number": row.number,
             "secret_version": row.secret_version,

@@ -44,6 +44,7 @@ class Row(EntryOut):
     key: Annotated[KeyId, Field(description="The key that the overview is encrypted under.")]
     updated_at: datetime
     overview: Binary
+    change_due: Annotated[bool, Field(description="Someone knows its secret who should not.")]
 
 
 class Listing(Schema):

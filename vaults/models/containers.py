@@ -19,6 +19,8 @@ class Vault(models.Model):
     team = models.ForeignKey(Team, models.PROTECT, related_name="vaults")
     name = models.CharField(max_length=NAME_LENGTH)
     personal = models.BooleanField()
+    # Every member sees its name, and can ask for access.
+    requestable = models.BooleanField(db_default=False, default=False)
     owner = models.ForeignKey(User, models.PROTECT, related_name="vaults")
     created_at = models.DateTimeField(default=timezone.now)
     # A personal vault whose owner's account was reset. It is kept in case their old recovery kit turns up.

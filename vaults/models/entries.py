@@ -33,6 +33,8 @@ class Entry(models.Model):
     latest = models.OneToOneField("Version", models.DO_NOTHING, related_name="+")
     created_at = models.DateTimeField(db_default=Now())
     secret_changed_at = models.DateTimeField(db_default=Now())
+    # Set while someone knows the secret who should not.
+    change_due_at = models.DateTimeField(null=True)
     # When its row in the list last changed. From the database's clock, under the team's lock.
     changed_at = models.DateTimeField(db_default=Now())
     trashed_at = models.DateTimeField(null=True)
@@ -40,7 +42,10 @@ class Entry(models.Model):
 
     class Meta:
         constraints = (models.CheckConstraint(name="entry_type_is_known", condition=Q(type__range=(1, 6))),)
-        indexes = (models.Index(name="entries_by_change", fields=("vault", "changed_at")),)
+        indexes = (
+            models.Index(name="entries_by_change", fields=("vault", "changed_at")),
+            models.Index(name="entries_due", fields=("vault",), condition=Q(change_due_at__isnull=False)),
+        )
 
     @property
     def lineage(self) -> list[UUID]:

@@ -60,6 +60,9 @@ class Grant(models.Model):
     granted_by = models.ForeignKey(User, models.PROTECT, related_name="+", db_index=False)
     granted_at = models.DateTimeField(default=timezone.now)
     expires_at = models.DateTimeField(null=True)
+    # The last access review that chose to keep it.
+    kept_at = models.DateTimeField(null=True)
+    kept_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", db_index=False)
 
     class Meta:
         constraints = (

@@ -61,7 +61,7 @@ function encrypt(keys: Keys, key: Key, place: VersionPlace, secretVersion: numbe
 }
 
 /** Re-keys first if the server says so. A write is never blocked by a re-keying that its author cannot do. */
-async function write<T>(
+export async function write<T>(
   entryIds: string[],
   send: (keys: Keys, allowStale: boolean) => Promise<T>,
 ): Promise<T> {
@@ -75,7 +75,7 @@ async function write<T>(
   }
 }
 
-function encryptDraft(keys: Keys, draft: Draft) {
+export function encryptDraft(keys: Keys, draft: Draft) {
   const {
     id,
     type,

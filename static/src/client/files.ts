@@ -9,10 +9,10 @@ import type { Place, Progress } from "./places.ts";
 
 export const LARGEST_FILE = 256 * 1024 * 1024;
 
-/** The file belongs to nothing until a version names it in `details.file`. */
+/** The file belongs to nothing until a version or a share names it. A share has no `place`. */
 export async function uploadFile(
   content: File,
-  place: Place,
+  place: Place | null,
   progress?: Progress,
   signal?: AbortSignal,
 ): Promise<FileReference> {
@@ -21,7 +21,7 @@ export async function uploadFile(
     throw new ApiError(`A file can be 256 MiB at most; this one is ${size} MiB.`, "too_large", "file");
   }
   // Before the long part, so that a place whose key does not open is refused at once.
-  await withKeys((keys) => keys.place(place));
+  if (place) await withKeys((keys) => keys.place(place));
   const file = {
     id: crypto.randomUUID(),
     key: toBase64(randomBytes(KEY_BYTES)),

@@ -21,6 +21,7 @@ export interface Row extends StoredEntry {
   readonly key: string;
   readonly updated_at: string;
   readonly overview: string;
+  readonly change_due: boolean;
 }
 
 /** Has either an overview or, if that failed a check, a warning. */
@@ -38,14 +39,14 @@ export function newestKey(keys: Keys, entry: Pick<StoredEntry, "id" | "vault">):
 }
 
 function read(keys: Keys, row: Row): ReadRow {
-  const { id, vault, folder, type, tags, number, updated_at } = row;
+  const { id, vault, folder, type, tags, number, updated_at, change_due } = row;
   addEnvelopes(keys, row);
   try {
     const overview = readOverview(keys.keyring, keys.vault(vault), { entry: id, type, number }, row);
-    return { id, vault, folder, type, tags, number, updated_at, overview };
+    return { id, vault, folder, type, tags, number, updated_at, change_due, overview };
   } catch (error) {
     if (!(error instanceof Untrusted)) throw error;
-    return { id, vault, folder, type, tags, number, updated_at, warning: error.message };
+    return { id, vault, folder, type, tags, number, updated_at, change_due, warning: error.message };
   }
 }
 

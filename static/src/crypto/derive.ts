@@ -16,6 +16,8 @@ const LABELS = [
   "sign-in",
   "unlock",
   "draft",
+  "memo",
+  "link",
 ] as const;
 
 export type Label = (typeof LABELS)[number];

@@ -44,7 +44,7 @@ export function isConcealed({ look }: Field): boolean {
   return look === "secret" || look === "password" || look === "code";
 }
 
-function customFields({ fields = [] }: Details): Field[] {
+export function customFields({ fields = [] }: Details): Field[] {
   const seen = new Map<string, number>();
   return fields.map(({ name, value, hidden }) => {
     seen.set(name, (seen.get(name) ?? 0) + 1);

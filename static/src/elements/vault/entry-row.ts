@@ -23,7 +23,8 @@ export function paintRow(row: HTMLElement, item: Item, withTrail: boolean): void
   find(row, "[data-subtitle]").textContent = subtitle(item);
   find(row, "[data-favorite]").hidden = !favorite;
   find(row, "[data-warning]").hidden = overview !== undefined;
+  find(row, "[data-due]").hidden = !item.entry.change_due;
   const note = find(row, "[data-note]");
   note.textContent = (withTrail ? item.trail.split(" / ").at(-1) : tags[0]) ?? "";
-  note.hidden = !note.textContent;
+  note.hidden = !note.textContent || item.entry.change_due;
 }

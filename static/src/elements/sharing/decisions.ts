@@ -1,0 +1,38 @@
+// The buttons that revoke a share, approve a request, and keep or revoke a grant in a review.
+import { api } from "../../client/api.ts";
+import { keyToShare } from "../../client/grants.ts";
+import { withFreshKeys } from "../../client/keys.ts";
+import { rekeyAfterChange } from "../../client/rekeying.ts";
+import { ChangeButton, data, type Outcome, targetOf } from "../team/changes.ts";
+
+class RevokeShareButton extends ChangeButton {
+  protected async change(): Promise<Outcome> {
+    await api.delete(data(this, "path"));
+    return { news: "Revoked." };
+  }
+}
+
+class ApproveRequestButton extends ChangeButton {
+  protected async change(): Promise<Outcome> {
+    const target = targetOf(this);
+    await withFreshKeys(async (keys) => {
+      const key = await keyToShare(keys, { kind: "vault", id: data(this, "vault") });
+      const approval = { replaces: this.dataset.replaces || null, bundle: await keys.sealedFor(target, key) };
+      await api.post(`/v1/requests/${data(this, "request")}/approve`, approval);
+    });
+    return { news: `Approved the request of ${target.name}.` };
+  }
+}
+
+class ReviewGrantButton extends ChangeButton {
+  protected async change(): Promise<Outcome> {
+    const keep = "keep" in this.dataset;
+    await api.post(`/v1/grants/${data(this, "grant")}/review`, { keep });
+    if (!keep) await rekeyAfterChange();
+    return { news: keep ? "Kept." : "Revoked." };
+  }
+}
+
+customElements.define("revoke-share-button", RevokeShareButton);
+customElements.define("approve-request-button", ApproveRequestButton);
+customElements.define("review-grant-button", ReviewGrantButton);

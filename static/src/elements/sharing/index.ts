@@ -1,0 +1,5 @@
+import "./decisions.ts";
+import "./making.ts";
+import "./memos.ts";
+import "./opening.ts";
+import "./receiving.ts";

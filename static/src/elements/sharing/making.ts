@@ -1,0 +1,125 @@
+// The forms that send a copy or make a link: of the entry in `data-source`, or else of a text or a file.
+import { sendCopy } from "../../client/copies.ts";
+import { type OpenedEntry, openEntry } from "../../client/entries.ts";
+import { createLink } from "../../client/links.ts";
+import { onLock } from "../../client/session.ts";
+import { looseSnapshot, type Snapshot, snapshotOf } from "../../client/snapshots.ts";
+import { AsyncForm, FieldError } from "../../kit/async-form.ts";
+import { element, find, findAll } from "../../kit/dom.ts";
+import { navigate } from "../../kit/navigation.ts";
+import { toast } from "../../kit/toast.ts";
+import { excerpt } from "../../vault/excerpt.ts";
+import { type Field, fieldsOf } from "../../vault/fields.ts";
+import { data, targetOf } from "../team/changes.ts";
+import type { FileInput } from "../vault/file-input.ts";
+import { PlaintextElement } from "../vault/plaintext-element.ts";
+
+/** <field-choices entry="id"> offers each of an entry's fields by name, and shows none of their values. */
+class FieldChoices extends PlaintextElement<OpenedEntry> {
+  opened: OpenedEntry | undefined;
+  /** Kept across a lock, which must not tick a field again. */
+  readonly #ticked = new Map<string, boolean>();
+
+  get chosen(): Set<string> {
+    return new Set(findAll<HTMLInputElement>(this, "input:checked").map(({ value }) => value));
+  }
+
+  protected load(): Promise<OpenedEntry> {
+    return openEntry(this.getAttribute("entry") ?? "");
+  }
+
+  protected override clear(): void {
+    this.opened = undefined;
+    super.clear();
+  }
+
+  protected draw(opened: OpenedEntry): void {
+    this.opened = opened;
+    const fields = fieldsOf(opened.content);
+    // What people rarely mean to hand over starts unticked, unless there is little else.
+    const isSideline = ({ look, key }: Field): boolean =>
+      ["code", "notes"].includes(look) || key.startsWith("field");
+    const hasMain = fields.some((field) => !isSideline(field) && field.key !== "username");
+    this.replaceChildren(...fields.map((field) => this.#choice(field, !(hasMain && isSideline(field)))));
+  }
+
+  #choice({ key, label, look }: Field, usual: boolean): HTMLElement {
+    const box = element("input", { type: "checkbox", value: key, checked: this.#ticked.get(key) ?? usual });
+    box.onchange = () => this.#ticked.set(key, box.checked);
+    const caution = look === "code" ? " (its secret, which makes all future codes)" : "";
+    return element(
+      "label",
+      { className: "check" },
+      box,
+      element("span", {}, element("bdi", {}, label), caution),
+    );
+  }
+}
+
+abstract class ShareForm extends AsyncForm {
+  protected readonly showProgress = (fraction: number): void =>
+    this.progress("Encrypting the file…", fraction);
+
+  protected typedSnapshot(): Promise<Snapshot> {
+    const input = find<FileInput>(this, "file-input");
+    const [text, { file }] = [this.value("text"), input];
+    input.check(false);
+    if (!text && !file) throw new FieldError("text", "Type a text, or choose a file.");
+    return looseSnapshot(this.value("title").trim() || file?.name || "Text", text, file, this.showProgress);
+  }
+}
+
+class SendCopyForm extends ShareForm {
+  /** Chosen once, so that sending again after a lost answer sends one copy. */
+  readonly #id = crypto.randomUUID();
+
+  protected async submit(): Promise<void> {
+    const to = targetOf(find(this.control("recipient"), "option:checked"));
+    await sendCopy(this.#id, await this.#snapshot(), to, this.value("message").trim());
+    if (this.isConnected) await navigate(data(this, "next"));
+    toast(`Sent to ${to.name}.`);
+  }
+
+  async #snapshot(): Promise<Snapshot> {
+    if (!this.dataset.source) return this.typedSnapshot();
+    const entry = await openEntry(this.dataset.source);
+    return snapshotOf(entry, entry.content, this.showProgress);
+  }
+}
+
+class NewLinkForm extends ShareForm {
+  #stopListening: (() => void) | undefined;
+
+  disconnectedCallback(): void {
+    this.#stopListening?.();
+  }
+
+  protected async submit(): Promise<void> {
+    const snapshot = await this.#snapshot();
+    this.progress("Encrypting…");
+    const address = await createLink(snapshot, {
+      minutes: Number(this.value("minutes")),
+      most_openings: Number(this.value("most_openings")) || null,
+      password: this.value("password"),
+    });
+    const made = find(this, "[data-made]");
+    const shown = find<HTMLInputElement>(made, "input");
+    shown.value = address;
+    made.hidden = false;
+    this.form.remove();
+    find(made, "button").focus();
+    this.#stopListening = onLock(() => made.firstElementChild?.remove());
+  }
+
+  #snapshot(): Promise<Snapshot> {
+    if (!this.dataset.source) return this.typedSnapshot();
+    const { opened, chosen } = find<FieldChoices>(this, "field-choices");
+    if (!opened) throw new Error("The entry has not been opened yet. Try again.");
+    if (!chosen.size) throw new Error("Choose at least one field.");
+    return snapshotOf(opened, excerpt(opened.content, chosen), this.showProgress);
+  }
+}
+
+customElements.define("field-choices", FieldChoices);
+customElements.define("send-copy-form", SendCopyForm);
+customElements.define("new-link-form", NewLinkForm);

@@ -1,0 +1,74 @@
+// A field with its buttons, in an entry or in an opened link.
+import type { Progress } from "../../client/places.ts";
+import { copy } from "../../kit/clipboard.ts";
+import { element } from "../../kit/dom.ts";
+import { strengthOf } from "../../kit/strength.ts";
+import { reportingErrors } from "../../kit/toast.ts";
+import { type Field, isConcealed } from "../../vault/fields.ts";
+import { webAddress } from "../../vault/links.ts";
+import { fieldButton, fieldRow, revealButton, showValue } from "./field-view.ts";
+
+const STRENGTH_TONES = ["danger", "danger", "warning", "good", "good"];
+const DOWNLOAD_START_MS = 60_000;
+
+async function copyField(field: Field, secretCopied?: () => void): Promise<void> {
+  const secret = isConcealed(field) || field.look === "notes";
+  await copy(field.value, field.label, secret);
+  if (secret) secretCopied?.();
+}
+
+function strengthBadge(password: string): HTMLElement {
+  const badge = element("span", { hidden: true });
+  const show = async (): Promise<void> => {
+    const { score, label, advice } = await strengthOf(password);
+    Object.assign(badge, { className: `badge ${STRENGTH_TONES[score]}`, title: advice, hidden: false });
+    badge.textContent = label;
+  };
+  // The entry is of use without it, so neither the wait nor a failure gets in the way.
+  setTimeout(() => show().catch(() => badge.remove()));
+  return badge;
+}
+
+export function plainRow(field: Field, secretCopied?: () => void): HTMLElement {
+  const value = element("div", { className: field.look === "notes" ? "notes" : "" });
+  const row = fieldRow(field, value);
+  const address = field.look === "link" && webAddress(field.value);
+  showValue(value, field, false);
+  if (field.look === "password") row.append(strengthBadge(field.value));
+  if (isConcealed(field)) row.append(revealButton(field, (revealed) => showValue(value, field, revealed)));
+  if (address) {
+    const link = {
+      href: address.href,
+      target: "_blank",
+      rel: "noreferrer",
+      ariaLabel: `Open ${address.host}`,
+    };
+    row.append(element("a", { ...link, className: "button quiet small" }, "Open"));
+  }
+  row.append(fieldButton("Copy", field, () => reportingErrors(() => copyField(field, secretCopied))));
+  return row;
+}
+
+export function fileRow(
+  field: Field,
+  name: string | undefined,
+  fetchFile: (progress: Progress) => Promise<Blob>,
+): HTMLElement {
+  const value = element("div");
+  const progress = element("progress", { value: 0, ariaLabel: "Downloading" });
+  const save = async (): Promise<void> => {
+    const file = await fetchFile((fraction) => Object.assign(progress, { value: fraction }));
+    // Without a type of its own, a file can never be shown as a page of this site.
+    const href = URL.createObjectURL(new Blob([file], { type: "application/octet-stream" }));
+    element("a", { href, download: name || "file" }).click();
+    setTimeout(() => URL.revokeObjectURL(href), DOWNLOAD_START_MS);
+  };
+  const download = async (): Promise<void> => {
+    if (progress.isConnected) return;
+    value.after(progress);
+    await reportingErrors(save);
+    progress.remove();
+  };
+  showValue(value, field, false);
+  return fieldRow(field, value, fieldButton("Download", field, download));
+}

@@ -1,0 +1,53 @@
+"""Who may see and decide a request for access."""
+
+from datetime import timedelta
+from uuid import UUID
+
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from argon_core.errors import NotFound
+from teams.access import Person
+from vaults.access.reach import Reach
+from vaults.access.rules import live_grants
+from vaults.models import AccessRequest, Grant, Vault
+
+PATIENCE = timedelta(days=7)
+
+
+def requestable_vaults(person: Person) -> QuerySet[Vault]:
+    vaults = Vault.objects.filter(team=person.team_id, personal=False, requestable=True).order_by("name")
+    return vaults if person.confirmed else vaults.none()
+
+
+def requests() -> QuerySet[AccessRequest]:
+    return AccessRequest.objects.select_related("vault", "user", "decided_by").order_by("created_at")
+
+
+def waiting() -> QuerySet[AccessRequest]:
+    return requests().filter(state=AccessRequest.State.WAITING, created_at__gt=timezone.now() - PATIENCE)
+
+
+def to_decide(reach: Reach) -> list[AccessRequest]:
+    others = waiting().filter(vault__team=reach.person.team_id).exclude(user=reach.person.id)
+    return [request for request in others if reach.may_manage(request.vault)]
+
+
+def one_of(found: QuerySet[AccessRequest], id: UUID) -> AccessRequest:
+    request = found.filter(id=id).first()
+    if not request:
+        raise NotFound("That does not exist, or you have no access to it.", target_id=id)
+    return request
+
+
+def grant_cut_short(request: AccessRequest) -> Grant | None:
+    """Someone has one expiring grant on a vault. This is theirs, if approving would leave them with less."""
+    present = (
+        live_grants().filter(vault=request.vault_id, user=request.user_id).exclude(expires_at=None).first()
+    )
+    if not present or not present.expires_at:
+        return None
+    is_covered = (
+        not present.rights & ~request.rights and present.expires_at <= timezone.now() + request.duration
+    )
+    return None if is_covered else present

@@ -1,0 +1,69 @@
+"""Deciding on each grant in an access review, and recording that the review took place."""
+
+from collections.abc import Collection
+from uuid import UUID
+
+from django.utils import timezone
+
+from argon_core.errors import Conflict, NotFound
+from audit.actor import Actor
+from audit.trail import Trail, audited
+from teams.models import Role
+from vaults import events
+from vaults.access import Reach, reach_of
+from vaults.access.audience import described
+from vaults.access.rules import live_grants
+from vaults.actions import grants
+from vaults.models import Grant, Review
+from vaults.recording import record
+from vaults.reports.review import AccessReview, grants_in, is_decided, reviewable_vaults
+
+
+def review_grant(*, actor: Actor, grant_id: UUID, keep: bool) -> None:
+    with audited(actor) as trail:
+        reach = reach_of(actor)
+        grant = described(live_grants().filter(id=grant_id)).first()
+        if not grant:
+            raise NotFound("That does not exist, or you have no access to it.", target_id=grant_id)
+        reach.manageable(grant.resource)
+        _decide(trail, reach, grant, keep=keep)
+        if not keep:
+            grants.revoke(actor=actor, grant_id=grant_id)
+
+
+def finish_review(*, actor: Actor, vault_id: UUID, keep: Collection[str]) -> None:
+    """`keep` names the undecided grants that the reviewer was shown, so that none is kept unseen."""
+    with audited(actor) as trail:
+        reach = reach_of(actor)
+        vault = reach.manageable(reach.vault(vault_id))
+        standing = list(grants_in([vault_id]))
+        undecided = [grant for grant in standing if not is_decided(grant, vault)]
+        if any(str(grant.id) not in keep for grant in undecided):
+            raise Conflict("Access has changed since this page was loaded. Reload it, and look again.")
+        for grant in undecided:
+            _decide(trail, reach, grant, keep=True)
+        finished = {"reviewer_id": actor.id, "finished_at": timezone.now()}
+        Review.objects.update_or_create(vault=vault, defaults=finished)
+        record(trail, events.ACCESS_REVIEWED, vault, {"grants_kept": len(standing)})
+
+
+def export_review(*, actor: Actor) -> bytes:
+    reach = reach_of(actor)
+    reach.person.require(Role.AUDITOR)
+    table = AccessReview(actor.team_id, reviewable_vaults(reach)).as_csv()
+    with audited(actor) as trail:
+        trail.record(events.REVIEW_EXPORTED, outputs=table)
+    return table
+
+
+def _decide(trail: Trail, reach: Reach, grant: Grant, *, keep: bool) -> None:
+    if keep:
+        Grant.objects.filter(id=grant.id).update(kept_at=timezone.now(), kept_by=reach.person.id)
+    metadata = {
+        "target": grant.target_name,
+        "target_id": str(grant.target_id),
+        "rights": grant.rights,
+        "decision": "keep" if keep else "revoke",
+        "own_grant": grant.target_id in reach.person.principal_ids,
+    }
+    record(trail, events.GRANT_REVIEWED, grant.resource, metadata)

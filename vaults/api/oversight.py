@@ -1,0 +1,77 @@
+"""The steps of requests and reviews that need keys, and the offboarding report."""
+
+from datetime import datetime
+from typing import Annotated
+from uuid import UUID
+
+from django.http import HttpRequest
+from ninja import Router
+from pydantic import Field
+
+from accounts.schemas import Bundle
+from argon_core.fields import Schema
+from audit.actor import actor_of
+from teams.access import person_of
+from vaults.access.shares import team_links
+from vaults.actions import access_requests, reviews
+from vaults.reports.exposure import exposure_of, subject_of_report
+
+router = Router(tags=["Requests and reports"])
+
+
+class Approval(Schema):
+    replaces: Annotated[
+        UUID | None, Field(description="Their expiring grant, if this one is shorter or gives less.")
+    ] = None
+    bundle: Bundle = Bundle()
+
+
+class Decision(Schema):
+    keep: bool
+
+
+class KnownEntry(Schema):
+    entry: UUID
+    vault: UUID
+    at: datetime
+    how: str
+    change_due: bool
+
+
+class Offboarding(Schema):
+    known: Annotated[list[KnownEntry], Field(description="They fetched or wrote the present secret.")]
+    reachable: Annotated[list[UUID], Field(description="The other entries that they could have fetched.")]
+    links: list[UUID]
+    log_starts_at: datetime
+
+
+@router.post("/requests/{uuid:request_id}/approve", response={204: None})
+def approve_request(request: HttpRequest, request_id: UUID, body: Approval) -> None:
+    """Envelopes: the vault for the member who asked."""
+    access_requests.approve_request(
+        actor=actor_of(request), request_id=request_id, replaces=body.replaces, bundle=body.bundle
+    )
+
+
+@router.post("/grants/{uuid:grant_id}/review", response={204: None})
+def review_grant(request: HttpRequest, grant_id: UUID, body: Decision) -> None:
+    """Keeps or revokes it. Re-key after revoking."""
+    reviews.review_grant(actor=actor_of(request), grant_id=grant_id, keep=body.keep)
+
+
+@router.get("/members/{uuid:member_id}/offboarding", response=Offboarding)
+def offboarding_report(request: HttpRequest, member_id: UUID) -> Offboarding:
+    """For Auditors and above, about a present or a former member."""
+    user = subject_of_report(person_of(actor_of(request)), member_id)
+    report = exposure_of(user)
+    return Offboarding(
+        known=[
+            KnownEntry(
+                entry=entry.id, vault=entry.vault_id, at=at, how=how, change_due=bool(entry.change_due_at)
+            )
+            for entry, at, how in report.known
+        ],
+        reachable=list(report.reachable.values_list("id", flat=True)),
+        links=list(team_links(user.team_id).filter(maker=user).values_list("id", flat=True)),
+        log_starts_at=report.log_starts_at,
+    )

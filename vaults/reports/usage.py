@@ -1,0 +1,69 @@
+"""When people last used entries and vaults, by the team's audit log."""
+
+from collections.abc import Collection
+from datetime import UTC, datetime
+from typing import NamedTuple
+from uuid import UUID
+
+from django.db import connection
+from django.db.models import Max
+
+from audit.catalogue import Action
+from audit.reading import events_of, scope
+from vaults import events
+
+# Each of these hands out, or brings in, the version that is the latest at that moment.
+WITH_LATEST_VERSION = (
+    events.ITEM_VIEWED,
+    events.ITEMS_EXPORTED,
+    events.ITEMS_CHECKED,
+    events.ITEM_CREATED,
+    events.ITEMS_IMPORTED,
+    events.ITEM_UPDATED,
+    events.VERSION_RESTORED,
+)
+USES = (*WITH_LATEST_VERSION, events.VERSION_VIEWED, events.FILE_DOWNLOADED)
+
+_LAST_PER_ENTRY = """
+    SELECT DISTINCT ON (actor_id, entry_id) actor_id, entry_id, seq, timestamp, action
+    FROM audit_event, unnest(CASE WHEN entry_ids = '{}' THEN ARRAY[target_id] ELSE entry_ids END) AS entry_id
+    WHERE log_id = %s AND actor_id = ANY(%s) AND action = ANY(%s)
+    ORDER BY actor_id, entry_id, seq DESC
+"""
+
+
+class Use(NamedTuple):
+    actor_id: UUID
+    entry_id: UUID
+    seq: int
+    at: datetime
+    action: str
+
+
+def time_of(timestamp: int | str) -> datetime:
+    return datetime.fromtimestamp(int(timestamp) / 10**9, UTC)
+
+
+def names(actions: Collection[Action]) -> list[str]:
+    return [action.name for action in actions]
+
+
+def last_per_entry(team_id: UUID, actor_ids: Collection[UUID], actions: Collection[Action]) -> list[Use]:
+    with scope(team_id), connection.cursor() as cursor:
+        cursor.execute(_LAST_PER_ENTRY, [team_id, list(actor_ids), names(actions)])
+        return [Use(actor, entry, seq, time_of(at), action) for actor, entry, seq, at, action in cursor]
+
+
+def last_per_vault(team_id: UUID, vault_ids: Collection[UUID]) -> dict[tuple[UUID, UUID], datetime]:
+    """By person and vault."""
+    uses = events_of(team_id).filter(action__in=names(USES), vault_id__in=vault_ids)
+    with scope(team_id):
+        rows = uses.values_list("actor_id", "vault_id").annotate(Max("timestamp"))
+        return {(actor, vault): time_of(at) for actor, vault, at in rows if actor and vault}
+
+
+def log_start(team_id: UUID) -> tuple[datetime, bool]:
+    """The time of the oldest event, and whether retention has deleted earlier ones."""
+    with scope(team_id):
+        seq, timestamp = events_of(team_id).order_by("seq").values_list("seq", "timestamp")[0]
+    return time_of(timestamp), seq > 1
