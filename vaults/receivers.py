@@ -9,7 +9,8 @@ from vaults.actions.access_requests import lapse_requests_of
 from vaults.actions.ending_invites import void_unbacked_invites
 from vaults.actions.service_accounts import flag_tokens_made_by
 from vaults.actions.shares import end_shares_of
-from vaults.signals import member_leaving
+from vaults.models import Ending
+from vaults.signals import account_resetting, member_leaving
 
 
 @receiver(access_reduced)
@@ -30,5 +31,11 @@ def _flag_tokens_after_removal(*, trail: Trail, user: User, **_: object) -> None
 
 @receiver(member_leaving)
 def _end_shares_and_requests(*, trail: Trail, user: User, **_: object) -> None:
-    end_shares_of(trail, user.id)
+    end_shares_of(trail, user.id, as_maker=Ending.MAKER_LEFT, as_recipient=Ending.RECIPIENT_LEFT)
+    lapse_requests_of(trail, user.id)
+
+
+@receiver(account_resetting)
+def _end_what_the_old_key_began(*, trail: Trail, user: User, **_: object) -> None:
+    end_shares_of(trail, user.id, as_maker=Ending.MAKER_RESET, as_recipient=Ending.RECIPIENT_RESET)
     lapse_requests_of(trail, user.id)

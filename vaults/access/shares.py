@@ -8,7 +8,6 @@ from uuid import UUID
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from accounts.models import Key
 from argon_core.errors import NotFound
 from teams.access import Person, person_with
 from teams.models import Role
@@ -57,10 +56,6 @@ class Standing:
     def __init__(self, shares: Collection[Share]) -> None:
         entry_ids = [share.entry_id for share in shares if share.entry_id]
         self._entries = Entry.objects.select_related("vault", "folder").in_bulk(entry_ids)
-        sealed_for = [share.recipient_key_id for share in shares if isinstance(share, Copy)]
-        self._current_keys = set(
-            Key.objects.filter(id__in=sealed_for, current=True).values_list("id", flat=True)
-        )
         self._reach_of = cache(lambda maker_id: Reach(person_with(maker_id)))
 
     def source(self, share: Share) -> Entry | None:
@@ -75,8 +70,6 @@ class Standing:
             return Ending.EXPIRED
         if share.entry_id and not self.source(share):
             return Ending.SOURCE_GONE
-        if isinstance(share, Copy) and share.recipient_key_id not in self._current_keys:
-            return Ending.RECIPIENT_RESET
         return None
 
     def pause(self, share: Share) -> str:

@@ -34,7 +34,6 @@ def send_copy(*, actor: Actor, new: NewCopy) -> None:
         if Copy.objects.filter(id=new.id, maker=actor.id, recipient=new.recipient).exists():
             return
         copy = Copy(
-            recipient_key_id=new.recipient_key,
             seal=new.seal,
             overview=new.overview,
             payload=new.details,

@@ -117,8 +117,8 @@ def _gone(ending: Ending | None) -> Gone:
 def _visitor(origin: Actor, link: Link) -> Actor:
     """A signed-in member of the team goes by name, so that the offboarding report counts what they saw."""
     if origin.team_id == link.team_id and not link.is_personal:
-        return origin
-    return replace(origin, team_id=link.team_id, id=None, name="", agent_id=None)
+        return replace(origin, connector="link")
+    return replace(origin, team_id=link.team_id, id=None, name="", agent_id=None, connector="link")
 
 
 def _ticket(link_id: UUID) -> bytes:

@@ -97,11 +97,12 @@ def end(trail: Trail, share: Share, ending: Ending) -> None:
     erase(share, ending)
 
 
-def end_shares_of(trail: Trail, user_id: UUID) -> None:
+def end_shares_of(trail: Trail, user_id: UUID, *, as_maker: Ending, as_recipient: Ending) -> None:
+    """For someone whose key is no longer to be used."""
     for share in _with_ciphertext(maker=user_id):
-        end(trail, share, Ending.MAKER_LEFT)
+        end(trail, share, as_maker)
     for copy in copies().filter(recipient=user_id, ended_at=None):
-        end(trail, copy, Ending.RECIPIENT_LEFT)
+        end(trail, copy, as_recipient)
     for model in (Copy, Link):
         model.objects.filter(maker=user_id).update(memo=b"")
         model.objects.filter(log_id=user_id).delete()

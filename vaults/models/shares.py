@@ -22,6 +22,7 @@ class Ending(models.TextChoices):
     FORBIDDEN = "forbidden", "Forbidden by the team"
     SOURCE_GONE = "source_gone", "The entry is gone"
     MAKER_LEFT = "maker_left", "The sender left"
+    MAKER_RESET = "maker_reset", "The sender’s account was reset"
     RECIPIENT_LEFT = "recipient_left", "The recipient left"
     RECIPIENT_RESET = "recipient_reset", "The recipient’s account was reset"
 
@@ -66,7 +67,6 @@ class Copy(Share):
     """`payload` holds the details, which leave the server only through a recorded request."""
 
     recipient = models.ForeignKey(User, models.PROTECT, related_name="+")
-    recipient_key_id = models.UUIDField()
     seal = models.BinaryField(null=True)
     overview = models.BinaryField(null=True)
     details_digest = models.BinaryField(null=True)
