@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 from uuid import UUID
 
-from django.db.models import Count, Max
+from django.db.models import Count, Max, Q
 from django.template.loader import render_to_string
 
 from audit.catalogue import Category
@@ -39,7 +39,8 @@ class Node:
 
 def uses(search: Search) -> list[Use]:
     """Counts the events about entries, for each actor and vault."""
-    rows = search.matches().filter(category=Category.ENTRY, vault_id__isnull=False).exclude(connector="job")
+    reaching = Q(category=Category.ENTRY) | Q(action__in=["link_opened", "copy_opened"])
+    rows = search.matches().filter(reaching, vault_id__isnull=False).exclude(connector="job")
     counted = rows.values_list("actor_id", "agent_id", "vault_id").annotate(
         name=Max("user_name"), n=Count("*")
     )

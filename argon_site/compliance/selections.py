@@ -10,13 +10,8 @@ from audit.catalogue import ACTIONS, Category
 from audit.search import Filters, Search
 
 ROWS_IN_REPORT = 40
-NOT_SETTINGS = (
-    events.EXPORT_STARTED,
-    events.EXPORT_FINISHED,
-    events.PACKAGE_STARTED,
-    events.PACKAGE_EXPORTED,
-    events.VERIFICATION_REQUESTED,
-)
+# How the names of actions end that read something, and change nothing.
+READS = ("_opened", "_downloaded", "_exported", "_started", events.VERIFICATION_REQUESTED.name)
 
 
 @dataclass(frozen=True)
@@ -29,12 +24,10 @@ class Selection:
 
 def select(team_id: UUID, period: Filters) -> dict[str, Selection]:
     everything = Search(team_id, period)
-    settings = [a.name for a in ACTIONS.values() if a.category == Category.ADMIN and a not in NOT_SETTINGS]
-    access = [Category.TEAM, Category.SHARE, Category.VAULT]
     wanted: dict[str, dict[str, list[Any]]] = {
         "events": {},
-        "access_changes": {"category": [category.value for category in access], "status": ["success"]},
-        "settings_changes": {"action": settings, "status": ["success"]},
+        "access_changes": _changes(Category.TEAM, Category.SHARE, Category.VAULT),
+        "settings_changes": _changes(Category.ADMIN),
         "denials": {"status": ["error", "blocked"], "policy_verdict": ["DENY"]},
         "critical_events": {"severity": ["critical"]},
         "high_risk_events": {"risk_score": list(range(risk.HIGH, 101))},
@@ -46,3 +39,8 @@ def select(team_id: UUID, period: Filters) -> dict[str, Selection]:
         latest = [(record, sentences.plain(record)) for record in search.page(ROWS_IN_REPORT)]
         found[name] = Selection(f"{name.replace('_', '-')}.csv", search, search.count(), latest)
     return found
+
+
+def _changes(*categories: Category) -> dict[str, list[Any]]:
+    names = [a.name for a in ACTIONS.values() if a.category in categories and not a.name.endswith(READS)]
+    return {"action": names, "status": ["success"]}

@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 import zipfile
 from datetime import timedelta
 from xml.etree import ElementTree
@@ -10,6 +11,8 @@ from django.utils import timezone
 
 from accounts.models import AuthenticatorApp
 from argon_client.audit.command import verify_audit
+from argon_client.errors import ApiError
+from argon_client.flows.links import open_link
 from argon_client.resources import Rights
 from argon_site.compliance import diagram
 from audit.keys import authority_key
@@ -83,6 +86,20 @@ def test_the_package_holds_the_teams_evidence_and_nothing_else(cast, busy):
     for expected in ("CC6.1", "CC7.1", "CC7.2", "CC8.1", "not a certification", "Passed.", "=Ops &lt;b&gt;"):
         assert expected in files["report.html"]
     assert "Ops <b>" not in files["report.html"]
+
+
+def test_a_link_is_in_the_diagram_and_its_wrong_passwords_are_one_click_away(cast):
+    entry = cast.owner.entries.create(cast.owner.vaults.create("Ops"), "Key")
+    link = cast.owner.links.create(entry, password="the right password")
+    with pytest.raises(ApiError):
+        open_link(cast.site.api(), link.address, "a wrong password")
+    open_link(cast.site.api(), link.address, "the right password")
+    files = files_of(package(cast.auditor))
+    assert ("link", "Ops", "1") in table(files["vault-use.csv"], "kind", "vault", "events")
+    changes = table(files["access-changes.csv"], "action_type")
+    assert [action for (action,) in changes if "link" in action] == ["link_ended", "link_created"]
+    (address,) = re.findall(r'href="([^"]+)">Failed share passwords', cast.auditor.pages.get("/audit").text)
+    assert "gave a wrong password for a link" in text_of(cast.auditor.pages.get(address))
 
 
 def test_events_outside_the_range_are_left_out(cast, busy):
