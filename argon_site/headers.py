@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from csp.utils import build_policy
 from django.http import HttpRequest, HttpResponseBase
 
 Handler = Callable[[HttpRequest], HttpResponseBase]
@@ -16,9 +17,12 @@ HEADERS = {
 
 
 def security_headers(get_response: Handler) -> Handler:
+    # The policy has no nonce, so it is built once, and not for each response as django-csp's middleware does.
+    headers = {"Content-Security-Policy": build_policy(), **HEADERS}
+
     def middleware(request: HttpRequest) -> HttpResponseBase:
         response = get_response(request)
-        for name, value in HEADERS.items():
+        for name, value in headers.items():
             response.headers.setdefault(name, value)
         return response
 

@@ -35,7 +35,6 @@ MIDDLEWARE = [
     "argon_site.logs.log_requests",
     "django.middleware.security.SecurityMiddleware",
     # Above WhiteNoise, because a web worker takes its policy from its own script's response.
-    "csp.middleware.CSPMiddleware",
     "argon_site.headers.security_headers",
     "argon_site.limits.limit_size",
     "whitenoise.middleware.WhiteNoiseMiddleware",

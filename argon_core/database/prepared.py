@@ -18,7 +18,7 @@ Row = TypeVar("Row")
 
 
 def run(statement: str, parameters: Sequence[Any]) -> list[tuple[Any, ...]]:
-    """For handwritten SQL whose text never changes, and which gives rows."""
+    """For handwritten SQL whose text never changes."""
     return cast(DatabaseWrapper, connections[DEFAULT_DB_ALIAS]).run_prepared(statement, parameters)
 
 
