@@ -60,8 +60,10 @@ def bench_a_large_vault(bench, server, server_cast, new_page):
     folders = owner.vaults.create_folders(vault, [f"Folder {number}" for number in range(50)])
     entries = owner.entries.create_many([login(folders[n % 50], n) for n in range(count)])
 
-    waits = []
+    waits, page = [], None
     for _ in range(bench.size(5, small=1)):
+        if page:
+            page.close()
         page = new_page(base_url=server.url)
         seconds, listing = sign_in_afresh(page, owner)
         waits.append(seconds)
