@@ -3,7 +3,6 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from accounts.models import Key
 from argon_client.errors import ApiError
 from argon_client.format.errors import FormatError
 from argon_client.resources import Rights
@@ -167,7 +166,6 @@ ENDINGS = {
     "expired": lambda cast, ops: Copy.objects.update(expires_at=timezone.now() - timedelta(seconds=1)),
     "maker_left": lambda cast, ops: cast.owner.members.remove(cast.member.target),
     "recipient_left": lambda cast, ops: cast.owner.members.remove(cast.auditor.target),
-    "recipient_reset": lambda cast, ops: Key.objects.filter(subject_id=cast.auditor.id).update(current=False),
 }
 
 
