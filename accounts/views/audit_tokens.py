@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import path
 from django.utils import timezone
-from django.views.decorators.http import require_POST
+from django.views.decorators.http import require_http_methods, require_POST
 
 from accounts.actions.audit_tokens import create_audit_token, revoke_audit_token, tokens_for
 from accounts.reauthentication import require_recent_proof
@@ -29,6 +29,7 @@ class TokenForm(forms.Form):
             raise forms.ValidationError(str(error)) from None
 
 
+@require_http_methods(["GET", "HEAD", "POST"])
 def audit_tokens(request: HttpRequest) -> HttpResponse:
     actor = permitted(request)
     form, bearer = TokenForm(request.POST if request.method == "POST" else None), None

@@ -4,6 +4,7 @@ from django import forms
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.shortcuts import render
 from django.utils import timezone
+from django.views.decorators.http import require_GET, require_safe
 
 from argon_site.compliance.package import make_package
 from audit.access import permitted
@@ -26,6 +27,7 @@ class PeriodForm(forms.Form):
             self.add_error("end", "The last day is before the first.")
 
 
+@require_safe
 def compliance(request: HttpRequest) -> HttpResponse:
     permitted(request)
     today = timezone.localdate()
@@ -33,6 +35,7 @@ def compliance(request: HttpRequest) -> HttpResponse:
     return render(request, "compliance/page.html", {"form": form})
 
 
+@require_GET
 def compliance_package(request: HttpRequest) -> HttpResponseBase:
     actor = permitted(request)
     form = PeriodForm(request.GET)

@@ -1,6 +1,7 @@
 import orjson
 from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
 from django.shortcuts import render
+from django.views.decorators.http import require_GET, require_safe
 from django_htmx.http import push_url
 
 from argon_core.errors import Invalid, NotFound
@@ -14,6 +15,7 @@ from audit.verification import link_of, newest_link
 from audit.views import filter_bar
 
 
+@require_safe
 def audit_log(request: HttpRequest) -> HttpResponse:
     team_id = permitted(request).team_id
     form = PageForm(request.GET)
@@ -32,6 +34,7 @@ def audit_log(request: HttpRequest) -> HttpResponse:
     return response
 
 
+@require_safe
 def audit_overview(request: HttpRequest) -> HttpResponse:
     """Counting reads every match, so the page asks for it once the first rows are shown."""
     search = Search(permitted(request).team_id, FilterForm(request.GET).filters())
@@ -39,10 +42,12 @@ def audit_overview(request: HttpRequest) -> HttpResponse:
     return render(request, "audit/overview.html", context)
 
 
+@require_GET
 def audit_download(request: HttpRequest) -> StreamingHttpResponse:
     return export.download(permitted(request), DownloadForm(request.GET))
 
 
+@require_safe
 def audit_event(request: HttpRequest, event_id: str) -> HttpResponse:
     team_id = permitted(request).team_id
     record = reading.find(team_id, event_id)
@@ -60,6 +65,7 @@ def audit_event(request: HttpRequest, event_id: str) -> HttpResponse:
     return render(request, "audit/event.html", context)
 
 
+@require_safe
 def my_activity(request: HttpRequest) -> HttpResponse:
     actor = actor_of(request)
     me = actor.user_id

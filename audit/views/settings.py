@@ -5,7 +5,7 @@ from django.contrib import messages
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.views.decorators.http import require_POST
+from django.views.decorators.http import require_http_methods, require_POST
 
 from argon_core.errors import Invalid
 from audit import policy
@@ -32,6 +32,7 @@ class SettingsForm(forms.Form):
             self.add_error("custom_days", "Enter the number of days.")
 
 
+@require_http_methods(["GET", "HEAD", "POST"])
 def audit_settings(request: HttpRequest) -> HttpResponse:
     actor = permitted(request, ADMINISTER)
     log = Log.objects.get(id=actor.team_id)

@@ -3,13 +3,14 @@ import re
 import orjson
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.views.decorators.http import require_POST
+from django.views.decorators.http import require_POST, require_safe
 
 from audit import export, jobs, keys, policy, tasks, verification
 from audit.access import permitted
 from audit.models import Log
 
 
+@require_safe
 def audit_verification(request: HttpRequest) -> HttpResponse:
     team_id = permitted(request).team_id
     file_hash = request.GET.get("sha256", "").strip().lower()
@@ -33,6 +34,7 @@ def audit_verify(request: HttpRequest) -> HttpResponse:
     return redirect("audit_verification")
 
 
+@require_safe
 def audit_checkpoint(request: HttpRequest) -> HttpResponse:
     checkpoint = verification.current_checkpoint(permitted(request).team_id)
     return HttpResponse(

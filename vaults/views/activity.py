@@ -5,6 +5,7 @@ from uuid import UUID
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import path
+from django.views.decorators.http import require_safe
 
 from audit import timeline
 from audit.access import READ_LOG
@@ -19,11 +20,13 @@ from vaults.views.frames import frame, reach_for
 MOVES = (events.ITEM_MOVED.name, events.ITEM_MOVED_IN.name, events.FOLDER_MOVED.name)
 
 
+@require_safe
 def vault_activity(request: HttpRequest, vault_id: UUID) -> HttpResponse:
     reach = reach_for(request)
     return _tab(request, reach, reach.vault(vault_id), Filters(resource_id=vault_id))
 
 
+@require_safe
 def entry_activity(request: HttpRequest, entry_id: UUID) -> HttpResponse:
     reach = reach_for(request)
     entry = reach.entry(entry_id)
