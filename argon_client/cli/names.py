@@ -126,6 +126,8 @@ class Directory:
             raise FormatError(
                 f"“{name}” was not found, but the entry {broken.id} cannot be read: {broken.warning}"
             )
+        if matching(name.removesuffix("/"), self.paths.values(), str):
+            raise NotFound(f"“{harmless(name)}” is a vault or folder. `argon list` shows what is in it.")
         raise _not_found("entry", name, [self.path_of(each) for each in self.client.entries.all()])
 
 

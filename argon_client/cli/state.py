@@ -52,10 +52,17 @@ def _damaged(name: str) -> BadInput:
     return BadInput(f"{directory() / name} is damaged. Delete it, and try again.")
 
 
+def _is_stream(path: Path) -> bool:
+    """A device, a pipe, or a name such as /dev/stdout for a file that is already open."""
+    is_descriptor = path.is_symlink() and (path.is_relative_to("/dev") or path.is_relative_to("/proc"))
+    return is_descriptor or (path.exists() and not path.is_file())
+
+
 def write_private(path: Path, data: bytes) -> None:
     """All or nothing, and never readable by others, whatever the mode of the file that it replaces."""
-    if path.exists() and not path.is_file():
-        path.write_bytes(data)  # A device or a pipe.
+    if _is_stream(path):
+        with path.open("ab") as stream:
+            stream.write(data)
         return
     target = path.resolve()
     draft = target.with_name(f".argon-{uuid4().hex}")

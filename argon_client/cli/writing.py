@@ -21,6 +21,7 @@ from .terminal import ask, is_interactive, read_all, say, write
 _ALPHABET = string.ascii_letters + string.digits
 _GENERATED_LENGTH = 32
 _WRITE = 2
+_NOT_TEXT = re.compile("[\ud800-\udfff]")
 
 
 def _existing(directory: Directory, name: str) -> Opened | None:
@@ -106,6 +107,8 @@ def set_field(
     """
     if click.get_current_context().args:
         raise BadInput("Values are never taken as arguments, which other users can see. Pipe the value in.")
+    if _NOT_TEXT.search("".join(filter(None, [name, field, username, url]))):
+        raise BadInput("An argument is not UTF-8 text.")
     if generate + clear + bool(file) > 1 or (file and field):
         raise BadInput("Use only one of --generate, --clear and --file, and no --field with --file.")
     with connected() as client:

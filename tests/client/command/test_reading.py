@@ -43,6 +43,7 @@ def test_an_ambiguous_name_lists_its_candidates_and_a_wrong_one_suggests(cast, a
     assert f"{entry.id}  Ops/AWS/Root  root" in message
     assert f"{twin.id}  Ops/AWS/ROOT  other" in message
     assert "Did you mean:\n  Ops/AWS/Root" in argon("get", "Ops/AWS/Rooot", exits=4).stderr
+    assert "is a vault or folder" in argon("get", "Ops/AWS", exits=4).stderr
     assert len(read(cast.team, "item_viewed")) == 1
 
 
@@ -93,6 +94,13 @@ def test_a_file_comes_out_as_it_went_in_and_private(argon, tmp_path):
     argon("get", "Key", "--output", copy)
     assert (copy.read_bytes(), stat.S_IMODE(copy.stat().st_mode)) == (content, 0o600)
     assert "No such file" in argon("get", "Key", "--output", tmp_path / "absent" / "copy", exits=1).stderr
+
+
+def test_output_to_an_open_file_adds_to_it(argon, entry, tmp_path):
+    with (tmp_path / "log").open("w") as log:
+        print("before", file=log, flush=True)
+        argon("get", "Root", "--field", "username", "--output", f"/dev/fd/{log.fileno()}")
+    assert (tmp_path / "log").read_text() == "before\nroot\n"
 
 
 def test_otp_follows_the_clock_or_uses_up_the_counter(cast, argon, folder, entry):

@@ -48,10 +48,11 @@ def test_set_changes_one_field_and_keeps_the_rest(cast, argon, entry):
         (["Root", "--file", __file__], "", 2),
         (["Ops/AWS/New/Empty", "--parents"], "", 2),
         (["Ops/AWS/"], "x", 2),
+        (["Ops/AWS/\udcff"], "x", 2),
         (["Nowhere/New"], "x", 4),
         (["Ops/Above the grant"], "x", 6),
     ],
-    ids=str,
+    ids=ascii,
 )
 def test_bad_input_saves_nothing(cast, argon, entry, arguments, stdin, exits):
     assert "hunter2" not in argon("set", *arguments, stdin=stdin, exits=exits).stderr
