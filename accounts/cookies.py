@@ -4,6 +4,7 @@ from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 
 from accounts.callers import Caller
+from accounts.models import User
 
 _SECURE = settings.ARGON_PUBLIC_URL.startswith("https:")
 # The prefix keeps sibling subdomains from planting a cookie; browsers allow it over HTTPS only.
@@ -18,7 +19,7 @@ def remember(response: HttpResponse, caller: Caller) -> None:
     response.set_signed_cookie(
         DEVICE_COOKIE,
         secrets.token_hex(16),
-        salt=caller.user.email or "",
+        salt=str(caller.user.id),
         max_age=DEVICE_SECONDS,
         secure=_SECURE,
         httponly=True,
@@ -31,5 +32,8 @@ def forget(response: HttpResponse) -> None:
 
 
 def known_device(request: HttpRequest, address: str) -> str:
-    """Names this browser if it has signed in to that account before."""
-    return request.get_signed_cookie(DEVICE_COOKIE, default="", salt=address, max_age=DEVICE_SECONDS) or ""
+    """Names this browser if it has signed in to that account before. Having had its address is not enough."""
+    user_id = User.objects.filter(email=address).values_list("id", flat=True).first()
+    return (
+        request.get_signed_cookie(DEVICE_COOKIE, default="", salt=str(user_id), max_age=DEVICE_SECONDS) or ""
+    )

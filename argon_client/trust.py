@@ -71,6 +71,9 @@ class Trust:
     def key_ids(self, kind: Kind, subject: UUID) -> list[str]:
         return [key for key, each in self._by_key.items() if (each.kind, each.subject) == (kind, subject)]
 
+    def is_certified(self, kind: Kind, subject: UUID) -> bool:
+        return (kind, subject) in self._newest
+
     def name_of(self, key: str) -> str:
         return self._profiles[key][0] if key in self._profiles else self.certificate(key).name
 

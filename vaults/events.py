@@ -17,6 +17,12 @@ FOLDER_RENAMED = define("folder_renamed", VAULT, "{actor} renamed {resource} to 
 FOLDER_MOVED = define("folder_moved", VAULT, "{actor} moved {resource} to {after}")
 FOLDER_DELETED = define("folder_deleted", VAULT, "{actor} deleted {resource}")
 REKEYED = define("rekeyed", VAULT, "{actor} re-keyed {resource}")
+HOLDER_DROPPED = define(
+    "key_holder_dropped",
+    VAULT,
+    "{actor} re-keyed {resource} without {holder}, whose envelope was not genuine",
+    severity=Severity.CRITICAL,
+)
 
 ITEM_CREATED = define("item_created", ENTRY, "{actor} created {resource}")
 ITEM_VIEWED = define("item_viewed", ENTRY, "{actor} viewed {resource}")

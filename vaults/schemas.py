@@ -99,6 +99,11 @@ class NewInvite(SealedInvite):
     grants: Annotated[list[InitialGrant], Field(max_length=200)] = []
 
 
+class Dropped(Schema):
+    subject: Annotated[UUID, Field(description="That of a step.")]
+    holder: UUID
+
+
 class Confirmation(Schema):
     certificate: Statement
     bundle: Bundle = Bundle()

@@ -12,9 +12,6 @@ from audit.trail import create_log
 
 
 def open_account(team_id: UUID, account: NewAccount) -> User:
-    # Someone who was removed gives up their old account by registering again.
-    for former in User.objects.filter(email=account.email, removed_at__isnull=False):
-        close_account(former)
     if User.objects.filter(email=account.email).exists():
         raise Conflict(
             "That address already has an account here. Sign in instead.", code="exists", field="email"

@@ -9,8 +9,8 @@ from ..format.documents import Document
 from ..format.envelopes import seal
 from ..format.errors import FormatError
 from ..format.invites import safety_number
-from ..format.keys import Kind
-from ..format.statements import sign_statement, verify_statement
+from ..format.keys import Key, Kind
+from ..format.statements import sign_statement, signer_of, verify_statement
 from ..resources import Container, Role, Target
 from ..session import Session
 from .rekeying import rekey
@@ -70,9 +70,21 @@ class Members:
         session, path, receiver = self.session, f"/members/{member.id}/removal", heir or self.session.target
 
         def build(bundle: wire.Bundle) -> Document:
-            owned = [Container(UUID(id)) for id in session.api.get(path)["vaults"]]
-            bundle.envelopes += session.seal_for(receiver, map(session.key_of, owned))
-            return {"heir": receiver.id}
+            session.forget_keys()
+            leaving = session.api.get(path)
+            owned, unreadable = [], []
+            for id in leaving["vaults"]:
+                try:
+                    owned.append(session.key_of(Container(UUID(id))))
+                except FormatError:
+                    unreadable.append(id)
+            if receiver.id != session.id and not _holds_all(session, member.id, leaving, owned):
+                raise FormatError(
+                    "The server says that they own a vault that was never shared with them. "
+                    "Take their vaults yourself."
+                )
+            bundle.envelopes += session.seal_for(receiver, owned)
+            return {"heir": receiver.id, "unreadable": unreadable}
 
         session.change("POST", path, build)
         if then_rekey:
@@ -111,7 +123,23 @@ def _listed(statement: bytes, invite: Certificate, request: Certificate) -> set[
     invited = (invite.member, invite.member_generation, invite.address)
     if invited != (request.subject, request.generation, request.address):
         raise FormatError("The invite was made for someone else.")
+    return _promised(statement, invite)
+
+
+def _promised(statement: bytes, invite: Certificate) -> set[tuple[Kind, UUID]]:
     return {
         wire.read_subject(given)
         for given in verify_statement("invite", statement, invite.signing_public)["gives"]
     }
+
+
+def _holds_all(session: Session, member: UUID, holdings: Document, held: list[Key]) -> bool:
+    """Whether envelopes, or the invite that holds their keys meanwhile, bear out the server's word."""
+    keyring, trust = session.keyring, session.trust
+    wire.absorb(keyring, holdings)
+    if holdings["statement"]:
+        statement = b64decode(holdings["statement"])
+        invite = trust.certificate(signer_of(statement))
+        gifts = _promised(statement, invite) if invite.member == member else set()
+        return all((key.kind, key.subject) in gifts for key in held)
+    return all(keyring.is_held_by(key, trust.recipient(Kind.USER, member)) for key in held)

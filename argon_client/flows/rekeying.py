@@ -11,10 +11,12 @@ from ..format.certificates import Certificate, issue_certificate
 from ..format.documents import Document
 from ..format.envelopes import Envelope, seal, wrap
 from ..format.errors import FormatError
-from ..format.keys import CONTAINERS, PRINCIPALS, SHARED, Key, Kind
+from ..format.keys import ALWAYS_HELD_BY, CONTAINERS, PRINCIPALS, SHARED, Key, Kind
 from ..session import Session
 
 T = TypeVar("T")
+
+_DROPPED = "The server named someone with whom a key was never shared. They were left out: tell an Admin."
 
 
 @dataclass
@@ -22,6 +24,8 @@ class Outcome:
     done: int = 0
     # Why each step that was left out could not be trusted.
     refused: list[str] = field(default_factory=list)
+    # How many holders the server named that nothing vouched for.
+    dropped: int = 0
 
 
 class _Rekeying:
@@ -31,6 +35,7 @@ class _Rekeying:
         self.bundle = wire.Bundle()
         self.successors: dict[tuple[Kind, UUID], Key] = {}
         self.described: dict[tuple[Kind, UUID], Certificate] = {}
+        self.dropped: list[Document] = []
 
     def take(self, step: Document) -> None:
         """Adds all of the step to the bundle, or raises and adds nothing."""
@@ -39,13 +44,25 @@ class _Rekeying:
         if outgoing.id != step["key"] or subject in self.successors:
             raise FormatError("The server asks to replace a key that is not the newest.")
         successor = outgoing.successor()
-        envelopes = [self._pass_on(outgoing, successor, *wire.read_subject(each)) for each in step["holders"]]
+        holders = [wire.read_subject(each) for each in step["holders"]]
+        false = [holder for holder in holders if self._is_false(outgoing, *holder)]
+        envelopes = [self._pass_on(outgoing, successor, *holder) for holder in holders if holder not in false]
         if outgoing.kind in PRINCIPALS:
             self._add_principal(outgoing, successor, step["name"])
         else:
             self.bundle.add_key(successor)
         self.bundle.envelopes += [wrap(outgoing, successor), *envelopes]
         self.successors[subject] = successor
+        self.dropped += [{"subject": outgoing.subject, "holder": id} for _, id in false]
+
+    def _is_false(self, outgoing: Key, kind: Kind, subject: UUID) -> bool:
+        trust = self.session.trust
+        if outgoing.kind is Kind.PERSONAL or kind in CONTAINERS or ALWAYS_HELD_BY.get(outgoing.kind) is kind:
+            return False
+        return not (
+            trust.is_certified(kind, subject)
+            and self.keyring.is_held_by(outgoing, trust.recipient(kind, subject))
+        )
 
     def _add_principal(self, outgoing: Key, successor: Key, name: str) -> None:
         trust = self.session.trust
@@ -75,7 +92,7 @@ class _Rekeying:
         if (outgoing.kind, subject) == (Kind.PERSONAL, self.session.id):
             return wrap(successor, self.session.key)
         holder = self.session.trust.recipient(kind, subject)
-        if not self.keyring.is_held_by(outgoing, holder):
+        if outgoing.kind is Kind.PERSONAL and not self.keyring.is_held_by(outgoing, holder):
             raise FormatError(f"“{holder.name}” is said to have access that nobody gave.")
         return seal(successor, self.described.get((kind, subject), holder), self.session.key)
 
@@ -100,11 +117,13 @@ def rekey(session: Session, entries: Collection[UUID] = ()) -> Outcome:
                 outcome.refused.append(f"A key could not be replaced: {error}")
         session.forget_keys()
         if rekeying.successors:
-            session.api.post("/rekeying", {"bundle": rekeying.bundle.as_json()})
-        return replace(outcome, done=len(rekeying.successors))
+            session.api.post("/rekeying", {"bundle": rekeying.bundle.as_json(), "dropped": rekeying.dropped})
+        return replace(outcome, done=len(rekeying.successors), dropped=len(rekeying.dropped))
 
     outcome = session.with_keys(attempt)
     session.warnings += outcome.refused
+    if outcome.dropped:
+        session.warnings.append(_DROPPED)
     return outcome
 
 

@@ -38,6 +38,8 @@ class Kind(StrEnum):
 PRINCIPALS = frozenset({Kind.USER, Kind.SERVICE, Kind.INVITE, Kind.GROUP, Kind.ADMINS, Kind.MANAGERS})
 CONTAINERS = frozenset({Kind.PERSONAL, Kind.VAULT, Kind.FOLDER})
 SHARED = frozenset({Kind.GROUP, Kind.ADMINS, Kind.MANAGERS})
+# These holders follow from the kind of key alone, so no envelope has to vouch for them.
+ALWAYS_HELD_BY = {Kind.VAULT: Kind.ADMINS, Kind.MANAGERS: Kind.ADMINS, Kind.GROUP: Kind.MANAGERS}
 # Only these sign envelopes and versions: a key that several people hold says nothing about who acted.
 AUTHORS = frozenset({Kind.USER, Kind.SERVICE})
 

@@ -1,3 +1,5 @@
+from uuid import UUID
+
 import orjson
 from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
 from django.shortcuts import render
@@ -72,7 +74,13 @@ def my_activity(request: HttpRequest) -> HttpResponse:
     sources = [
         (actor.team_id, Filters({"actor_id": [me]})),
         (actor.team_id, Filters({"target_id": [me]})),
-        (me, Filters()),
+        (me, Filters(start=_last_reset(actor.team_id, me))),
     ]
     context = {"timeline": timeline.page(sources, before_of(request.GET)), "me": str(me)}
     return render(request, "audit/my_activity.html", context)
+
+
+def _last_reset(team_id: UUID, user_id: UUID) -> int | None:
+    """An Admin could have used the reset's invite, and must learn nothing of the earlier personal vaults."""
+    resets = Search(team_id, Filters({"target_id": [user_id], "action": ["account_reset"]})).page(1)
+    return int(resets[0]["timestamp"]) if resets else None

@@ -1,9 +1,14 @@
 """What keeps callers out before any right is looked at."""
 
+import hashlib
+from base64 import b64decode
+
 import pytest
 from django.test import Client
 
-from accounts.models import Session
+from accounts import credentials
+from accounts.callers import find_session
+from accounts.models import Credential, Session, User
 from argon_core.fields import to_base64
 from tests.accounts.authenticators import password_token
 from tests.routes import world
@@ -56,6 +61,29 @@ def test_a_stranger_is_held_back_but_locks_nobody_out(attempt):
     assert attempt(0, right=True) == 429
     assert attempt(0, right=True, browser=familiar) == 200
     assert attempt(5, right=True) == 200
+
+
+def test_a_browser_is_familiar_to_an_account_and_not_to_its_address(cast, attempt):
+    familiar = Client()
+    assert attempt(0, right=True, browser=familiar) == 200
+    User.objects.filter(id=cast.member.id).update(email="moved@example.com")
+    User.objects.filter(id=cast.admin.id).update(email=cast.member.email)
+    assert [attempt(0, right=False) for _ in range(5)] == [400] * 5
+    assert attempt(0, right=False, browser=familiar) == 429
+
+
+def test_the_database_alone_holds_no_session_and_nothing_to_guess_against(cast, settings):
+    token = password_token(cast.member)
+    locked_key = b64decode(cast.member.api.post("/unlock", {"token": token})["locked_key"])
+    bearer = cast.member.account.cookie.encode()
+    stored = Credential.objects.get(user=cast.member.id, method="password")
+    assert locked_key not in bytes(stored.locked_key)
+    assert not Session.objects.filter(token_hash__in=[bearer, hashlib.sha256(bearer).digest()]).exists()
+
+    assert credentials.key_for(stored.user, stored.method, b64decode(token)) == locked_key
+    settings.ARGON_ROOT_SECRET = bytes(32)
+    assert credentials.key_for(stored.user, stored.method, b64decode(token)) is None
+    assert find_session(bearer.decode()) is None
 
 
 def test_a_cookie_without_the_csrf_token_changes_nothing(cast):

@@ -1,13 +1,17 @@
 """The server's word is not enough: rows planted in the database get no key out of the client."""
 
 from dataclasses import replace
+from uuid import uuid4
 
 import pytest
 
-from accounts.models import Envelope, User
+from accounts.models import Envelope, Key, User
+from argon_client import wire
+from argon_client.format.envelopes import wrap
 from argon_client.format.errors import FormatError
-from argon_client.resources import Offer
-from tests.cast import join
+from argon_client.resources import Offer, Rights
+from tests.audit.logs import read
+from tests.cast import join, refusal
 from vaults.models import Entry, Vault, Version
 
 
@@ -69,3 +73,76 @@ def test_one_version_is_refused_in_place_of_another(cast, entry):
     with pytest.raises(FormatError, match="signature"):
         cast.admin.entries.open(entry.id, 3)
     assert cast.admin.entries.open(entry.id, 2).details == {"password": "second"}
+
+
+def holders_of_newest(subject):
+    newest = Envelope.objects.filter(key__subject_id=subject.id, key__current=True)
+    return set(newest.values_list("holder__subject_id", flat=True))
+
+
+def test_re_keying_leaves_out_a_planted_holder_and_reports_it(cast, vault):
+    leaving = cast.manager.grants.give(vault, cast.auditor.target)
+    real = Envelope.objects.get(key__subject_id=vault.id, holder__subject_id=cast.auditor.id)
+    uncertified = Key.objects.create(
+        id=uuid4(), team_id=cast.team, kind="user", subject_id=uuid4(), generation=1
+    )
+    for holder in (Key.objects.get(subject_id=cast.member.id), uncertified):
+        Envelope.objects.create(key=real.key, holder=holder, blob=real.blob)
+    cast.manager.grants.revoke(leaving)
+
+    assert cast.manager.key_of(vault).generation == 2
+    assert holders_of_newest(vault) == {cast.manager.id, cast.manager.admins()}
+    assert "left out" in cast.manager.warnings[-1]
+    assert {
+        (each["severity"], each["metadata"]["holder"]) for each in read(cast.team, "key_holder_dropped")
+    } == {
+        ("critical", "Mia Member"),
+        ("critical", "an unknown key"),
+    }
+
+
+def test_admins_are_never_left_out_of_a_vault(cast, vault):
+    manager = cast.manager
+    manager.grants.revoke(manager.grants.give(vault, cast.member.target), then_rekey=False)
+    successor = manager.key_of(vault).successor()
+    bundle = wire.Bundle(
+        envelopes=[wrap(manager.key_of(vault), successor), *manager.seal_for(manager.target, [successor])]
+    )
+    bundle.add_key(successor)
+    dropped = [{"subject": vault.id, "holder": manager.admins()}]
+    with refusal(400):
+        manager.api.post("/rekeying", {"bundle": bundle.as_json(), "dropped": dropped})
+
+    spoil_for_admins(vault)
+    assert (manager.rekey().done, cast.admin.key_of(vault).generation) == (1, 2)
+
+
+def spoil_for_admins(vault):
+    envelopes = Envelope.objects.filter(key__subject_id=vault.id, holder__kind="admins")
+    envelopes.update(blob=bytes(envelopes.get().blob)[:-64] + bytes(64))
+
+
+def test_a_new_entry_under_a_stale_key_is_logged_as_such(cast, vault):
+    folder = cast.manager.vaults.create_folder(vault, "AWS")
+    cast.manager.grants.give(folder, cast.member.target, Rights.EDIT)
+    cast.member.entries.create(folder, "Fresh")
+    cast.manager.grants.revoke(cast.manager.grants.give(vault, cast.auditor.target), then_rekey=False)
+    cast.member.entries.create(folder, "Stale")
+    assert [each["metadata"]["stale_key"] for each in read(cast.team, "item_created")] == [False, True]
+
+
+def test_an_heir_gets_no_vault_that_the_leaver_never_held(cast, vault):
+    board = cast.admin.vaults.create("Board")
+    Vault.objects.filter(id=board.id).update(owner=cast.manager.id)
+    with pytest.raises(FormatError, match="never shared with them"):
+        cast.owner.members.remove(cast.manager.target, heir=cast.member.target)
+    cast.owner.members.remove(cast.manager.target)
+    assert cast.owner.id in holders_of_newest(board)
+
+
+def test_a_vault_that_does_not_open_prevents_no_removal(cast, vault):
+    spoil_for_admins(vault)
+    cast.admin.members.remove(cast.manager.target)
+    assert Vault.objects.get(id=vault.id).owner_id == cast.admin.id
+    with refusal(401):
+        cast.manager.api.get("/me")

@@ -1,9 +1,20 @@
 from teams.models import Role
-from tests.routes.rules import Route, all_of, manages, reads, role, role_here, someone_elses
+from tests.routes.rules import (
+    FORBIDDEN,
+    Route,
+    all_of,
+    manages,
+    reads,
+    role,
+    role_here,
+    someone_elses,
+    when_unlocked,
+)
 
 MAIL = "/team/settings/mail"
 
 ROUTES = [
+    Route("POST /profile/close", when_unlocked(lambda caller: FORBIDDEN), {"understood": "on"}),
     Route("GET /dashboard", role(Role.AUDITOR)),
     Route("GET /team/members", role(Role.AUDITOR)),
     Route("GET /team/members/{bystander}", role_here(Role.AUDITOR)),

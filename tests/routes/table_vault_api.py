@@ -68,7 +68,7 @@ ROUTES = [
     Route("DELETE /v1/files/{upload}", unlocked),
     Route("GET /v1/entries/{file_entry}/files/{file}/chunks/0", reads),
     Route("GET /v1/entries/{entry}/files/{file}/chunks/0", someone_elses),
-    Route("GET /v1/access/{entry}", manages),
+    Route("GET /v1/access/{entry}", reads),
     Route("POST /v1/grants", manages, OFFER | {"target": "{bystander}"}),
     Route(
         "POST /v1/grants", someone_elses, OFFER | {"resource": "{personal_vault}", "target": "{bystander}"}

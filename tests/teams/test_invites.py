@@ -123,3 +123,30 @@ def test_a_grant_revoked_while_waiting_is_not_sealed_on_confirmation(cast, vault
     cast.admin.grants.revoke(next(grant["id"] for grant in grants if grant["target"] == str(newcomer.id)))
     joining.enter_access_key(newcomer, invite.access_key)
     assert not Envelope.objects.filter(key__subject_id=vault.id, holder__subject_id=newcomer.id).exists()
+
+
+def test_the_managers_key_lets_nobody_confirm_themselves(cast):
+    waiting = cast.add("waiting", Role.ADMIN, confirmed=False)
+    request = cast.admin.members.waiting(waiting.id).request
+    with refusal(403):
+        waiting.api.post(
+            f"/members/{waiting.id}/confirmation", {"certificate": cast.manager.certify(request)}
+        )
+
+
+def test_an_invite_follows_new_role_and_group_keys_before_and_after_it_is_accepted(cast, vault):
+    group = cast.owner.groups.create("Engineering")
+    cast.owner.grants.give(vault, group)
+    entry = cast.owner.entries.create(cast.owner.vaults.create("Board"), "Granted")
+    invite = cast.owner.invites.create("new@example.com", Role.MANAGER, groups=[group], grants=[Offer(entry)])
+    cast.owner.members.remove(cast.admin.target)
+    newcomer = join(cast.site, invite.mailed_link, "New")
+    cast.owner.members.remove(cast.manager.target)
+    cast.owner.grants.revoke(cast.owner.grants.give(entry, cast.member.target))
+    cast.owner.entries.create(vault, "Later")
+    cast.owner.entries.save(entry, title="Changed")
+
+    joining.enter_access_key(newcomer, invite.access_key)
+    assert {each.title for each in newcomer.entries.all()} == {"Root", "Later", "Changed"}
+    assert newcomer.managers_key().generation == 3
+    assert read(cast.team, "key_holder_dropped") == []

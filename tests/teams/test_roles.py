@@ -6,7 +6,7 @@ from django.utils import timezone
 from accounts.models import Key, User
 from argon_client.resources import Rights, Role
 from tests.audit.logs import read
-from tests.cast import TEAM_NAME, join, refusal
+from tests.cast import TEAM_NAME, join, new_team, refusal
 from vaults.actions.offboarding import close_lapsed_accounts
 from vaults.models import Vault
 
@@ -80,11 +80,28 @@ def test_a_former_members_vaults_go_after_30_days_and_their_versions_still_verif
     assert cast.owner.entries.open(leaver.shared.id).author == leaver.name
 
 
-def test_a_former_member_can_be_invited_again(cast, leaver):
+def test_only_a_former_member_gives_up_their_entries_to_be_invited_again(cast, leaver):
     cast.admin.members.remove(leaver.target)
-    back = join(cast.site, cast.admin.invites.create(leaver.email).link, "Back")
+    link = cast.admin.invites.create(leaver.email).link
+    for attempt in (link, cast.outsider.invites.create(leaver.email).link):
+        with refusal(409, "former_account"):
+            join(cast.site, attempt, "Anyone")
+    with refusal(409, "former_account"):
+        new_team(cast.site, "Another", "Anyone", leaver.email)
+    former = leaver.signed_in_again()
+    assert former.entries.open(leaver.own.id).details["password"] == "mine"
+
+    assert former.pages.post("/profile/close").status_code == 400
+    assert former.pages.post("/profile/close", {"understood": "on"}).status_code == 302
+    assert not Vault.objects.filter(owner=leaver.id).exists()
+    back = join(cast.site, link, "Back")
     assert back.id != leaver.id
     assert back.signed_in_again().entries.all() == []
+
+
+def test_a_former_member_with_nothing_to_export_is_invited_again_at_once(cast):
+    cast.admin.members.remove(cast.member.target)
+    assert join(cast.site, cast.admin.invites.create(cast.member.email).link, "Back").id != cast.member.id
 
 
 def test_passing_on_a_vault_takes_it_from_its_former_owner(cast, leaver):

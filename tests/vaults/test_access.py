@@ -1,9 +1,9 @@
 import pytest
 
 from accounts.models import Envelope, Key
-from argon_client.resources import Rights, Role
+from argon_client.resources import Offer, Rights, Role
 from tests.audit.logs import read
-from tests.cast import refusal
+from tests.cast import join, refusal
 from tests.clock import expire, in_hours
 from vaults.actions.expiry import sweep_every_team
 
@@ -164,3 +164,41 @@ def test_an_unconfirmed_admin_gets_no_team_ciphertext_and_no_say(cast, vault, en
         waiting.api.post(f"/members/{cast.member.id}/removal", {})
     with refusal(409, "unconfirmed"):
         cast.manager.api.post("/grants", {"resource": vault.id, "target": waiting.id, "rights": 1})
+
+
+def test_a_move_keeps_an_entrys_own_grant_unless_it_goes_to_a_personal_vault(cast, vault, entry):
+    manager, own, lost = cast.manager, cast.member, cast.auditor
+    manager.grants.give(entry, own.target)
+    manager.grants.give(vault, lost.target)
+    invite = manager.invites.create("new@example.com", grants=[Offer(entry)])
+    known = lost.key_of(lost.entries.open(entry.id))
+
+    manager.entries.move([entry.id], manager.vaults.create("Elsewhere"))
+    saved = manager.entries.save(manager.entries.open(entry.id), password="second")
+    assert own.entries.open(entry.id).details["password"] == "second"
+    assert manager.key_of(saved).generation == known.generation + 1
+    assert not Envelope.objects.filter(
+        key__subject_id=entry.id, holder__subject_id=entry.container.id
+    ).exists()
+    with refusal(404):
+        lost.entries.open(entry.id)
+
+    manager.entries.move([entry.id], manager.personal_vault)
+    saved = manager.entries.save(manager.entries.open(entry.id), password="third")
+    assert manager.key_of(saved).generation == known.generation + 2
+    holders = Envelope.objects.filter(key__subject_id=entry.id).values_list("holder__kind", flat=True)
+    assert set(holders) == {"personal", "entry"}
+    assert join(cast.site, invite.link, "New").entries.all() == []
+    with refusal(404):
+        own.entries.open(entry.id)
+
+
+def test_who_has_access_is_told_to_managers_and_to_readers_of_the_whole_vault(cast, vault, folder, entry):
+    cast.manager.grants.give(vault, cast.auditor.target)
+    grant = cast.manager.grants.give(folder, cast.member.target, Rights.EDIT)
+    path = f"/access/{entry.id}"
+    assert str(cast.member.id) in {each["member"] for each in cast.auditor.api.get(path)["people"]}
+    with refusal(403):
+        cast.member.api.get(path)
+    cast.manager.grants.change(grant, Rights.MANAGE)
+    assert cast.member.api.get(path) == cast.auditor.api.get(path)

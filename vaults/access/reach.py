@@ -51,6 +51,12 @@ class Reach:
             return False
         return Rights.ADMIN in self.rights(resource) or is_steward(self.person, resource.vault)
 
+    def sees_audience(self, resource: Resource) -> bool:
+        """Whether they are told who else has access. A folder or an entry alone shows nothing around it."""
+        return not resource.vault.personal and (
+            self.may_manage(resource) or bool(self.rights(resource.vault))
+        )
+
     def check(self, resource: R | None, id: UUID, need: Rights) -> R:
         if not resource or not (rights := self.rights(resource)):
             raise NotFound("That does not exist, or you have no access to it.", target_id=id)

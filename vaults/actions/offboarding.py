@@ -1,5 +1,6 @@
 """Removing a member, deleting a team, and closing the accounts that are left."""
 
+from collections.abc import Collection
 from datetime import timedelta
 from uuid import UUID
 
@@ -13,7 +14,7 @@ from accounts.keys import staleness
 from accounts.models import Envelope, Key, User
 from accounts.schemas import Bundle
 from argon_client.format.keys import Kind
-from argon_core.errors import Invalid
+from argon_core.errors import Conflict, Forbidden, Invalid
 from audit.actor import Actor, job
 from audit.siem.actions import retire_destinations
 from audit.trail import Trail, audited
@@ -21,20 +22,23 @@ from teams import access, events
 from teams.models import Group, GroupMember, Invite, Membership, Role, Team
 from vaults.actions.ending_invites import forget_invite, void_unbacked_invites
 from vaults.actions.vaults import destroy_vaults, pass_vaults
-from vaults.models import Favorite, Grant, Vault
+from vaults.models import Entry, Favorite, Grant, Vault
 from vaults.reports.exposure import remember_reach
 from vaults.signals import member_leaving
 
 GRACE = timedelta(days=30)
 
 
-def remove_member(*, actor: Actor, user_id: UUID, heir_id: UUID | None, bundle: Bundle) -> None:
+def remove_member(
+    *, actor: Actor, user_id: UUID, heir_id: UUID | None, bundle: Bundle, unreadable: Collection[UUID] = ()
+) -> None:
+    """Nobody can prevent their own removal by giving a vault of theirs a key that does not open."""
     with audited(actor) as trail:
         person = access.person_of(actor)
         membership = access.subordinate(person, user_id)
         owned = list(Vault.objects.filter(owner=user_id, personal=False))
         remember_reach(membership.user)
-        pass_vaults(trail, owned, access.confirmed_member(person, heir_id or person.id), bundle)
+        pass_vaults(trail, owned, access.confirmed_member(person, heir_id or person.id), bundle, unreadable)
         metadata = {"role": Role(membership.role).label, "email": membership.user.email}
         trail.record(
             events.MEMBER_REMOVED, target_id=user_id, resource_name=membership.user.name, metadata=metadata
@@ -99,6 +103,34 @@ def close_lapsed_accounts() -> None:
     for user in lapsed:
         with audited(job(user.team_id)) as trail:
             if lapsed.filter(id=user.id).exists():
-                destroy_vaults(trail, list(user.vaults.all()))
-                close_account(user)
-                trail.record(events.ACCOUNT_CLOSED, target_id=user.id, resource_name=user.name)
+                _close(trail, user)
+
+
+def close_own_account(*, actor: Actor) -> None:
+    """For someone who was removed, and has exported what they need."""
+    with audited(actor) as trail:
+        user = User.objects.filter(id=actor.user_id, removed_at__isnull=False).first()
+        if not user:
+            raise Forbidden("You can close your account only once an Admin has removed you from the team.")
+        _close(trail, user)
+
+
+def free_address(address: str) -> None:
+    """For a new account. Anyone who can invite can register any address, so that must destroy nothing."""
+    former = User.objects.filter(email=address, removed_at__isnull=False).first()
+    if not former or not former.removed_at:
+        return
+    if Entry.objects.filter(vault__owner=former, vault__set_aside=False).exists():
+        raise Conflict(
+            "This address still has an earlier account here, with entries in its personal vaults. Sign in to "
+            "it, export them, and close it under Profile. Then open this link again. Otherwise it closes by "
+            f"itself on {former.removed_at + GRACE:%d %B %Y}.",
+            code="former_account",
+        )
+    close_account(former)
+
+
+def _close(trail: Trail, user: User) -> None:
+    destroy_vaults(trail, list(user.vaults.all()))
+    close_account(user)
+    trail.record(events.ACCOUNT_CLOSED, target_id=user.id, resource_name=user.name)

@@ -27,6 +27,7 @@ from teams.actions import setup
 from teams.models import SYSTEM_GROUP_NAME, Group, GroupMember, Invite, Membership, Role, Team
 from vaults.actions.ending_invites import forget_invite
 from vaults.actions.expiry import sweep
+from vaults.actions.offboarding import free_address
 from vaults.actions.vaults import add_vault
 from vaults.models import Grant, Vault
 from vaults.schemas import Confirmation, NewTeam, NewVault
@@ -52,6 +53,7 @@ def set_up_team(
             Team.objects.create(id=team.id, name=team.name, admins_id=team.admins)
             Group.objects.create(id=team.admins, team_id=team.id, name=SYSTEM_GROUP_NAME, is_system=True)
         create_log(team.id)
+        free_address(account.email)
         user = open_account(team.id, account)
         with audited(acting_as(user, origin)) as trail:
             Membership.objects.create(user=user, team_id=team.id, role=Role.OWNER)
@@ -88,6 +90,7 @@ def join(*, origin: Actor, code: str, account: NewAccount, vault: NewVault, bund
             raise BadInvite
         if (account.id, account.email) != (invite.member_id, invite.email):
             raise Invalid(f"This invite is for {invite.email}.", field="email")
+        free_address(account.email)
         user = reopen_account(account) if invite.is_reset else open_account(team_id, account)
         bundles.store(
             actor,
@@ -141,6 +144,8 @@ def confirm_member(*, actor: Actor, user_id: UUID, confirmation: Confirmation) -
         key = Key.objects.get(subject_id=user_id, current=True)
         request = certificates.certificate_of(key)
         certificates.attach(key, confirmation.certificate, name=request.name, address=request.address)
+        if user_id == actor.id and not (key.issuer and key.issuer.subject_id == invite.id):
+            raise Forbidden("Only your invite’s access key lets you confirm yourself.", target_id=user_id)
         key.save()
         held = staleness.held_by([invite.id])
         subjects = set(held.values_list("key__subject_id", flat=True))

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass
 from uuid import UUID
 
@@ -12,8 +13,9 @@ from accounts.keys.bundles import Edge, NewKey
 from accounts.keys.certificates import certificate_of
 from accounts.models import Envelope, Key
 from accounts.schemas import Bundle
-from argon_client.format.keys import CONTAINERS, PRINCIPALS, Kind
-from argon_core.errors import Conflict
+from argon_client.format.errors import FormatError
+from argon_client.format.keys import ALWAYS_HELD_BY, CONTAINERS, PRINCIPALS, Kind
+from argon_core.errors import Conflict, Invalid
 from audit.actor import Actor
 from audit.trail import Trail, audited
 from teams.models import Role
@@ -22,6 +24,7 @@ from vaults.access import Reach, reach_of
 from vaults.actions.expiry import sweep
 from vaults.models import Entry, Folder, Grant, Resource, Rights, Vault
 from vaults.recording import record
+from vaults.schemas import Dropped
 
 # Top-down, each with the role that can certify its successor.
 _TEAM_KEYS = {Kind.ADMINS: Role.ADMIN, Kind.MANAGERS: Role.ADMIN, Kind.GROUP: Role.MANAGER}
@@ -75,11 +78,13 @@ def prepare(*, actor: Actor, entry_ids: Collection[UUID]) -> list[Step]:
     return plan(reach_of(actor), entry_ids)
 
 
-def rekey(*, actor: Actor, bundle: Bundle) -> None:
+def rekey(*, actor: Actor, bundle: Bundle, dropped: Collection[Dropped] = ()) -> None:
     with audited(actor) as trail:
         sweep(actor.team_id)
         subjects = {key.subject for key in bundle.keys}
         steps = [step for step in plan(reach_of(actor), subjects) if step.outgoing.subject_id in subjects]
+        edges = {Edge(step.outgoing.subject_id, holder) for step in steps for holder in step.holders}
+        left_out = {Edge(each.subject, each.holder) for each in dropped} & edges
         bundles.store(
             actor,
             bundle,
@@ -87,9 +92,12 @@ def rekey(*, actor: Actor, bundle: Bundle) -> None:
                 NewKey(Kind(step.outgoing.kind), step.outgoing.subject_id, step.name, succeeds=step.outgoing)
                 for step in steps
             ],
-            edges=[Edge(step.outgoing.subject_id, holder) for step in steps for holder in step.holders],
+            edges=edges - left_out,
         )
         _record(trail, steps)
+        by_subject = {step.outgoing.subject_id: step for step in steps}
+        for subject, holder in left_out:
+            _drop(trail, by_subject[subject], holder)
 
 
 def require_fresh(reach: Reach, keys: Collection[Key]) -> None:
@@ -122,6 +130,23 @@ def _can_rekey(reach: Reach, key: Key, resource: Resource | None) -> bool:
     if not isinstance(resource, Vault) and not reach.rights(resource.container):
         return False
     return Rights.WRITE in reach.rights(resource) or reach.may_manage(resource)
+
+
+def _drop(trail: Trail, step: Step, holder_id: UUID) -> None:
+    """One false envelope must not hold up a re-keying. Whoever should have the key can be given it again."""
+    kind, holder_kind = Kind(step.outgoing.kind), step.holders[holder_id]
+    if kind is Kind.PERSONAL or holder_kind not in PRINCIPALS or ALWAYS_HELD_BY.get(kind) is holder_kind:
+        raise Invalid("That holder cannot be left out.", field="dropped")
+    holder = Key.objects.filter(subject_id=holder_id, certificate__isnull=False).order_by("generation").last()
+    metadata = {"holder": "an unknown key", "holder_id": str(holder_id)}
+    if holder:
+        with suppress(FormatError):
+            metadata["holder"] = certificate_of(holder).name
+    if step.resource:
+        record(trail, events.HOLDER_DROPPED, step.resource, metadata)
+    else:
+        subject_id = step.outgoing.subject_id
+        trail.record(events.HOLDER_DROPPED, target_id=subject_id, resource_name=step.name, metadata=metadata)
 
 
 def _record(trail: Trail, steps: Collection[Step]) -> None:

@@ -70,10 +70,17 @@ def change_owner(*, actor: Actor, vault_id: UUID, user_id: UUID, bundle: Bundle)
         void_unbacked_invites(trail)
 
 
-def pass_vaults(trail: Trail, vaults: Collection[Vault], heir: Membership, bundle: Bundle) -> None:
+def pass_vaults(
+    trail: Trail,
+    vaults: Collection[Vault],
+    heir: Membership,
+    bundle: Bundle,
+    unreadable: Collection[UUID] = (),
+) -> None:
     if heir.user.is_service or any(vault.owner_id == heir.user_id for vault in vaults):
         raise Invalid("Choose another person in the team.", field="heir")
-    bundles.store(trail.actor, bundle, edges=[Edge(vault.id, heir.user_id) for vault in vaults])
+    edges = [Edge(vault.id, heir.user_id) for vault in vaults if vault.id not in unreadable]
+    bundles.store(trail.actor, bundle, edges=edges)
     for vault in vaults:
         former, vault.owner = vault.owner, heir.user
         vault.save(update_fields=["owner"])

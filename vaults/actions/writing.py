@@ -87,8 +87,9 @@ def create_entries(
             Favorite(user_id=actor.id, entry_id=new.id) for new in entries if new.favorite
         )
         written = b"".join(version.overview + version.details for new in entries for version in new.versions)
+        action = events.ITEMS_IMPORTED if imported else events.ITEM_CREATED
         record_entries(
-            trail, events.ITEMS_IMPORTED if imported else events.ITEM_CREATED, rows, inputs=written
+            trail, action, rows, {"stale_key": any(key.stale for key in keys.values())}, inputs=written
         )
 
 

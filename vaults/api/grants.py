@@ -48,9 +48,13 @@ class AccessList(Schema):
 
 @router.get("/access/{uuid:resource_id}", response=AccessList)
 def who_has_access(request: HttpRequest, resource_id: UUID) -> AccessList:
-    """For those who manage the vault, folder or entry."""
+    """For those who manage the vault, folder or entry, or can read all of its team vault."""
     reach = reach_of(actor_of(request))
-    resource = reach.manageable(reach.resource(resource_id))
+    resource = reach.resource(resource_id)
+    if not reach.sees_audience(resource):
+        raise reach.forbid(
+            "That is only for those who manage this, or can read all of its team vault.", resource
+        )
     audience = Audience.around(reach.person.team_id, [resource])
     return AccessList(
         grants=[

@@ -16,7 +16,7 @@ from teams.models import Group, Role
 from vaults.access import Reach, reach_of
 from vaults.actions import rekeying
 from vaults.models import Folder
-from vaults.schemas import BATCH
+from vaults.schemas import BATCH, Dropped
 
 router = Router(tags=["Keys"])
 
@@ -45,6 +45,9 @@ class Plan(KeyMaterial):
 
 class Rekeying(Schema):
     bundle: Bundle
+    dropped: Annotated[
+        list[Dropped], Field(description="Holders that no envelope vouches for. Each is a critical event.")
+    ] = []
 
 
 def _admitted_subjects(reach: Reach) -> set[UUID]:
@@ -103,4 +106,4 @@ def rekey(request: HttpRequest, body: Rekeying) -> None:
     Keys: each step's successor, certified if it is a principal's. Envelopes: the outgoing key under its
     successor, and the successor for each holder's newest key, which may be in this same bundle.
     """
-    rekeying.rekey(actor=actor_of(request), bundle=body.bundle)
+    rekeying.rekey(actor=actor_of(request), bundle=body.bundle, dropped=body.dropped)

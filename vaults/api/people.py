@@ -15,6 +15,7 @@ from teams import access, invite_codes
 from teams.api.team import Named
 from teams.models import Invite, Role
 from vaults.actions import invites, offboarding
+from vaults.api.holdings import Holdings, holdings_of
 from vaults.models import Vault
 from vaults.schemas import NewInvite
 
@@ -33,12 +34,15 @@ class InviteOut(Schema):
     link: Annotated[str, Field(description="Append a full stop and the access key for immediate access.")]
 
 
-class Leaving(Schema):
+class Leaving(Holdings):
     vaults: Annotated[list[UUID], Field(description="The team vaults that the member owns.")]
 
 
 class Removal(Schema):
     heir: Annotated[UUID | None, Field(description="Who gets those vaults. The caller unless given.")] = None
+    unreadable: Annotated[
+        list[UUID], Field(description="Those whose keys do not open. They pass on without an envelope.")
+    ] = []
     bundle: Bundle = Bundle()
 
 
@@ -85,17 +89,20 @@ def cancel_invite(request: HttpRequest, invite_id: UUID) -> None:
 
 @router.get("/members/{uuid:member_id}/removal", response=Leaving)
 def preview_removal(request: HttpRequest, member_id: UUID) -> Leaving:
-    access.subordinate(access.person_of(actor_of(request)), member_id)
-    return Leaving(
-        vaults=list(Vault.objects.filter(owner=member_id, personal=False).values_list("id", flat=True))
-    )
+    membership = access.subordinate(access.person_of(actor_of(request)), member_id)
+    vaults = list(Vault.objects.filter(owner=member_id, personal=False).values_list("id", flat=True))
+    return Leaving(**dict(holdings_of(membership, vaults)), vaults=vaults)
 
 
 @router.post("/members/{uuid:member_id}/removal", response={204: None})
 def remove_member(request: HttpRequest, member_id: UUID, body: Removal) -> None:
     """Envelopes: each vault that they own, for the heir. Re-key afterwards."""
     offboarding.remove_member(
-        actor=actor_of(request), user_id=member_id, heir_id=body.heir, bundle=body.bundle
+        actor=actor_of(request),
+        user_id=member_id,
+        heir_id=body.heir,
+        bundle=body.bundle,
+        unreadable=body.unreadable,
     )
 
 

@@ -16,6 +16,7 @@ from teams.access import person_of
 from teams.models import Role
 from vaults.actions import resetting
 from vaults.actions.expiry import sweep
+from vaults.api.holdings import Holdings, holdings_of
 from vaults.api.keys import Holder
 from vaults.api.people import InviteOut, describe
 from vaults.schemas import SealedInvite
@@ -23,7 +24,7 @@ from vaults.schemas import SealedInvite
 router = Router(tags=["Resetting an account"])
 
 
-class ResetTerms(Schema):
+class ResetTerms(Holdings):
     """What the invite's certificate and statement must say."""
 
     role: Role
@@ -47,6 +48,7 @@ def reset_terms(request: HttpRequest, member_id: UUID) -> ResetTerms:
     membership = resetting.resettable(person_of(actor), member_id)
     keys = bundles.current_keys(actor.team_id, resetting.due_to(membership))
     return ResetTerms(
+        **dict(holdings_of(membership, keys.keys())),
         role=Role(membership.role),
         generation=resetting.next_generation(member_id),
         gives=[Holder(kind=Kind(key.kind), subject=subject) for subject, key in keys.items()],

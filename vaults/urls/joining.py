@@ -6,4 +6,5 @@ urlpatterns = [
     path("setup", joining.setup, name="setup"),
     path("join", joining.join, name="join"),
     path("waiting", joining.waiting, name="waiting"),
+    path("profile/close", joining.close_account, name="close_account"),
 ]

@@ -1,12 +1,18 @@
-"""Opening an account, and waiting to be confirmed. The forms run in the browser."""
+"""Opening an account, waiting to be confirmed, and closing an account."""
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.views.decorators.http import require_safe
+from django.urls import reverse
+from django.views.decorators.http import require_POST, require_safe
+from django_htmx.http import HttpResponseClientRedirect
 
+from accounts import cookies
+from accounts.reauthentication import require_recent_proof
+from argon_core.errors import Invalid
 from argon_core.gates import public
 from audit.actor import actor_of
 from teams.models import Membership
+from vaults.actions.offboarding import close_own_account
 
 
 @public
@@ -28,3 +34,15 @@ def waiting(request: HttpRequest) -> HttpResponse:
     if not membership:
         return redirect("home")
     return render(request, "accounts/waiting.html", {"invite": membership.pending_invite})
+
+
+@require_POST
+def close_account(request: HttpRequest) -> HttpResponse:
+    require_recent_proof(request)
+    if "understood" not in request.POST:
+        raise Invalid("Tick the box to confirm that your personal vaults are deleted.")
+    close_own_account(actor=actor_of(request))
+    page = reverse("sign_in")
+    response = HttpResponseClientRedirect(page) if "HX-Request" in request.headers else redirect(page)
+    cookies.forget(response)
+    return response

@@ -9,7 +9,7 @@ import { Bundle } from "./bundle.ts";
 import { type Keys, loadKeys, withFreshKeys, withKeys } from "./keys.ts";
 import { authorOf, type OpenedEntry, openEntry } from "./opening.ts";
 import type { Place, Progress } from "./places.ts";
-import { rekey, rekeyAfterChange } from "./rekeying.ts";
+import { rekey, rekeyAfterChange, warnOfStaleWrite } from "./rekeying.ts";
 import { currentKeys } from "./rows.ts";
 
 export {
@@ -65,12 +65,15 @@ export async function write<T>(
   entryIds: string[],
   send: (keys: Keys, allowStale: boolean) => Promise<T>,
 ): Promise<T> {
+  let problem: string | undefined;
   for (let rekeyings = 0; ; rekeyings++) {
     try {
-      return await withKeys((keys) => send(keys, rekeyings === 2));
+      const result = await withKeys((keys) => send(keys, rekeyings === 2));
+      if (rekeyings === 2 && problem) warnOfStaleWrite(problem);
+      return result;
     } catch (error) {
       if (!hasCode(error, "rekey_needed") || rekeyings === 2) throw error;
-      await rekey(undefined, entryIds);
+      [problem] = (await rekey(undefined, entryIds)).warnings;
     }
   }
 }

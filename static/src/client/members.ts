@@ -1,7 +1,9 @@
 import { seal } from "../crypto/envelope.ts";
+import { Untrusted, unlessUntrusted } from "../crypto/errors.ts";
 import type { Key } from "../crypto/key.ts";
 import { api } from "./api.ts";
 import { Bundle } from "./bundle.ts";
+import { type Holdings, holdsAll } from "./holdings.ts";
 import { type Keys, type Target, withFreshKeys } from "./keys.ts";
 import { rekeyAfterChange } from "./rekeying.ts";
 
@@ -36,12 +38,17 @@ export function transferOwnership(heir: Target): Promise<void> {
 /** Their team vaults pass to `heir`, or else to the user. */
 export async function removeMember(id: string, heir?: Target): Promise<void> {
   await withFreshKeys(async (keys) => {
-    const { vaults } = await api.get<{ vaults: string[] }>(`/v1/members/${id}/removal`);
+    const leaving = await api.get<Holdings & { vaults: string[] }>(`/v1/members/${id}/removal`);
     const recipient = heir ? await keys.recipient(heir) : keys.user;
-    const bundle = new Bundle().add(
-      ...vaults.map((vault) => seal(keys.place({ vault }), recipient, keys.user)),
-    );
-    await api.post(`/v1/members/${id}/removal`, { heir: heir?.subject, bundle });
+    const owned = leaving.vaults.flatMap((vault) => unlessUntrusted(() => keys.place({ vault })) ?? []);
+    if (recipient.id !== keys.user.id && !holdsAll(keys, id, leaving, owned)) {
+      throw new Untrusted(
+        "The server says that they own a vault that was never shared with them. Take their vaults yourself.",
+      );
+    }
+    const bundle = new Bundle().add(...owned.map((key) => seal(key, recipient, keys.user)));
+    const unreadable = leaving.vaults.filter((vault) => !owned.some(({ subject }) => subject === vault));
+    await api.post(`/v1/members/${id}/removal`, { heir: heir?.subject, unreadable, bundle });
   });
   await rekeyAfterChange();
 }

@@ -2,7 +2,7 @@
 import { certify } from "../crypto/certificate.ts";
 import { type Envelope, seal, wrap } from "../crypto/envelope.ts";
 import { Untrusted } from "../crypto/errors.ts";
-import { isPrincipal, Key, type Subject, subjectName } from "../crypto/key.ts";
+import { isPrincipal, Key, type Kind, type Subject, subjectName } from "../crypto/key.ts";
 import { ApiError, api } from "./api.ts";
 import { Bundle } from "./bundle.ts";
 import { addMaterial, type KeyMaterial, type Keys, withFreshKeys } from "./keys.ts";
@@ -27,11 +27,20 @@ export interface Rekeyed {
 // About 3.5 MB, well within what the server takes in a request.
 const ENVELOPES_PER_REQUEST = 2000;
 const PAUSE_EVERY_MS = 100;
+// These holders follow from the kind of key alone, so no envelope has to vouch for them.
+const ALWAYS_HELD_BY: Partial<Record<Kind, Kind>> = {
+  vault: "admins",
+  managers: "admins",
+  group: "managers",
+};
+const DROPPED =
+  "The server named someone with whom a key was never shared. They were left out: tell an Admin.";
 
 /** The steps of one request. Later ones build on the keys that earlier ones made. */
 class Round {
   readonly bundle = new Bundle();
   readonly warnings: string[] = [];
+  readonly dropped: { subject: string; holder: string }[] = [];
   readonly #successors = new Map<string, Key>();
 
   constructor(private readonly keys: Keys) {}
@@ -41,10 +50,14 @@ class Round {
       const outgoing = this.keys.keyring.newest(step);
       if (outgoing.id !== step.key) throw new Untrusted("The server names a key that is not the newest.");
       const successor = Key.generate(outgoing.kind, outgoing.subject, outgoing.generation + 1);
-      const envelopes = step.holders.map((holder) => this.#envelopeFor(holder, outgoing, successor));
+      const dropped = step.holders.filter((holder) => this.#isFalse(holder, outgoing));
+      const envelopes = step.holders
+        .filter((holder) => !dropped.includes(holder))
+        .map((holder) => this.#envelopeFor(holder, outgoing, successor));
       this.bundle.addKey(successor, { certificate: this.#certificate(outgoing, successor) });
       this.bundle.add(wrap(outgoing, successor), ...envelopes);
       this.#successors.set(subjectName(step), successor);
+      this.dropped.push(...dropped.map(({ subject }) => ({ subject: step.subject, holder: subject })));
     } catch (error) {
       if (!(error instanceof Untrusted)) throw error;
       this.warnings.push(error.message);
@@ -53,6 +66,14 @@ class Round {
 
   #newest(subject: Subject): Key {
     return this.#successors.get(subjectName(subject)) ?? this.keys.keyring.newest(subject);
+  }
+
+  #isFalse(holder: Subject, outgoing: Key): boolean {
+    const { keyring, trust } = this.keys;
+    const { kind } = outgoing;
+    if (kind === "personal" || !isPrincipal(holder.kind) || ALWAYS_HELD_BY[kind] === holder.kind)
+      return false;
+    return !(trust.isCertified(holder) && keyring.isSealedFor(outgoing, trust.recipient(holder)));
   }
 
   #envelopeFor(holder: Subject, outgoing: Key, successor: Key): Envelope {
@@ -66,7 +87,7 @@ class Round {
       return wrap(successor, this.#newest(holder));
     }
     const recipient = trust.recipient(holder);
-    keyring.requireSealedFor(outgoing, recipient);
+    if (outgoing.kind === "personal") keyring.requireSealedFor(outgoing, recipient);
     return seal(successor, this.#successors.get(subjectName(holder)) ?? recipient, user);
   }
 
@@ -97,7 +118,9 @@ export async function rekey(progress?: Progress, entries: readonly string[] = []
         await new Promise((resolve) => setTimeout(resolve));
         pausedAt = performance.now();
       }
-      if (round.bundle.keys.length) await api.post("/v1/rekeying", { bundle: round.bundle });
+      const { bundle, dropped } = round;
+      if (bundle.keys.length) await api.post("/v1/rekeying", { bundle, dropped });
+      if (dropped.length) warn(DROPPED);
       // What lies below a step that failed would be planned again for ever.
       return { round, isLast: taken === plan.steps.length || round.warnings.length > 0 };
     });
@@ -110,6 +133,10 @@ let warn: (message: string) => void = () => {};
 
 export function onRekeyingProblem(listener: (message: string) => void): void {
   warn = listener;
+}
+
+export function warnOfStaleWrite(problem: string): void {
+  warn(`This was saved under a key that someone who lost access may still hold. ${problem}`);
 }
 
 /** The change itself has succeeded, so a failure here is a warning. The next write, or the dashboard, tries again. */

@@ -7,12 +7,13 @@ import { signInToken, unlockUserKey } from "../crypto/unlock.ts";
 import { api } from "./api.ts";
 import { Bundle } from "./bundle.ts";
 import { keyToShare } from "./grants.ts";
+import { type Holdings, holdsAll } from "./holdings.ts";
 import { type MadeInvite, sendInvite } from "./invites.ts";
 import { type Keys, type Target, withFreshKeys } from "./keys.ts";
 import { kitSecret } from "./recovery.ts";
 import { rekeyAfterChange } from "./rekeying.ts";
 
-interface Terms {
+interface Terms extends Holdings {
   readonly role: number;
   readonly generation: number;
   readonly gives: readonly Subject[];
@@ -33,10 +34,18 @@ export async function resetAccount(
 ): Promise<void> {
   const path = `/v1/members/${member.subject}/reset`;
   const made = await withFreshKeys(async (keys) => {
-    const { role, generation, gives } = await api.get<Terms>(path);
+    const terms = await api.get<Terms>(path);
+    const { role, generation, gives } = terms;
+    // The invite goes to this address, so it must be the member's own word and not the server's.
+    const { address } = await keys.recipient(member);
     const given: Key[] = [];
     for (const subject of gives) given.push(await keyOf(keys, subject));
-    const invitee = { member: member.subject, generation, address: member.address ?? "", role };
+    if (!holdsAll(keys, member.subject, terms, given)) {
+      throw new Untrusted(
+        `The server says that ${member.name} has access that nobody gave them. Check their role, groups and grants.`,
+      );
+    }
+    const invitee = { member: member.subject, generation, address, role };
     return sendInvite(keys, path, invitee, given, { send_mail: sendMail });
   });
   shown(made);

@@ -36,6 +36,7 @@ export function openInvite(id: string, locked: string, typed: string): ReturnTyp
 async function pin({ user, keyring }: Session, pinned: Required<TeamRoot>): Promise<void> {
   const { root } = keyring.trust.pinned;
   if (root && equal(root, pinned.root)) return;
+  if (root) throw new Untrusted("You have already accepted another root key for your team.");
   await api.put("/v1/me/keyring", { keyring: lockKeyring(user, pinned) });
   forgetKeys();
 }

@@ -84,8 +84,8 @@ export class Keyring {
     }
   }
 
-  /** Throws unless a holder of `key` sealed it for `recipient`: proof that someone entitled chose them. */
-  requireSealedFor(key: Key, recipient: Certificate): void {
+  /** Whether a holder of `key` sealed it for `recipient`: proof that someone entitled chose them. */
+  isSealedFor(key: Key, recipient: Certificate): boolean {
     const vouches = ({ holder: id, blob }: Envelope): boolean => {
       const holder = this.trust.certificate(id);
       if (!sameSubject(holder, recipient)) return false;
@@ -94,7 +94,11 @@ export class Keyring {
       verifySealed(key, holder, blob, this.author);
       return true;
     };
-    if (!this.#envelopes.get(key.id)?.some((envelope) => unlessUntrusted(() => vouches(envelope)))) {
+    return (this.#envelopes.get(key.id) ?? []).some((envelope) => unlessUntrusted(() => vouches(envelope)));
+  }
+
+  requireSealedFor(key: Key, recipient: Certificate): void {
+    if (!this.isSealedFor(key, recipient)) {
       throw new Untrusted(
         `The server says that ${recipient.name} has access, but nobody shared this with them.`,
       );

@@ -75,6 +75,10 @@ export class Trust {
     return this.#valid.has(keyId);
   }
 
+  isCertified(principal: Subject): boolean {
+    return this.#newest.has(subjectName(principal));
+  }
+
   certificate(keyId: string): Certificate {
     const certificate = this.#valid.get(keyId);
     if (!certificate) throw new Untrusted("A key that this depends on is not certified by your team.");

@@ -8,7 +8,22 @@ import * as invites from "../../../static/src/client/invites.ts";
 import * as listing from "../../../static/src/client/listing.ts";
 import * as members from "../../../static/src/client/members.ts";
 import * as rekeying from "../../../static/src/client/rekeying.ts";
+import * as resetting from "../../../static/src/client/resetting.ts";
 import * as vaults from "../../../static/src/client/vaults.ts";
+import * as waiting from "../../../static/src/client/waiting.ts";
 
-const modules = [confirming, entries, files, grants, groups, invites, listing, members, rekeying, vaults];
+const modules = [
+  confirming,
+  entries,
+  files,
+  grants,
+  groups,
+  invites,
+  listing,
+  members,
+  rekeying,
+  resetting,
+  vaults,
+  waiting,
+];
 Object.assign(globalThis, { client: Object.assign({}, ...modules) });

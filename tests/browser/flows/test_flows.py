@@ -4,11 +4,13 @@ from uuid import uuid4
 
 import pytest
 
-from accounts.models import Envelope, Key
+from accounts.models import Envelope, Key, User
+from argon_client.format.unlocking import Pin, lock_keyring
 from argon_client.resources import Offer, Rights, Role
+from tests.audit.logs import read
 from tests.cast import join, refusal
 from vaults.actions import rekeying
-from vaults.models import Version
+from vaults.models import Entry, Vault, Version
 
 
 def target(person):
@@ -189,17 +191,23 @@ def test_a_database_writer_gets_no_key_and_spoils_only_what_they_touch(cast, bro
     ]
 
     copied = Envelope.objects.get(key__subject_id=vault.id, holder__subject_id=cast.auditor.id)
-    planted = Envelope.objects.create(
+    Envelope.objects.create(
         key=copied.key, holder=Key.objects.get(subject_id=cast.member.id), blob=copied.blob
     )
+    browser.page.evaluate(
+        "() => { globalThis.told = []; client.onRekeyingProblem((text) => told.push(text)); }"
+    )
     browser.revoke(leaving)
-    assert browser.rekey()["warnings"] == [
-        "The server says that Mia Member has access, but nobody shared this with them."
-    ]
-    assert generation(vault.id) == 1
-    browser.createEntry(draft("A write is never blocked", vault.id))
-    planted.delete()
-    assert browser.rekey() == {"done": 1, "pending": 0, "warnings": []}
+    assert "They were left out" in browser.page.evaluate("told.pop()")
+    assert generation(vault.id) == 2
+    assert not Envelope.objects.filter(key__generation=2, holder__subject_id=cast.member.id).exists()
+    assert [each["metadata"]["holder"] for each in read(cast.team, "key_holder_dropped")] == ["Mia Member"]
+
+    cast.owner.grants.revoke(cast.owner.grants.give(kept, cast.auditor.target), then_rekey=False)
+    Entry.objects.filter(id=kept.id).update(vault=cast.owner.vaults.create("Never its place").id)
+    browser.saveEntry(browser.openEntry(kept.id), content("A write is never blocked"))
+    assert "someone who lost access may still hold" in browser.page.evaluate("told.pop()")
+    assert generation(kept.id) == 1
 
     invited = cast.add("waiting", confirmed=False, grants=[Offer(vault)])
     secret = cast.owner.vaults.create("Secret")
@@ -207,3 +215,39 @@ def test_a_database_writer_gets_no_key_and_spoils_only_what_they_touch(cast, bro
     Envelope.objects.create(key=Key.objects.get(subject_id=secret.id), holder=invite_key, blob=copied.blob)
     with pytest.raises(Exception, match="something that the invite does not give"):
         browser.page.evaluate("async (id) => (await client.pendingMember(id)).confirm()", str(invited.id))
+
+
+def test_a_database_writer_steers_no_key_through_a_reset_or_a_removal(cast, browser_of):
+    browser, person = browser_of(cast.owner), cast.manager
+    spoilt, board = person.vaults.create("Spoilt"), cast.owner.vaults.create("Board")
+
+    def reset(shown):
+        browser.page.evaluate(
+            "(member) => client.resetAccount(member, false, () => {})", shown | {"subject": str(person.id)}
+        )
+
+    User.objects.filter(id=person.id).update(email="writer@example.org")
+    with pytest.raises(Exception, match="belongs to Max Manager manager@"):
+        reset(target(person) | {"address": "writer@example.org"})
+    User.objects.filter(id=person.id).update(email=person.email)
+
+    for _ in ("held by their own key", "held by the invite of their reset"):
+        Vault.objects.filter(id=board.id).update(owner=person.id)
+        with pytest.raises(Exception, match="access that nobody gave them"):
+            reset(target(person))
+        with pytest.raises(RuntimeError, match="never shared with them"):
+            browser.removeMember(person.id, target(cast.member))
+        Vault.objects.filter(id=board.id).update(owner=cast.owner.id)
+        reset(target(person))
+
+    Envelope.objects.filter(key__subject_id=spoilt.id, holder__kind="admins").delete()
+    browser_of(cast.admin).removeMember(person.id, target(cast.member))
+    assert Vault.objects.get(id=spoilt.id).owner_id == cast.member.id
+
+
+def test_an_access_key_does_not_replace_a_root_that_was_accepted(cast, browser_of):
+    invite = cast.owner.invites.create("new@example.com")
+    newcomer = join(cast.site, invite.mailed_link, "New")
+    newcomer.api.put("/me/keyring", {"keyring": lock_keyring(Pin(cast.team, bytes(32)), newcomer.key)})
+    with pytest.raises(RuntimeError, match="already accepted another root"):
+        browser_of(newcomer).confirmWithAccessKey(invite.access_key)

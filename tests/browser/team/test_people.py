@@ -1,11 +1,12 @@
 from playwright.sync_api import expect
 
+from accounts.models import User
 from argon_client.resources import Rights
 from teams.models import Group, Membership, Role, Team
 from tests.browser.team.steps import rows_under, toast
 from tests.browser.vault.steps import button, control, dialog, link, submit_name
 from tests.cast import refusal
-from tests.fixtures.browser import assert_accessible
+from tests.fixtures.browser import assert_accessible, screenshot
 from vaults.actions import rekeying
 from vaults.models import Vault
 
@@ -101,3 +102,14 @@ def test_the_owner_changes_a_role_removes_a_member_and_hands_the_team_over(cast,
     submit_name(theirs, "Acme Two", "Delete for good")
     expect(button(theirs, "Sign in")).to_be_visible()
     assert Team.objects.get(id=cast.team).deleted_at
+
+
+def test_a_former_member_closes_their_account_from_their_profile(cast, page):
+    cast.admin.members.remove(cast.member.target)
+    cast.member.signed_in_again().open_in(page, "/profile")
+    page.get_by_label("Delete my personal vaults").check()
+    assert_accessible(page)
+    screenshot(page, "close-account")
+    page.get_by_role("button", name="Close account").click()
+    page.wait_for_url("**/sign-in")
+    assert User.objects.get(id=cast.member.id).email is None

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 from argon_client.flows import joining
 from argon_client.resources import Rights
 from teams.models import Invite
-from tests.audit.logs import read
+from tests.audit.logs import read, text_of
 from tests.browser.account.steps import (
     NEW_PASSWORD,
     choose_password,
@@ -89,6 +89,8 @@ def test_a_reset_brings_back_team_vaults_and_the_old_kit_personal_ones(
 
 
 def test_a_reset_whose_invite_expired_is_made_again_and_confirmed(cast, forgetful, page):
+    forgetful.vaults.create("Diary", personal=True)
+    assert "Diary" in text_of(forgetful.pages.get("/activity"))
     expired = reset(cast.admin, page, forgetful)
     Invite.objects.update(expires_at=timezone.now())
     sweep_every_team()
@@ -107,6 +109,7 @@ def test_a_reset_whose_invite_expired_is_made_again_and_confirmed(cast, forgetfu
     cast.admin.members.confirm(waiting)
     joining.accept_safety_number(back, waiting.safety_number)
     assert back.id == forgetful.id
+    assert "Diary" not in text_of(back.pages.get("/activity"))
     assert {each.title for each in back.entries.all()} == {"Owned", "Through a group", "Granted"}
     cast.admin.grants.revoke(cast.admin.grants.give(forgetful.vault, cast.member.target))
     back.entries.create(forgetful.vault, "After another re-keying")

@@ -50,8 +50,7 @@ def _tab(request: HttpRequest, resource: Resource) -> HttpResponse:
     audience = Audience.around(reach.person.team_id, [resource])
     wording = Wording(reach, [resource])
     may_manage = reach.may_manage(resource)
-    # Someone who was given only a folder or an entry learns nothing of the vault around it.
-    sees_everyone = may_manage or bool(reach.rights(resource.vault))
+    sees_everyone = reach.sees_audience(resource)
     people = [access for access in audience.of(resource) if sees_everyone or access.person == reach.person]
     context |= {"people": [wording.explain(access) for access in people], "sees_everyone": sees_everyone}
     if may_manage:
