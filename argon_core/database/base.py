@@ -32,7 +32,8 @@ class Statement:
     def run(self, parameters: Sequence[Any], *, in_transaction: bool) -> list[tuple[Any, ...]]:
         if in_transaction and self._link.transaction_status == pq.TransactionStatus.IDLE:
             self._checked(self._link.exec_(b"BEGIN"))
-        values = self._values.dump_sequence(parameters, self._formats)
+        # Psycopg's annotation of exec_prepared leaves out the None that stands for NULL.
+        values: Any = self._values.dump_sequence(parameters, self._formats)
         result = self._checked(
             self._link.exec_prepared(self._name, values, self._values.formats, pq.Format.BINARY)
         )

@@ -12,7 +12,9 @@ from psycopg.conninfo import conninfo_to_dict
 url = conninfo_to_dict(os.environ["BARE_DATABASE_URL"])
 database = {key.upper(): url[key] for key in ("user", "password", "host", "port")}
 database |= {"ENGINE": "django.db.backends.postgresql", "NAME": url["dbname"], "CONN_MAX_AGE": None}
-settings.configure(ROOT_URLCONF=__name__, ALLOWED_HOSTS=["*"], USE_I18N=False, DATABASES={"default": database})
+settings.configure(
+    ROOT_URLCONF=__name__, ALLOWED_HOSTS=["*"], USE_I18N=False, DATABASES={"default": database}
+)
 application = get_wsgi_application()
 
 

@@ -41,7 +41,9 @@ def bench_one_client(bench, workplace, bare):
     bench.report("Bare view", seconds["bare"] * 1000, "ms")
     for name, target in (("open", 3.0), ("save", 3.3)):
         bench.report(f"{name.title()} an entry", seconds[name] * 1000, "ms")
-        bench.report(f"{name.title()} an entry, against bare", seconds[name] / seconds["bare"], "×", at_most=target)
+        bench.report(
+            f"{name.title()} an entry, against bare", seconds[name] / seconds["bare"], "×", at_most=target
+        )
 
 
 def bench_eight_clients(bench, workplace, bare):
@@ -56,7 +58,9 @@ def bench_eight_clients(bench, workplace, bare):
     for name, rate in rates.items():
         bench.report(f"{name}, {CLIENTS} clients", rate, "a second")
     for name in ("Opening", "Saving"):
-        bench.report(f"{name}, {CLIENTS} clients, share of bare", rates[name] / rates["Bare view"], at_least=0.2)
+        bench.report(
+            f"{name}, {CLIENTS} clients, share of bare", rates[name] / rates["Bare view"], at_least=0.2
+        )
 
     workers = workplace.server.processes("gunicorn")[1:]
     resident = max(worker.memory_info().rss for worker in workers)

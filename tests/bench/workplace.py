@@ -30,11 +30,16 @@ class Workplace:
 
     def add_member(self, name, vault):
         terms = {"groups": [self.group], "grants": [Offer(vault, Rights.EDIT)], "send_mail": False}
-        return join(self.site, self.owner.invites.create(f"{name}@example.com", Role.MEMBER, **terms).link, name)
+        return join(
+            self.site, self.owner.invites.create(f"{name}@example.com", Role.MEMBER, **terms).link, name
+        )
 
     def opening(self):
         cookie = self.member.account.cookie
-        opens = [request("POST", f"/v1/entries/{entry.id}/open", cookie=cookie, body=b"{}") for entry in self.entries]
+        opens = [
+            request("POST", f"/v1/entries/{entry.id}/open", cookie=cookie, body=b"{}")
+            for entry in self.entries
+        ]
         return Stream(self.server.port, itertools.cycle(opens))
 
     def saving(self, count):
@@ -43,10 +48,14 @@ class Workplace:
         [entry] = member.entries.create_many(logins(self.folder, 1))
         key, saves = member.key_of(entry), []
         for number in range(2, count + 2):
-            changed = replace(entry, number=number, secret_version=number, details={"password": f"{number:024}"})
+            changed = replace(
+                entry, number=number, secret_version=number, details={"password": f"{number:024}"}
+            )
             body = encode_document({"version": member.entries._version(key, changed)})
             saves.append(request("PUT", f"/v1/entries/{entry.id}", cookie=member.account.cookie, body=body))
         return Stream(self.server.port, iter(saves))
 
     def viewing(self, path):
-        return Stream(self.server.port, itertools.repeat(request("GET", path, cookie=self.owner.account.cookie)))
+        return Stream(
+            self.server.port, itertools.repeat(request("GET", path, cookie=self.owner.account.cookie))
+        )
