@@ -69,9 +69,10 @@ api = NinjaAPI(
     parser=JsonParser(),
     renderer=JsonRenderer(),
 )
-for module in (sessions, passkeys, recovery, profile, certificates, joining, team, groups, people, resetting):
+# Django tries routes in turn, so the busiest come first.
+for module in (writing, keys, containers, files, grants, service_accounts, copies, links, oversight):
     api.add_router("", module.router)
-for module in (keys, containers, writing, files, grants, service_accounts, copies, links, oversight):
+for module in (sessions, passkeys, recovery, profile, certificates, joining, team, groups, people, resetting):
     api.add_router("", module.router)
 api.add_router("/audit", audit.router, auth=AUDIT_READER)
 

@@ -11,7 +11,7 @@ from django.db.models.functions import Length
 
 from accounts.models import Envelope
 from argon_client.format.envelopes import WRAPPED_BYTES
-from argon_core.database.prepared import Among, Parameter, Prepared
+from argon_core.database.prepared import SHORT_LIST, Among, Parameter, Prepared
 from vaults.access import Reach
 from vaults.models import Entry, Favorite
 
@@ -99,15 +99,17 @@ def envelopes_of(entry_ids: list[UUID]) -> dict[UUID, list[Row]]:
 
 def _envelopes_by_text(entry_ids: list[str]) -> dict[str, list[Row]]:
     envelopes = defaultdict(list)
-    for id, key, generation, holder, blob in _wrapped_keys_of("{" + ",".join(entry_ids) + "}"):
+    # psycopg is slow to write out a long list.
+    ids = entry_ids if len(entry_ids) <= SHORT_LIST else "{" + ",".join(entry_ids) + "}"
+    for id, key, generation, holder, blob in _wrapped_keys_of(ids):
         envelopes[id].append({"key": key, "generation": generation, "holder": holder, "blob": blob})
     return envelopes
 
 
 @Prepared
-def _wrapped_keys_of(array_literal: Parameter) -> QuerySet[Envelope, Any]:
+def _wrapped_keys_of(entry_ids: Parameter) -> QuerySet[Envelope, Any]:
     wrapped = Envelope.objects.alias(size=Length("blob")).filter(
-        Among("key__subject_id", array_literal), size=WRAPPED_BYTES
+        Among("key__subject_id", entry_ids), size=WRAPPED_BYTES
     )
     return wrapped.values_list(
         _text("key__subject_id"), _hex("key_id"), "key__generation", _hex("holder_id"), _base64("blob")

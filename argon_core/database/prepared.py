@@ -4,8 +4,7 @@ Turning a queryset into SQL and planning it costs several times as much as runni
 """
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
-from inspect import signature
+from functools import cache
 from typing import Any, Generic, TypeVar, cast
 
 from django.db import DEFAULT_DB_ALIAS, connections
@@ -16,6 +15,8 @@ from argon_core.database.base import DatabaseWrapper
 
 Row = TypeVar("Row")
 
+SHORT_LIST = 8
+
 
 def run(statement: str, parameters: Sequence[Any]) -> list[tuple[Any, ...]]:
     """For handwritten SQL whose text never changes."""
@@ -23,14 +24,17 @@ def run(statement: str, parameters: Sequence[Any]) -> list[tuple[Any, ...]]:
 
 
 class Parameter(Expression):
-    """Stands in a queryset for one argument of the call."""
+    """Stands in a queryset for one argument of the call, or for one `item` of a list of known `length`."""
 
-    def __init__(self, position: int) -> None:
+    def __init__(self, position: int, *, length: int = 0, item: int | None = None) -> None:
         super().__init__(output_field=Field())
-        self.position = position
+        self.position, self.length, self.item = position, length, item
 
     def as_sql(self, compiler: Any, connection: Any) -> tuple[str, Any]:
         return "%s", [self]
+
+    def value_in(self, arguments: Sequence[Any]) -> object:
+        return arguments[self.position] if self.item is None else arguments[self.position][self.item]
 
 
 class Among(Lookup[Any]):
@@ -40,30 +44,39 @@ class Among(Lookup[Any]):
         super().__init__(F(field), values)
 
     def as_sql(self, compiler: Any, connection: Any) -> tuple[str, Any]:
-        return f"{compiler.compile(self.lhs)[0]} = ANY(%s)", [self.rhs]
+        column = compiler.compile(self.lhs)[0]
+        # PostgreSQL plans anew for each array. That pays for a long one, so only a short one is spelled out.
+        if items := [Parameter(self.rhs.position, item=item) for item in range(self.rhs.length)]:
+            return f"{column} IN ({', '.join('%s' for _ in items)})", items
+        return f"{column} = ANY(%s)", [self.rhs]
 
 
 class Prepared(Generic[Row]):
     """Decorates a function that builds a queryset from `Parameter`s. Calling it with values gives the rows.
 
-    The function runs once, so it must not read the clock. Rows are models, with what `select_related`
+    The function's result is kept, so it must not read the clock. Rows are models, with what `select_related`
     names, or the tuples of `values_list`.
     """
 
     def __init__(self, build: Callable[..., QuerySet[Any, Row]]) -> None:
         self._build = build
+        self._compiled = cache(self._compile)
 
     def __call__(self, *arguments: object) -> list[Row]:
-        statement, slots, make_row = self._compiled
-        values = [arguments[slot.position] if isinstance(slot, Parameter) else slot for slot in slots]
+        lengths = (
+            len(each) if isinstance(each, list) and len(each) <= SHORT_LIST else 0 for each in arguments
+        )
+        statement, slots, make_row = self._compiled(*lengths)
+        values = [slot.value_in(arguments) if isinstance(slot, Parameter) else slot for slot in slots]
         return [make_row(row) for row in run(statement, values)]
 
     def first(self, *arguments: object) -> Row | None:
         return next(iter(self(*arguments)), None)
 
-    @cached_property
-    def _compiled(self) -> tuple[str, Sequence[object], Callable[[Any], Any]]:
-        queryset = self._build(*map(Parameter, range(len(signature(self._build).parameters))))
+    def _compile(self, *lengths: int) -> tuple[str, Sequence[object], Callable[[Any], Any]]:
+        queryset = self._build(
+            *(Parameter(position, length=length) for position, length in enumerate(lengths))
+        )
         compiler = queryset.query.get_compiler(DEFAULT_DB_ALIAS)
         statement, slots = compiler.as_sql()
         if compiler.get_converters([column for column, _, _ in compiler.select]):

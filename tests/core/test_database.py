@@ -22,6 +22,7 @@ def test_a_prepared_query_takes_new_values_each_time(cast, django_assert_num_que
         ]
         assert users_among.first(everyone, "' OR true --").id == cast.admin.id
         assert users_among([], "") == []
+    assert len(users_among(everyone * 10, "")) == 3
 
 
 def test_a_prepared_query_outlives_a_rollback_and_a_lost_connection(cast, superuser_connection):
@@ -35,3 +36,15 @@ def test_a_prepared_query_outlives_a_rollback_and_a_lost_connection(cast, superu
     wait_until(lambda: not connection.is_usable())
     connection.close()
     assert users_among([cast.owner.id], "")
+
+
+def test_opening_and_saving_reuse_their_plans(cast, django_assert_max_num_queries):
+    entry = cast.owner.entries.create(cast.owner.vaults.create("Ops"), "Database")
+    connection.close()
+    for turn in range(8):
+        with django_assert_max_num_queries(12):
+            cast.owner.api.post(f"/entries/{entry.id}/open", {})
+        entry = cast.owner.entries.save(entry, password=str(turn))
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT statement FROM pg_prepared_statements WHERE custom_plans > 5")
+        assert cursor.fetchall() == []
