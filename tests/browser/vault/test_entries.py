@@ -164,7 +164,7 @@ def test_a_pasted_qr_image_gives_codes_and_an_unusable_secret_is_kept(cast, page
     image = io.BytesIO()
     uri = f"otpauth://totp/Acme%20Co:ops?secret={RFC_SECRET}&digits=8"
     segno.make(uri).save(image, kind="png", scale=4, border=0, light=None)
-    page.clock.set_fixed_time(1234567890)
+    page.clock.set_fixed_time(1111111109)
     cast.member.open_in(page)
     start_entry(page, "One-time code", {"Title": "Acme"})
     page.evaluate(
@@ -175,11 +175,11 @@ def test_a_pasted_qr_image_gives_codes_and_an_unusable_secret_is_kept(cast, page
     control(page, "One-time code").press("Control+v")
     expect(detail(page)).to_contain_text("8 digits every 30 seconds, for Acme Co, ops.")
     save(page, "Acme")
-    expect(field(page, "One-time code")).to_contain_text("8900 5924")
-    page.clock.set_fixed_time(2000000000)
-    expect(field(page, "One-time code")).to_contain_text("6927 9037")
+    expect(field(page, "One-time code")).to_contain_text("0708 1804")
+    page.clock.set_fixed_time(1111111111)
+    expect(field(page, "One-time code")).to_contain_text("1405 0471")
     button(page, "Copy One-time code").click()
-    assert copied(page, "One-time code") == "69279037"
+    assert copied(page, "One-time code") == "14050471"
 
     edit(page, {"One-time code": "not a secret!"})
     expect(detail(page)).to_contain_text("This is kept, but makes no codes.")
