@@ -2,6 +2,7 @@ from django import forms
 
 from accounts.models import Policy
 from accounts.models.factors import FACTOR_NAME_LENGTH
+from argon_core.form_fields import CleanedField
 from argon_core.text import clean_name
 
 IDLE_MINUTES = {
@@ -16,13 +17,7 @@ SESSION_HOURS = {8: "8 hours", 24: "1 day", 7 * 24: "7 days", 14 * 24: "14 days"
 
 
 class FactorNameForm(forms.Form):
-    name = forms.CharField(max_length=FACTOR_NAME_LENGTH, initial="Phone")
-
-    def clean_name(self) -> str:
-        try:
-            return clean_name(self.cleaned_data["name"])
-        except ValueError as error:
-            raise forms.ValidationError(str(error)) from None
+    name = CleanedField(clean_name, max_length=FACTOR_NAME_LENGTH, initial="Phone")
 
 
 class AppForm(FactorNameForm):

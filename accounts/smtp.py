@@ -14,7 +14,7 @@ from django.conf import settings
 from accounts.letters import Letter
 from accounts.models import MailServer
 from argon_core import outbound, root_secret
-from audit.siem.https import tls_context
+from argon_core.tls import tls_context
 
 DEADLINE_SECONDS = 20.0
 LONGEST_ANSWER = 500

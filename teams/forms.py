@@ -1,28 +1,11 @@
-from collections.abc import Callable
-from typing import Any
-
 from django import forms
 from django.utils.encoding import punycode
 
 from accounts import letters, smtp
 from accounts.models import MailServer
 from argon_core import outbound
+from argon_core.form_fields import HOST_NAME, LITERAL, NOT_A_LOGIN, CertificatesField, CleanedField
 from argon_core.text import clean_address, clean_name
-from audit.siem.fields import HOST_NAME, LITERAL, NOT_A_LOGIN, CertificatesField
-
-
-class CleanedField(forms.CharField):
-    """Text that passes through a function which raises ValueError with a message for people."""
-
-    def __init__(self, cleaner: Callable[[str], str], **options: Any) -> None:
-        super().__init__(**options)
-        self._cleaner = cleaner
-
-    def clean(self, value: Any) -> str:
-        try:
-            return self._cleaner(super().clean(value))
-        except ValueError as error:
-            raise forms.ValidationError(str(error)) from None
 
 
 def _clean_host(text: str) -> str:
@@ -70,9 +53,6 @@ class MailServerForm(forms.Form):
         _clean_mailbox, label="Sender address", widget=forms.EmailInput({"placeholder": "argon@example.com"})
     )
     ca_certificates = CertificatesField(
-        label="Certificate authority",
-        required=False,
-        max_length=50_000,
         help_text="In PEM. Argon then trusts this authority alone for the mail server.",
     )
 

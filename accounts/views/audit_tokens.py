@@ -12,6 +12,7 @@ from django.views.decorators.http import require_http_methods, require_POST
 
 from accounts.actions.audit_tokens import create_audit_token, revoke_audit_token, tokens_for
 from accounts.reauthentication import require_recent_proof
+from argon_core.form_fields import CleanedField
 from argon_core.text import clean_name
 from audit.access import permitted
 
@@ -19,14 +20,8 @@ LIFETIMES = [("90", "In 90 days"), ("30", "In 30 days"), ("365", "In a year"), (
 
 
 class TokenForm(forms.Form):
-    name = forms.CharField()
+    name = CleanedField(clean_name)
     lifetime = forms.ChoiceField(choices=LIFETIMES)
-
-    def clean_name(self) -> str:
-        try:
-            return clean_name(self.cleaned_data["name"])
-        except ValueError as error:
-            raise forms.ValidationError(str(error)) from None
 
 
 @require_http_methods(["GET", "HEAD", "POST"])

@@ -1,4 +1,4 @@
-"""Form fields for values that end up in a request's address, headers or trust store."""
+"""Form fields for values that end up in a request's address or headers."""
 
 import re
 from typing import TYPE_CHECKING, Any
@@ -6,15 +6,11 @@ from typing import TYPE_CHECKING, Any
 from django import forms
 
 from argon_core import outbound
+from argon_core.form_fields import HOST_NAME, LITERAL, NOT_A_LOGIN
 
-# httpx and x509 are imported on first use, as they cost a web process several MiB.
+# httpx is imported on first use, as it costs a web process several MiB.
 if TYPE_CHECKING:
     import httpx
-
-HOST_NAME = re.compile(rb"(?:[\w-]{1,63}\.)*[\w-]{1,63}\.?|[0-9a-f:.]+")
-LITERAL = {"autocomplete": "off", "autocapitalize": "off", "spellcheck": "false"}
-# Keeps a browser from filling in, or offering to save, the master password.
-NOT_A_LOGIN = LITERAL | {"autocomplete": "one-time-code"}
 
 
 class HttpsField(forms.CharField):
@@ -75,21 +71,3 @@ class CredentialField(forms.RegexField):
             error_messages={"invalid": "Paste the value alone: it has no spaces or accented letters."},
             **options,
         )
-
-
-class CertificatesField(forms.CharField):
-    widget = forms.Textarea(LITERAL | {"rows": "4", "class": "mono"})
-
-    def clean(self, value: Any) -> str:
-        """Keeps only the certificates, in case a private key was pasted with them."""
-        from cryptography import x509
-        from cryptography.hazmat.primitives.serialization import Encoding
-
-        text: str = super().clean(value)
-        try:
-            certificates = x509.load_pem_x509_certificates(text.encode()) if text else []
-        except (ValueError, x509.InvalidVersion):
-            raise forms.ValidationError(
-                "Paste PEM text that starts with -----BEGIN CERTIFICATE-----."
-            ) from None
-        return "".join(certificate.public_bytes(Encoding.PEM).decode() for certificate in certificates)

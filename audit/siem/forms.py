@@ -6,8 +6,9 @@ from django import forms
 from django.http import QueryDict
 from django.utils import timezone
 
+from argon_core.form_fields import CertificatesField, CleanedField
 from argon_core.text import NAME_LENGTH, clean_name
-from audit.siem.fields import CertificatesField, CredentialField, HttpsField, NameField
+from audit.siem.fields import CredentialField, HttpsField, NameField
 from audit.siem.models import Config, Destination, Kind
 from audit.siem.protocols import webhook
 
@@ -18,11 +19,8 @@ class DestinationForm(forms.Form):
     summary: str
     advanced: tuple[str, ...] = ("ca_certificates",)
 
-    name = forms.CharField(max_length=NAME_LENGTH)
+    name = CleanedField(clean_name, max_length=NAME_LENGTH)
     ca_certificates = CertificatesField(
-        label="Certificate authority",
-        required=False,
-        max_length=50_000,
         help_text="PEM text, for a receiver with a private certificate. It replaces the public authorities.",
     )
     from_start = forms.BooleanField(label="Also send the events that are already in the log", required=False)
@@ -38,12 +36,6 @@ class DestinationForm(forms.Form):
             credential = self.fields["credential"]
             credential.required = False
             credential.help_text = "Leave it empty to keep the stored one. A new address needs it again."
-
-    def clean_name(self) -> str:
-        try:
-            return clean_name(self.cleaned_data["name"])
-        except ValueError as error:
-            raise forms.ValidationError(str(error)) from None
 
     def config(self) -> Config:
         return {

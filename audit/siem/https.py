@@ -7,15 +7,14 @@ import time
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from email.utils import mktime_tz, parsedate_tz
-from functools import lru_cache
 from typing import Any
 from urllib.parse import urlsplit
 
-import certifi
 import httpcore
 import orjson
 
 from argon_core import outbound
+from argon_core.tls import tls_context
 from audit.siem.failures import Failure, Rejected, TooLarge, Transient
 
 LARGEST_REPLY = 2_000_000
@@ -67,20 +66,6 @@ def seconds_to_wait(retry_after: str) -> float:
         return max(0.0, mktime_tz(date) - time.time() if date else float(int(retry_after)))
     except (ValueError, OverflowError):
         return 0
-
-
-@lru_cache(maxsize=16)
-def tls_context(ca_certificates: str) -> ssl.SSLContext:
-    """Trusts only the given authorities or, with none, the system's and Mozilla's."""
-    context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
-    context.minimum_version = ssl.TLSVersion.TLSv1_2
-    if ca_certificates:
-        context.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN
-        context.load_verify_locations(cadata=ca_certificates)
-    else:
-        context.load_default_certs()
-        context.load_verify_locations(certifi.where())
-    return context
 
 
 class Client:
