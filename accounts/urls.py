@@ -1,6 +1,6 @@
 from django.urls import path
 
-from accounts.views import account, entrance, policy, security
+from accounts.views import account, audit_tokens, entrance, policy, security
 
 urlpatterns = [
     path("sign-in", entrance.sign_in, name="sign_in"),
@@ -20,4 +20,6 @@ urlpatterns = [
     path("security/passkeys/<uuid:passkey_id>/rename", security.rename_passkey, name="rename_passkey"),
     path("security/passkeys/<uuid:passkey_id>/revoke", security.revoke_passkey, name="revoke_passkey"),
     path("settings/policy", policy.policy, name="policy"),
+    path("audit/tokens", audit_tokens.audit_tokens, name="audit_tokens"),
+    path("audit/tokens/<uuid:token_id>/revoke", audit_tokens.revoke, name="revoke_audit_token"),
 ]

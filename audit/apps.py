@@ -6,7 +6,6 @@ from django.utils.module_loading import autodiscover_modules
 
 class AuditConfig(AppConfig):
     name = "audit"
-    default_auto_field = "django.db.models.BigAutoField"
 
     def ready(self) -> None:
         autodiscover_modules("events")

@@ -8,4 +8,3 @@ class TeamsConfig(AppConfig):
 
     def ready(self) -> None:
         import_module("teams.audit_receivers")
-        import_module("teams.events")

@@ -8,5 +8,4 @@ class VaultsConfig(AppConfig):
 
     def ready(self) -> None:
         import_module("vaults.audit_receivers")
-        import_module("vaults.events")
         import_module("vaults.receivers")

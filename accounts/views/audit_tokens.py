@@ -6,7 +6,6 @@ from django.conf import settings
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import path
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_POST
 
@@ -50,9 +49,3 @@ def revoke(request: HttpRequest, token_id: UUID) -> HttpResponse:
     revoke_audit_token(actor=permitted(request), token_id=token_id)
     messages.success(request, "The token is revoked.")
     return redirect("audit_tokens")
-
-
-urlpatterns = [
-    path("audit/tokens", audit_tokens, name="audit_tokens"),
-    path("audit/tokens/<uuid:token_id>/revoke", revoke, name="revoke_audit_token"),
-]

@@ -10,7 +10,6 @@ from argon_core.errors import Invalid, NotFound
 from audit import alerts, chart, export, reading, timeline
 from audit.access import permitted
 from audit.actor import actor_of
-from audit.catalogue import ACTIONS
 from audit.forms import DownloadForm, FilterForm, PageForm, before_of
 from audit.search import Filters, Search
 from audit.verification import link_of, newest_link
@@ -23,7 +22,6 @@ def audit_log(request: HttpRequest) -> HttpResponse:
     form = PageForm(request.GET)
     context = filter_bar.describe(form, team_id) | {
         "query": filter_bar.without_blanks(request.GET, "before").urlencode(safe=",:/"),
-        "has_share_links": "share_password_failed" in ACTIONS,
     }
     try:
         filters = form.filters()

@@ -2,7 +2,7 @@ from django.urls import path
 from django.utils.text import slugify
 
 from vaults.models import Entry
-from vaults.views import browse, entries, trash
+from vaults.views import activity, browse, entries, trash
 
 urlpatterns = [
     path("", browse.everywhere, {"title": "All entries"}, name="home"),
@@ -10,6 +10,7 @@ urlpatterns = [
     path("shared", browse.everywhere, {"title": "Shared with me"}, name="shared"),
     path("navigation", browse.navigation, name="navigation"),
     path("vaults/<uuid:vault_id>", browse.vault, name="vault"),
+    path("vaults/<uuid:vault_id>/activity", activity.vault_activity, name="vault_activity"),
     path("vaults/<uuid:vault_id>/trash", trash.vault_trash, name="vault_trash"),
     path("vaults/<uuid:vault_id>/trash/empty", trash.empty, name="empty_trash"),
     path("folders/<uuid:folder_id>", browse.folder, name="folder"),
@@ -27,6 +28,7 @@ urlpatterns = [
     path("entries/<uuid:entry_id>/edit", entries.edit_entry, name="edit_entry"),
     path("entries/<uuid:entry_id>/history", entries.history, name="entry_history"),
     path("entries/<uuid:entry_id>/history/<int:number>", entries.history, name="entry_version"),
+    path("entries/<uuid:entry_id>/activity", activity.entry_activity, name="entry_activity"),
     path("entries/<uuid:entry_id>/restore", trash.restore, name="restore_entry"),
     path("entries/<uuid:entry_id>/purge", trash.purge, name="purge_entry"),
 ]

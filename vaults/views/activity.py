@@ -4,7 +4,6 @@ from uuid import UUID
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.urls import path
 from django.views.decorators.http import require_safe
 
 from audit import timeline
@@ -50,9 +49,3 @@ def _tab(request: HttpRequest, reach: Reach, resource: Vault | Entry, filters: F
         "in_audit_log": reads_log and not resource.vault.personal,
     }
     return render(request, "vaults/activity.html", frame(request, resource, "activity") | context)
-
-
-urlpatterns = [
-    path("vaults/<uuid:vault_id>/activity", vault_activity, name="vault_activity"),
-    path("entries/<uuid:entry_id>/activity", entry_activity, name="entry_activity"),
-]

@@ -1,7 +1,8 @@
-from importlib import import_module
 from typing import Any
 
 from django.core.management import BaseCommand
+
+from teams.actions.setup import setup_link_if_needed
 
 
 class Command(BaseCommand):
@@ -9,5 +10,4 @@ class Command(BaseCommand):
     requires_system_checks = ()
 
     def handle(self, *args: Any, **options: Any) -> str | None:
-        link: str | None = import_module("teams.actions.setup").setup_link_if_needed()
-        return link
+        return setup_link_if_needed()
