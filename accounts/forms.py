@@ -3,7 +3,7 @@ from django import forms
 from accounts.models import Policy
 from accounts.models.factors import FACTOR_NAME_LENGTH
 from argon_core.form_fields import CleanedField
-from argon_core.text import clean_name
+from argon_core.text import clean_name, hours_in_words
 
 IDLE_MINUTES = {
     5: "5 minutes",
@@ -13,7 +13,7 @@ IDLE_MINUTES = {
     240: "4 hours",
     480: "8 hours",
 }
-SESSION_HOURS = {8: "8 hours", 24: "1 day", 7 * 24: "7 days", 14 * 24: "14 days", 30 * 24: "30 days"}
+SESSION_HOURS = {hours: hours_in_words(hours) for hours in (8, 24, 7 * 24, 14 * 24, 30 * 24)}
 
 
 class FactorNameForm(forms.Form):

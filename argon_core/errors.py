@@ -44,6 +44,14 @@ class NotFound(Denial):
     status = 404
     code = "not_found"
 
+    def __init__(
+        self,
+        message: str = "That does not exist, or you have no access to it.",
+        *,
+        target_id: UUID | None = None,
+    ) -> None:
+        super().__init__(message, target_id=target_id)
+
 
 class Conflict(Refusal):
     """The state changed since the sender last looked."""

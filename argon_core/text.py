@@ -1,4 +1,4 @@
-"""The one way in which names and addresses are cleaned, wherever they come in."""
+"""The one way in which names and addresses are cleaned, and periods worded."""
 
 import unicodedata
 
@@ -30,3 +30,8 @@ def clean_address(text: str) -> str:
     if len(address) > ADDRESS_LENGTH or not address.isprintable():
         raise ValueError("Enter an email address, such as name@example.com.")
     return address
+
+
+def hours_in_words(hours: int) -> str:
+    count, unit = (hours, "hour") if hours % 24 else (hours // 24, "day")
+    return f"{count} {unit}{'' if count == 1 else 's'}"

@@ -15,8 +15,9 @@ from audit import events, risk, sentences
 from audit.actor import job
 from audit.catalogue import Severity
 from audit.models import Event, Log
-from audit.reading import DAY, cursor_before, events_of, records, scope
+from audit.reading import cursor_before, events_of, records, scope
 from audit.signals import alert
+from audit.timestamps import DAY
 from audit.trail import audited
 
 ALARMING = Q(severity=Severity.CRITICAL) | Q(risk_score__gte=risk.HIGH)

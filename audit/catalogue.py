@@ -15,6 +15,9 @@ class Category(models.IntegerChoices):
     VAULT = 6
 
 
+CATEGORY_NAMES = {category.value: category.name for category in Category}
+
+
 class Severity(models.TextChoices):
     INFO = "info"
     WARNING = "warning"

@@ -4,8 +4,9 @@ import time
 from dataclasses import dataclass
 
 from argon_client.audit.record import iso_time
-from audit.reading import DAY, events_of, scope
+from audit.reading import events_of, scope
 from audit.search import Search
+from audit.timestamps import DAY
 
 MOST_BARS = 60
 MINUTE = DAY // 1440

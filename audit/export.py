@@ -12,7 +12,7 @@ from django.utils import timezone
 from argon_client.audit.record import Record
 from audit import events, spreadsheet
 from audit.actor import Actor
-from audit.catalogue import Action, Category
+from audit.catalogue import CATEGORY_NAMES, Action
 from audit.forms import DownloadForm
 from audit.reading import BATCH, events_of, records, scope
 from audit.search import Search
@@ -26,7 +26,6 @@ CSV_COLUMNS = (
     *("vault_id", "entry_ids", "network", "ip_address", "user_agent", "metadata", "inputs_hash"),
     "outputs_hash",
 )
-CATEGORY_NAMES = {category.value: category.name for category in Category}
 CONTENT_TYPES = {"csv": "text/csv; charset=utf-8", "json": "application/json"}
 
 

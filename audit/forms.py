@@ -3,24 +3,24 @@
 import re
 import time
 from collections.abc import Callable, Mapping
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from ipaddress import ip_network
-from typing import Any
+from typing import Any, get_args
 
 from django import forms
 from django.http import QueryDict
 
 from argon_core.errors import Invalid
 from audit.actor import network_of
-from audit.catalogue import ACTIONS, Category, Severity
-from audit.reading import DAY, Cursor
+from audit.catalogue import ACTIONS, Category, Severity, Status
+from audit.reading import Cursor
 from audit.search import Filters
+from audit.timestamps import DAY, nanoseconds
 
 CONNECTORS = ("web", "api", "cli", "job", "link")
-STATUSES = ("success", "error", "blocked")
+STATUSES = get_args(Status)
 PERIODS = {"24h": 1, "7d": 7, "30d": 30, "90d": 90, "365d": 365}
 LATEST = 2**63 - 1
-UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 COLUMNS = {
     "actor_id": "actor_id",
     "agent_id": "agent_id",
@@ -31,10 +31,6 @@ COLUMNS = {
     "status": "status",
     "network": "network",
 }
-
-
-def nanoseconds(moment: datetime) -> int:
-    return (moment - UNIX_EPOCH) // timedelta(microseconds=1) * 1000
 
 
 class ListField(forms.Field):

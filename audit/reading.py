@@ -17,7 +17,6 @@ from audit import events, keys
 from audit.models import Event
 
 BATCH = 1000
-DAY = 86_400 * 10**9
 
 FIELDS = [field.name for field in Event._meta.fields]
 # Records hold these as text, and making UUIDs of them first would take longer than all the rest.

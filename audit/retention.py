@@ -11,8 +11,9 @@ from audit import events
 from audit.actor import job
 from audit.models import SERVER_LOG_ID, Habit, Log
 from audit.policy import apply_due_retention
-from audit.reading import DAY, cursor_before, events_of, resume_point, scope
+from audit.reading import cursor_before, events_of, resume_point, scope
 from audit.signals import ask, retention_limit
+from audit.timestamps import DAY
 from audit.trail import audited
 from audit.verification import newest_link, upkeep_lock, verify
 

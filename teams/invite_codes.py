@@ -4,17 +4,16 @@ from uuid import UUID
 
 from django.conf import settings
 
+from argon_client.format.typed_secrets import ALPHABET, as_meant, in_fours
 from argon_core import root_secret
 
-_ALPHABET = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"
-_LOOKALIKES = str.maketrans("OIL", "011", "-")
 # 120 bits. Also shorter than an access key, so that the two are told apart.
 _LENGTH = 24
 
 
 def code_for(invite_id: UUID) -> str:
-    code = "".join(_ALPHABET[byte % 32] for byte in root_secret.keyed_hash("invite-code", invite_id.bytes))
-    return "-".join(code[start : start + 4] for start in range(0, _LENGTH, 4))
+    code = "".join(ALPHABET[byte % 32] for byte in root_secret.keyed_hash("invite-code", invite_id.bytes))
+    return in_fours(code[:_LENGTH])
 
 
 def link_for(invite_id: UUID) -> str:
@@ -23,5 +22,4 @@ def link_for(invite_id: UUID) -> str:
 
 
 def hash_code(typed: str) -> bytes:
-    code = "".join(typed.split()).upper().translate(_LOOKALIKES)
-    return root_secret.keyed_hash("invite", code.encode(errors="replace"))
+    return root_secret.keyed_hash("invite", as_meant(typed).encode(errors="replace"))

@@ -13,6 +13,7 @@ from django_otp.models import Device, ThrottlingMixin, TimestampMixin
 from django_otp.oath import TOTP
 
 from accounts.models.users import User
+from argon_client.format.typed_secrets import ALPHABET, as_meant
 from argon_core import root_secret
 
 FACTOR_NAME_LENGTH = 64
@@ -76,7 +77,6 @@ class BackupCodes(EncryptedFactor, TimestampMixin, Device):  # type: ignore[misc
 
     COUNT = 10
     LENGTH = 12
-    ALPHABET = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"
 
     objects: ClassVar[models.Manager["BackupCodes"]] = models.Manager()
 
@@ -88,14 +88,12 @@ class BackupCodes(EncryptedFactor, TimestampMixin, Device):  # type: ignore[misc
         return (self.read_secret() or b"").decode().split()
 
     def renew(self) -> None:
-        codes = (
-            "".join(secrets.choice(self.ALPHABET) for _ in range(self.LENGTH)) for _ in range(self.COUNT)
-        )
+        codes = ("".join(secrets.choice(ALPHABET) for _ in range(self.LENGTH)) for _ in range(self.COUNT))
         self.write_secret(" ".join(codes).encode())
 
     def verify_token(self, token: str) -> bool:
         """The caller saves the row."""
-        typed = token.upper().translate(str.maketrans("OIL", "011")).encode(errors="replace")
+        typed = as_meant(token).encode(errors="replace")
         codes = self.codes
         left = [code for code in codes if not hmac.compare_digest(code.encode(), typed)]
         if left == codes:

@@ -1,12 +1,12 @@
 """The pages before an unlocked session. Their forms run in the browser."""
 
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
-from django.utils.http import url_has_allowed_host_and_scheme
+from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from accounts.callers import optional_caller
 from argon_core.gates import public, while_locked
+from argon_core.redirects import onward_to
 
 
 @public
@@ -14,9 +14,7 @@ from argon_core.gates import public, while_locked
 def sign_in(request: HttpRequest) -> HttpResponse:
     caller = optional_caller(request)
     if caller and caller.unlocked:
-        wanted = request.GET.get("next", "")
-        is_ours = wanted.startswith("/") and url_has_allowed_host_and_scheme(wanted, allowed_hosts=None)
-        return redirect(wanted if is_ours else "/")
+        return onward_to(request.GET.get("next", ""))
     return render(request, "accounts/sign_in.html")
 
 

@@ -18,6 +18,7 @@ from accounts.factors import holding
 from accounts.forms import AppForm, FactorNameForm
 from accounts.models import AuthenticatorApp, Credential, Policy
 from accounts.reauthentication import require_recent_proof
+from argon_client.format.typed_secrets import in_fours
 from argon_core.errors import Invalid
 from argon_core.gates import while_enrolling
 from audit.actor import actor_of
@@ -72,14 +73,10 @@ def _for_scanning(app: AuthenticatorApp) -> dict[str, str]:
     key = base64.b32encode(app.read_secret() or b"").decode()
     uri = f"otpauth://totp/Argon:{quote(app.user.email)}?" + urlencode({"secret": key, "issuer": "Argon"})
     return {
-        "key": _in_fours(key, " "),
+        "key": in_fours(key, " "),
         "uri": uri,
         "qr_code": segno.make(uri).svg_data_uri(scale=4, light="white"),
     }
-
-
-def _in_fours(text: str, separator: str) -> str:
-    return separator.join(text[start : start + 4] for start in range(0, len(text), 4))
 
 
 @require_POST
@@ -115,5 +112,5 @@ def backup_codes(request: HttpRequest) -> HttpResponse:
         factors.renew_backup_codes(actor=actor, user=user)
         messages.success(request, "These are your new codes. The earlier ones no longer work.")
         return redirect("backup_codes")
-    codes = [_in_fours(code, "-") for code in factors.view_backup_codes(actor=actor, user=user)]
+    codes = [in_fours(code) for code in factors.view_backup_codes(actor=actor, user=user)]
     return render(request, "accounts/backup_codes.html", {"codes": codes})

@@ -18,10 +18,9 @@ from argon_site.compliance import diagram, questions, rosters, selections
 from audit import checkpoints, events, export, keys, spreadsheet, verification
 from audit.access import READ_LOG, require
 from audit.actor import Actor
-from audit.forms import nanoseconds
 from audit.models import Log
-from audit.reading import DAY
 from audit.search import Filters
+from audit.timestamps import DAY, nanoseconds
 from audit.trail import audited
 from teams.models import Team
 

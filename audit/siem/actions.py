@@ -21,6 +21,7 @@ from audit.siem.failures import Failure
 from audit.siem.locks import try_lock
 from audit.siem.models import Config, Destination, State
 from audit.siem.protocols import sender_for
+from audit.timestamps import nanoseconds
 from audit.trail import Trail, audited
 
 MOST_DESTINATIONS = 10
@@ -92,7 +93,7 @@ def resume_destination(*, actor: Actor, destination_id: UUID) -> None:
 def backfill_destination(*, actor: Actor, destination_id: UUID, since: datetime | None) -> bool:
     """Moves the cursor back, never forward. Answers whether it moved."""
     with _changing(actor, destination_id) as (trail, destination):
-        cursor = cursor_before(actor.team_id, int(since.timestamp()) * 10**9) if since else Cursor()
+        cursor = cursor_before(actor.team_id, nanoseconds(since)) if since else Cursor()
         if cursor.seq >= resume_point(actor.team_id, destination.cursor):
             return False
         _update(destination, epoch=cursor.epoch, seq=cursor.seq, offered_seq=0, checkpoint_seq=0)

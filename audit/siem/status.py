@@ -1,7 +1,7 @@
 """How far each destination has come, for pages and for retention."""
 
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from functools import cached_property
 from uuid import UUID
 
@@ -11,6 +11,7 @@ from django.utils import timezone
 from audit.jobs import worker_is_running
 from audit.reading import Cursor, events_of, resume_point, scope
 from audit.siem.models import Destination, State
+from audit.timestamps import time_of
 
 # How long errors that may pass by themselves go on before the Admins hear of them.
 PATIENCE = timedelta(minutes=10)
@@ -53,7 +54,7 @@ def status_of(destination: Destination) -> Status:
         first, last = positions.first(), positions.last()
     if not (first and last):
         return Status(destination, 0, None)
-    return Status(destination, last[0] - first[0] + 1, datetime.fromtimestamp(first[1] / 10**9, UTC))
+    return Status(destination, last[0] - first[0] + 1, time_of(first[1]))
 
 
 def failing() -> QuerySet[Destination]:

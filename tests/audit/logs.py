@@ -9,7 +9,8 @@ from uuid import uuid4
 
 from audit import chain, events
 from audit.actor import Actor
-from audit.reading import DAY, Cursor, records_after
+from audit.reading import Cursor, records_after
+from audit.timestamps import DAY
 from audit.trail import audited, create_log
 
 # An action with no effect on risk scores, alerts or verification.

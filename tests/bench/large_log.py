@@ -12,7 +12,7 @@ from audit import chain
 from audit.actor import Actor
 from audit.catalogue import ACTIONS
 from audit.models import Log
-from audit.reading import DAY
+from audit.timestamps import DAY
 from audit.trail import describe
 
 MIX = {

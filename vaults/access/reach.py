@@ -59,7 +59,7 @@ class Reach:
 
     def check(self, resource: R | None, id: UUID, need: Rights) -> R:
         if not resource or not (rights := self.rights(resource)):
-            raise NotFound("That does not exist, or you have no access to it.", target_id=id)
+            raise NotFound(target_id=id)
         for right, message in _LACKING.items():
             if right in need and right not in rights:
                 raise self.forbid(message, resource)

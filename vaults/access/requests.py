@@ -36,7 +36,7 @@ def to_decide(reach: Reach) -> list[AccessRequest]:
 def one_of(found: QuerySet[AccessRequest], id: UUID) -> AccessRequest:
     request = found.filter(id=id).first()
     if not request:
-        raise NotFound("That does not exist, or you have no access to it.", target_id=id)
+        raise NotFound(target_id=id)
     return request
 
 

@@ -46,7 +46,7 @@ def revocable_link(person: Person, id: UUID) -> Link:
 def one_of(shares: QuerySet[S], id: UUID) -> S:
     found = shares.filter(id=id).first()
     if not found:
-        raise NotFound("That does not exist, or you have no access to it.")
+        raise NotFound
     return found
 
 

@@ -106,7 +106,7 @@ def record_grant(
 def _managed_grant(trail: Trail, reach: Reach, grant_id: UUID) -> Grant:
     found = described(Grant.objects.filter(id=grant_id)).first()
     if not found:
-        raise NotFound("That does not exist, or you have no access to it.", target_id=grant_id)
+        raise NotFound(target_id=grant_id)
     managed(trail, reach, found.resource)
     return found
 

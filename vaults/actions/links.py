@@ -10,6 +10,7 @@ from django.utils import timezone
 from argon_core import root_secret
 from argon_core.constraints import unless_taken
 from argon_core.errors import Forbidden, Invalid
+from argon_core.text import hours_in_words
 from audit.actor import Actor
 from audit.trail import audited
 from teams.access import person_of
@@ -19,7 +20,6 @@ from vaults.access import reach_of
 from vaults.access.shares import links, revocable_link
 from vaults.actions.shares import HOLDS_CIPHERTEXT, begin, end, erase, record_share
 from vaults.models import Ending, Link, LinkPolicy
-from vaults.models.oversight import hours_in_words
 from vaults.share_schemas import NewLink
 
 RELEASE_LABEL = "link-release"

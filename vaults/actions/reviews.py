@@ -24,7 +24,7 @@ def review_grant(*, actor: Actor, grant_id: UUID, keep: bool) -> None:
         reach = reach_of(actor)
         grant = described(live_grants().filter(id=grant_id)).first()
         if not grant:
-            raise NotFound("That does not exist, or you have no access to it.", target_id=grant_id)
+            raise NotFound(target_id=grant_id)
         reach.manageable(grant.resource)
         _decide(trail, reach, grant, keep=keep)
         if not keep:

@@ -9,16 +9,12 @@ from django.db.models import Q
 from django.utils import timezone
 
 from accounts.models import User
+from argon_core.text import hours_in_words
 from vaults.models.containers import Vault
 from vaults.models.grants import Rights
 
 REASON_LENGTH = 500
 LONGEST_REQUEST_HOURS = 90 * 24
-
-
-def hours_in_words(hours: int) -> str:
-    count, unit = (hours, "hour") if hours % 24 else (hours // 24, "day")
-    return f"{count} {unit}{'' if count == 1 else 's'}"
 
 
 class AccessRequest(models.Model):

@@ -14,13 +14,14 @@ from django.db.models import F, Max, QuerySet
 from accounts.models import Token, User
 from argon_client.audit.record import Record
 from audit.reading import events_of, records, scope
+from audit.timestamps import time_of
 from teams import access
 from teams.access import Person, person_with
 from teams.models import Role
 from vaults import events
 from vaults.access import Reach
 from vaults.models import Departure, Entry, Version
-from vaults.reports.usage import WITH_LATEST_VERSION, last_per_entry, log_start, names, time_of
+from vaults.reports.usage import WITH_LATEST_VERSION, last_per_entry, log_start, names
 
 WROTE = "Wrote it"
 HOW = {

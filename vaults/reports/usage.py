@@ -1,7 +1,7 @@
 """When people last used entries and vaults, by the team's audit log."""
 
 from collections.abc import Collection
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import NamedTuple
 from uuid import UUID
 
@@ -10,6 +10,7 @@ from django.db.models import Max
 
 from audit.catalogue import Action
 from audit.reading import events_of, scope
+from audit.timestamps import time_of
 from vaults import events
 
 # Each of these hands out, or brings in, the version that is the latest at that moment.
@@ -38,10 +39,6 @@ class Use(NamedTuple):
     seq: int
     at: datetime
     action: str
-
-
-def time_of(timestamp: int | str) -> datetime:
-    return datetime.fromtimestamp(int(timestamp) / 10**9, UTC)
 
 
 def names(actions: Collection[Action]) -> list[str]:

@@ -2,12 +2,11 @@ from uuid import UUID
 
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.urls import reverse
-from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST, require_safe
 
+from argon_core.redirects import onward_to
 from audit.actor import actor_of
 from audit.models import Log
 from vaults.actions import trash
@@ -59,6 +58,4 @@ def _show(request: HttpRequest, place: Vault | Folder) -> HttpResponse:
 
 def _back(request: HttpRequest, message: str) -> HttpResponse:
     messages.success(request, message)
-    address = request.POST.get("next", "")
-    is_ours = address.startswith("/") and url_has_allowed_host_and_scheme(address, allowed_hosts=None)
-    return HttpResponseRedirect(address if is_ours else reverse("home"))
+    return onward_to(request.POST.get("next", ""))

@@ -9,7 +9,7 @@ from uuid import UUID
 
 import orjson
 
-from audit.catalogue import Category
+from audit.catalogue import CATEGORY_NAMES
 from audit.siem.failures import Rejected
 from audit.siem.https import Reply
 from audit.siem.messages import Message
@@ -20,7 +20,6 @@ API_VERSION = "2023-01-01"
 RENEW_EARLY_SECONDS = 120
 LONGEST_TOKEN_SECONDS = 24 * 3600
 BEARER_TOKEN = re.compile(r"[\w.~+/-]+=*", re.ASCII)
-CATEGORY_NAMES = {category.value: category.name for category in Category}
 
 # Azure drops a column that the table lacks, so docs/siem.md lists every one.
 COLUMNS = {

@@ -10,13 +10,14 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods, require_POST
 
 from argon_core.errors import Conflict
+from argon_core.text import hours_in_words
 from audit.actor import actor_of
 from audit.text import storable
 from vaults.access import Reach
 from vaults.access.requests import grant_cut_short, requestable_vaults, requests, to_decide, waiting
 from vaults.actions import access_requests as actions
 from vaults.models import AccessRequest, Grant, Rights
-from vaults.models.oversight import LONGEST_REQUEST_HOURS, REASON_LENGTH, hours_in_words
+from vaults.models.oversight import LONGEST_REQUEST_HOURS, REASON_LENGTH
 from vaults.views.frames import reach_for
 
 OFFERED_HOURS = (1, 4, 24, 7 * 24, 30 * 24, LONGEST_REQUEST_HOURS)

@@ -51,7 +51,7 @@ def of_vault(request: HttpRequest, vault_id: UUID) -> HttpResponse:
     vault = next((each for each in reviewable_vaults(reach) if each.id == vault_id), None)
     if not vault:
         reach.manageable(reach.vault(vault_id))
-        raise NotFound("That does not exist, or you have no access to it.", target_id=vault_id)
+        raise NotFound(target_id=vault_id)
     review = AccessReview(vault.team_id, [vault])
     wording = Wording(reach, [use.grant.resource for use in review.grants])
     rows = [

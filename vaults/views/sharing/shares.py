@@ -12,10 +12,10 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from argon_core.fields import to_base64
+from argon_core.text import hours_in_words
 from teams.models import Role
 from vaults.access.shares import Standing, copies, links, waiting_copies
 from vaults.models import Copy, Ending, Entry, Link, LinkPolicy, Rights, Share
-from vaults.models.oversight import hours_in_words
 from vaults.views.frames import frame, reach_for
 from vaults.views.team.choices import candidates
 

@@ -1,0 +1,8 @@
+from django.http import HttpResponseRedirect
+from django.utils.http import url_has_allowed_host_and_scheme
+
+
+def onward_to(wanted: str) -> HttpResponseRedirect:
+    """For an address that the request names. One that leaves this site leads home instead."""
+    is_ours = wanted.startswith("/") and url_has_allowed_host_and_scheme(wanted, allowed_hosts=None)
+    return HttpResponseRedirect(wanted if is_ours else "/")
