@@ -8,6 +8,7 @@ from django.http import HttpRequest
 from django.utils import timezone
 
 from accounts.models import Session, Token, User
+from accounts.signals import user_active
 from argon_core import root_secret
 from argon_core.database.prepared import Parameter, Prepared
 from argon_core.errors import SignInNeeded
@@ -78,6 +79,8 @@ def note_activity(session: Session) -> None:
         Session.objects.filter(id=session.id).update(unlock_nonce=None, last_seen_at=now)
     elif idle > SEEN_PRECISION:
         Session.objects.filter(id=session.id).update(last_seen_at=now)
+        if session.unlock_nonce:
+            user_active.send(Session, user_id=session.user_id)
 
 
 @Prepared

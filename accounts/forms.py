@@ -2,6 +2,7 @@ from django import forms
 
 from accounts.models import Policy
 from accounts.models.factors import FACTOR_NAME_LENGTH
+from accounts.models.policy import EMERGENCY_WAITS
 from argon_core.form_fields import CleanedField
 from argon_core.text import clean_name, hours_in_words
 
@@ -33,6 +34,7 @@ class PolicyForm(forms.ModelForm[Policy]):
     minimum_length = forms.IntegerField(min_value=10, max_value=64)
     idle_lock_minutes = forms.TypedChoiceField(label="Lock when idle for", choices=IDLE_MINUTES, coerce=int)
     session_hours = forms.TypedChoiceField(label="Sign out after", choices=SESSION_HOURS, coerce=int)
+    emergency_wait_days = forms.TypedChoiceField(label="Shortest wait", choices=EMERGENCY_WAITS, coerce=int)
 
     class Meta:
         model = Policy
@@ -42,4 +44,6 @@ class PolicyForm(forms.ModelForm[Policy]):
             "minimum_strength",
             "idle_lock_minutes",
             "session_hours",
+            "allow_emergency_access",
+            "emergency_wait_days",
         )

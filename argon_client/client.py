@@ -2,6 +2,7 @@
 
 from .api import Api
 from .flows.copies import Copies
+from .flows.emergency import Emergency
 from .flows.entries import Entries
 from .flows.grants import Grants
 from .flows.groups import Groups
@@ -25,6 +26,7 @@ class Client(Session):
         self.groups = Groups(self)
         self.members = Members(self)
         self.invites = Invites(self)
+        self.emergency = Emergency(self)
         self.services = Services(self)
         self.copies = Copies(self)
         self.links = Links(self)

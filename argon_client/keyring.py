@@ -1,15 +1,26 @@
 """The keys that one user or service account can reach, opened from envelopes when first needed."""
 
 from collections.abc import Iterable
+from copy import copy
 from typing import NamedTuple, Self
 from uuid import UUID
 
 from .format.certificates import Certificate
 from .format.documents import Document
-from .format.envelopes import Envelope, Place, sender_of, unseal, unwrap, verify_possession, verify_sealed
+from .format.envelopes import (
+    Envelope,
+    Place,
+    sender_of,
+    unseal,
+    unseal_in_emergency,
+    unwrap,
+    verify_possession,
+    verify_sealed,
+)
 from .format.errors import FormatError
 from .format.keys import PRINCIPALS, SHARED, Key, Kind
 from .format.versions import Version, read_version
+from .resources import Target
 from .trust import Trust
 
 
@@ -72,6 +83,23 @@ class Keyring:
             raise FormatError("A key in your personal vault did not come from that vault.")
         return key
 
+    def emergency_envelope(self, vault: UUID) -> Envelope | None:
+        """Unchecked."""
+        name = self._newest.get((Kind.PERSONAL, vault))
+        envelope = self._envelopes[name].get(self.own_key.id) if name else None
+        return envelope if envelope and envelope.is_sealed else None
+
+    def entrusted(self, vault: UUID, owner: Target) -> "Keyring":
+        """Opens someone else's personal vault in a keyring of its own, so this one never has its keys."""
+        sender = self.trust.chosen(Kind.USER, owner.id, owner.name, owner.address)
+        envelope = self.emergency_envelope(vault)
+        if envelope is None:
+            raise FormatError("You have no key for this personal vault.")
+        key = unseal_in_emergency(envelope.blob, envelope.place, self.own_key, sender)
+        apart = copy(self)
+        apart._opened = {KeyName.of(each): each for each in (self.own_key, key)}
+        return apart
+
     def _open(self, name: KeyName, tried: set[KeyName]) -> Key:
         if name in self._opened:
             return self._opened[name]
@@ -103,15 +131,19 @@ class Keyring:
 
     def comes_down(self, key: Key, ancestor: Key) -> bool:
         """Whether wrapped envelopes lead from `ancestor` to `key`. Only a holder of both can make them."""
+        return ancestor in self._at_and_above(key)
+
+    def is_personal(self, key: Key) -> bool:
+        """Whether this is the key of one of the user's personal vaults, or comes down from one."""
+        return any(above.kind is Kind.PERSONAL for above in self._at_and_above(key))
+
+    def _at_and_above(self, key: Key) -> Iterable[Key]:
         seen, pending = {key}, [key]
         while pending:
-            lower = pending.pop()
-            if lower == ancestor:
-                return True
+            yield (lower := pending.pop())
             holders = set(self._wrapping(lower)) - seen
             seen |= holders
             pending += holders
-        return False
 
     def _wrapping(self, key: Key) -> Iterable[Key]:
         for holder_id, envelope in self._envelopes.get(KeyName.of(key), {}).items():
@@ -134,6 +166,9 @@ class Keyring:
         if envelope is None:
             return False
         try:
+            # A contact who was let in holds a personal key too, so holding it is not enough.
+            if key.kind is Kind.PERSONAL and sender_of(envelope.blob) != self.own_key.id:
+                return False
             sender = self.trust.signing_key_of_author(sender_of(envelope.blob))
             verify_sealed(envelope.blob, envelope.place, sender)
             verify_possession(envelope.blob, key, holder)

@@ -30,6 +30,8 @@ class Session:
         self.me = me
         self.generations: dict[str, int] = {}
         self.personal_vaults: set[UUID] = set()
+        # The owners of the vaults that emergency access has opened.
+        self.entrusted_by: dict[UUID, Target] = {}
         # What a change left undone although it succeeded, in words for the user.
         self.warnings: list[str] = []
         self.pin_root(unlock_keyring(b64decode(me["keyring"]), key))
@@ -37,6 +39,7 @@ class Session:
     def pin_root(self, pin: Pin) -> None:
         self.trust = Trust(pin, self.key, self.generations)
         self._keyring: Keyring | None = None
+        self._apart: dict[UUID, Keyring] = {}
 
     @property
     def id(self) -> UUID:
@@ -63,7 +66,7 @@ class Session:
         if self._keyring is None:
             keyring = Keyring(self.key, self.trust)
             wire.absorb(keyring, self.api.get("/keys"))
-            self._keyring = keyring
+            self._keyring, self._apart = keyring, {}
         return self._keyring
 
     def forget_keys(self) -> None:
@@ -96,6 +99,26 @@ class Session:
 
         return self.with_keys(attempt)
 
+    def places(self) -> Document:
+        places: Document = self.api.get("/vaults")
+        self.personal_vaults.update(UUID(row["id"]) for row in places["vaults"] if row["personal"])
+        self.entrusted_by = {
+            UUID(row["id"]): Target(Kind.USER, UUID(row["owner"]), shown["name"], shown["address"])
+            for row in places["vaults"]
+            if (shown := row["entrusted_by"])
+        }
+        return places
+
+    def reading(self, vault: UUID) -> Keyring:
+        """The keys to read a vault's entries with. Writing uses `keyring` alone."""
+        if self.keyring.emergency_envelope(vault) and vault not in self.entrusted_by:
+            self.places()
+        if vault not in self.entrusted_by:
+            return self.keyring
+        if vault not in self._apart:
+            self._apart[vault] = self.keyring.entrusted(vault, self.entrusted_by[vault])
+        return self._apart[vault]
+
     def personal(self, vault: UUID) -> UUID | None:
         """The vault's id if its key or the server says that it is personal, as then stricter rules hold."""
         return vault if vault in self.personal_vaults or self.keyring.has(Kind.PERSONAL, vault) else None
@@ -110,8 +133,8 @@ class Session:
 
     def container_key(self, container: Container, id: str) -> Key:
         """One generation of a vault's or folder's key, to read with."""
-        personal = self.personal(container.vault)
-        return self.keyring.key(id, self._kind(container), container.id, personal_vault=personal)
+        keyring, personal = self.reading(container.vault), self.personal(container.vault)
+        return keyring.key(id, self._kind(container), container.id, personal_vault=personal)
 
     def _kind(self, container: Container) -> Kind:
         return (

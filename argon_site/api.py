@@ -19,6 +19,7 @@ from teams.api import groups, team
 from vaults.api import (
     containers,
     copies,
+    emergency,
     files,
     grants,
     joining,
@@ -74,6 +75,7 @@ for module in (writing, keys, containers, files, grants, service_accounts, copie
     api.add_router("", module.router)
 for module in (sessions, passkeys, recovery, profile, certificates, joining, team, groups, people, resetting):
     api.add_router("", module.router)
+api.add_router("", emergency.router)
 api.add_router("/audit", audit.router, auth=AUDIT_READER)
 
 

@@ -8,4 +8,5 @@ class VaultsConfig(AppConfig):
 
     def ready(self) -> None:
         import_module("vaults.audit_receivers")
+        import_module("vaults.emergency.receivers")
         import_module("vaults.receivers")

@@ -1,6 +1,12 @@
 from celery import shared_task
 
 from vaults.actions import access_requests, expiry, files, offboarding, retention, shares
+from vaults.emergency import clocks
+
+
+@shared_task
+def send_emergency_news() -> None:
+    clocks.send_news()
 
 
 @shared_task
@@ -34,6 +40,7 @@ def lapse_overdue_requests() -> None:
 
 
 SCHEDULE = {
+    "Warn of emergency access": {"task": send_emergency_news.name, "schedule": 60},
     "Delete dead links and copies": {"task": delete_dead_shares.name, "schedule": 300},
     "Close unanswered access requests": {"task": lapse_overdue_requests.name, "schedule": 3600},
     "Delete expired trash and versions": {"task": delete_expired_trash_and_versions.name, "schedule": 3600},

@@ -6,6 +6,7 @@ from django.db.models.functions import Least
 from accounts import events
 from accounts.factors import holding
 from accounts.models import Policy, Session, User
+from accounts.signals import policy_changed
 from argon_core.errors import Invalid
 from audit import access
 from audit.actor import Actor
@@ -30,6 +31,7 @@ def set_policy(*, actor: Actor, values: Mapping[str, object]) -> None:
         policy.save()
         _apply_to_sessions(policy)
         trail.record(events.POLICY_CHANGED, metadata={"changes": changes})
+        policy_changed.send(Policy, trail=trail, policy=policy)
 
 
 def _apply_to_sessions(policy: Policy) -> None:

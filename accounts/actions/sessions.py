@@ -14,6 +14,7 @@ from accounts.callers import SESSION_PREFIX, Caller, acting_as, hash_bearer
 from accounts.factors import holding, passkeys
 from accounts.factors.schemas import Assertion, SecondFactor
 from accounts.models import Policy, Session, ThrottledAttempts, User
+from accounts.signals import user_active
 from accounts.user_agents import device_name
 from argon_core.errors import NotFound, SignInNeeded
 from audit.actor import Actor, job
@@ -43,6 +44,8 @@ def start_session(
         expires_at=timezone.now() + policy.session_lifetime,
     )
     User.objects.filter(id=user.id).update(last_login=timezone.now())
+    if not locked:
+        user_active.send(Session, user_id=user.id)
     metadata = {**_naming(session), "method": method, "second_factor": second_factor}
     trail.record(events.LOGIN_SUCCESS, target_id=user.id, resource_name=user.name, metadata=metadata)
     return Caller(user, bearer, session=session)
@@ -128,6 +131,7 @@ def _note_proof(trail: Trail, session: Session, method: str) -> None:
     session.unlock_nonce = stored.unlock_nonce or secrets.token_bytes(16)
     session.proven_at = session.last_seen_at = timezone.now()
     session.save(update_fields=["unlock_nonce", "proven_at", "last_seen_at"])
+    user_active.send(Session, user_id=session.user_id)
     trail.record(event, target_id=session.user_id, metadata={**_naming(session), "method": method})
 
 

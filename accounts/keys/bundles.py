@@ -132,7 +132,9 @@ def _stored(pairs: set[Pair]) -> set[Pair]:
 
 
 def _check_envelope(blob: bytes, key: Key, holder: Key, sender: Key | None) -> None:
-    wrapped = holder.kind in CONTAINERS or key.kind == Kind.PERSONAL or key.subject_id == holder.subject_id
+    # A personal key is wrapped for its owner, and sealed for an emergency contact.
+    for_owner = key.kind == Kind.PERSONAL and holder == sender
+    wrapped = holder.kind in CONTAINERS or for_owner or key.subject_id == holder.subject_id
     if len(blob) != (WRAPPED_BYTES if wrapped else SEALED_BYTES) or blob[0] != 1:
         raise Invalid("An envelope has the wrong form.")
     if wrapped:

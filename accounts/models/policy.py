@@ -3,6 +3,8 @@ from uuid import UUID
 
 from django.db import models
 
+EMERGENCY_WAITS = {1: "1 day", 2: "2 days", 3: "3 days", 7: "7 days", 14: "14 days", 30: "30 days"}
+
 
 class Policy(models.Model):
     """What a team asks of its members' accounts. A team without a row has the defaults."""
@@ -19,6 +21,8 @@ class Policy(models.Model):
     minimum_strength = models.PositiveSmallIntegerField(choices=Strength, default=Strength.GOOD)
     idle_lock_minutes = models.PositiveIntegerField(default=60)
     session_hours = models.PositiveIntegerField(default=14 * 24)
+    allow_emergency_access = models.BooleanField(default=True)
+    emergency_wait_days = models.PositiveSmallIntegerField(default=1)
 
     @classmethod
     def of(cls, team_id: UUID) -> "Policy":
@@ -31,3 +35,8 @@ class Policy(models.Model):
     @property
     def session_lifetime(self) -> timedelta:
         return timedelta(hours=self.session_hours)
+
+    @property
+    def emergency_wait(self) -> timedelta:
+        """The shortest that a member can choose."""
+        return timedelta(days=self.emergency_wait_days)

@@ -61,7 +61,8 @@ class Entries:
             container, asked = wire.read_container(row), number or stored["number"]
             signed = stored | {"author": stored["author_key"]}
             version = wire.read_version_at(signed, entry=id, type=row["type"], number=asked)
-            overview, details = keyring.read(version, personal_vault=session.personal(container.vault))
+            reading = session.reading(container.vault)
+            overview, details = reading.read(version, personal_vault=session.personal(container.vault))
             header = version.header
             author = session.name if header.author == session.key.id else session.trust.name_of(header.author)
             place = (id, header.type, container, asked, row["tags"], overview)

@@ -59,7 +59,7 @@ class _Rows:
 
     def _through_keyring(self, id: UUID, container: Container, row: Document) -> Document:
         """For an entry that is shared by itself, was re-keyed, or lay in a folder that is gone."""
-        keyring = self.session.keyring
+        keyring = self.session.reading(container.vault)
         keyring.add(wire.read_entry_envelopes(id, row))
         key = keyring.key(row["key"], Kind.ENTRY, id, personal_vault=self.session.personal(container.vault))
         blob = a2b_base64(row["overview"])

@@ -9,7 +9,7 @@ from .. import wire
 from ..errors import ApiError
 from ..format.certificates import Certificate, issue_certificate
 from ..format.documents import Document
-from ..format.envelopes import Envelope, seal, wrap
+from ..format.envelopes import Envelope, seal, seal_for_emergency, wrap
 from ..format.errors import FormatError
 from ..format.keys import ALWAYS_HELD_BY, CONTAINERS, PRINCIPALS, SHARED, Key, Kind
 from ..session import Session
@@ -45,7 +45,7 @@ class _Rekeying:
             raise FormatError("The server asks to replace a key that is not the newest.")
         successor = outgoing.successor()
         holders = [wire.read_subject(each) for each in step["holders"]]
-        false = [holder for holder in holders if self._is_false(outgoing, *holder)]
+        false = [holder for holder in holders if self._is_false(outgoing, *holder, holders)]
         envelopes = [self._pass_on(outgoing, successor, *holder) for holder in holders if holder not in false]
         if outgoing.kind in PRINCIPALS:
             self._add_principal(outgoing, successor, step["name"])
@@ -55,14 +55,23 @@ class _Rekeying:
         self.successors[subject] = successor
         self.dropped += [{"subject": outgoing.subject, "holder": id} for _, id in false]
 
-    def _is_false(self, outgoing: Key, kind: Kind, subject: UUID) -> bool:
+    def _is_false(self, outgoing: Key, kind: Kind, subject: UUID, holders: list[tuple[Kind, UUID]]) -> bool:
         trust = self.session.trust
-        if outgoing.kind is Kind.PERSONAL or kind in CONTAINERS or ALWAYS_HELD_BY.get(outgoing.kind) is kind:
+        if kind in CONTAINERS or ALWAYS_HELD_BY.get(outgoing.kind) is kind:
             return False
+        if (outgoing.kind, subject) == (Kind.PERSONAL, self.session.id):
+            return False
+        if self._lies_in_personal_vault(holders):
+            return True
         return not (
             trust.is_certified(kind, subject)
             and self.keyring.is_held_by(outgoing, trust.recipient(kind, subject))
         )
+
+    def _lies_in_personal_vault(self, holders: list[tuple[Kind, UUID]]) -> bool:
+        """A contact who was let in knows the keys inside a personal vault, and could seal them for anyone."""
+        parents = (self.keyring.newest(kind, subject) for kind, subject in holders if kind in CONTAINERS)
+        return any(map(self.keyring.is_personal, parents))
 
     def _add_principal(self, outgoing: Key, successor: Key, name: str) -> None:
         trust = self.session.trust
@@ -92,8 +101,8 @@ class _Rekeying:
         if (outgoing.kind, subject) == (Kind.PERSONAL, self.session.id):
             return wrap(successor, self.session.key)
         holder = self.session.trust.recipient(kind, subject)
-        if outgoing.kind is Kind.PERSONAL and not self.keyring.is_held_by(outgoing, holder):
-            raise FormatError(f"“{holder.name}” is said to have access that nobody gave.")
+        if outgoing.kind is Kind.PERSONAL:
+            return seal_for_emergency(successor, holder, self.session.key)
         return seal(successor, self.described.get((kind, subject), holder), self.session.key)
 
 

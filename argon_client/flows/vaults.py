@@ -26,12 +26,11 @@ class Vaults:
 
     def all(self) -> list[Named]:
         """Every vault and folder in which something can be read."""
-        places = self.session.api.get("/vaults")
+        places = self.session.places()
         vaults = {
-            row["id"]: Named(Container(UUID(row["id"])), (row["name"],), row["personal"], row["rights"])
+            row["id"]: Named(Container(UUID(row["id"])), (_name(row),), row["personal"], row["rights"])
             for row in places["vaults"]
         }
-        self.session.personal_vaults.update(each.container.id for each in vaults.values() if each.personal)
         found = list(vaults.values())
         for row in places["folders"]:
             vault = vaults[row["vault"]]
@@ -98,6 +97,12 @@ class Vaults:
         self.session.api.delete(_path(container))
         if then_rekey and container.folder:
             rekey(self.session)
+
+
+def _name(vault: Document) -> str:
+    """Most personal vaults have one name, and a path must go on meaning one's own."""
+    owner = vault["entrusted_by"]
+    return f"{owner['address']}:{vault['name']}" if owner else str(vault["name"])
 
 
 def _path(container: Container) -> str:

@@ -66,6 +66,11 @@ def may_seal(kind: Kind, holder: Kind) -> bool:
     return holder in _SEALED_HOLDERS.get(kind, ())
 
 
+def _may_entrust(kind: Kind, holder: Kind) -> bool:
+    """Kept apart from `may_seal`, so that no ordinary path makes or accepts an emergency envelope."""
+    return (kind, holder) == (Kind.PERSONAL, Kind.USER)
+
+
 def _require(allowed: bool, kind: Kind, how: str, holder: Kind) -> None:
     if not allowed:
         raise FormatError(f"A key of the kind “{kind}” is never {how} this key of the kind “{holder}”.")
@@ -114,9 +119,18 @@ def _proof(key: Key, info: bytes, hpke: bytes) -> bytes:
 
 
 def seal(key: Key, holder: Certificate, sender: Key) -> Envelope:
+    _require(may_seal(key.kind, holder.kind), key.kind, "sealed for", holder.kind)
+    return _seal_and_sign(key, holder, sender)
+
+
+def seal_for_emergency(key: Key, contact: Certificate, owner: Key) -> Envelope:
+    _require(_may_entrust(key.kind, contact.kind), key.kind, "entrusted to", contact.kind)
+    return _seal_and_sign(key, contact, owner)
+
+
+def _seal_and_sign(key: Key, holder: Certificate, sender: Key) -> Envelope:
     from . import xwing  # Slow to import, and of no use to those who only verify.
 
-    _require(may_seal(key.kind, holder.kind), key.kind, "sealed for", holder.kind)
     place = Place.of(key, holder.key)
     info = place.context("sealed", sender.id)
     hpke = xwing.encrypt(holder.sealing_public, key.secret, info)
@@ -145,9 +159,21 @@ def verify_possession(blob: bytes, key: Key, holder: str) -> None:
 
 
 def unseal(blob: bytes, place: Place, holder: Key, sender_signing_public: bytes) -> Key:
+    _require(may_seal(place.kind, holder.kind), place.kind, "sealed for", holder.kind)
+    return _verify_and_decrypt(blob, place, holder, sender_signing_public)
+
+
+def unseal_in_emergency(blob: bytes, place: Place, contact: Key, owner: Certificate) -> Key:
+    allowed = _may_entrust(place.kind, contact.kind) and owner.subject != contact.subject
+    _require(allowed, place.kind, "entrusted to", contact.kind)
+    if sender_of(blob) != owner.key:
+        raise FormatError("This emergency key does not come from the vault's owner.")
+    return _verify_and_decrypt(blob, place, contact, owner.signing_public)
+
+
+def _verify_and_decrypt(blob: bytes, place: Place, holder: Key, sender_signing_public: bytes) -> Key:
     from . import xwing  # Slow to import, and of no use to those who only verify.
 
-    _require(may_seal(place.kind, holder.kind), place.kind, "sealed for", holder.kind)
     verify_sealed(blob, place, sender_signing_public)
     sealed = _split(blob)
     secret = xwing.decrypt(holder.derive("sealing"), sealed.hpke, place.context("sealed", sealed.sender))

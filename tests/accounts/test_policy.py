@@ -11,7 +11,14 @@ from tests.accounts.authenticators import add_app, add_passkey, password_token, 
 from tests.audit.logs import read
 from tests.cast import refusal
 
-USUAL = {"minimum_length": 10, "minimum_strength": 3, "idle_lock_minutes": 60, "session_hours": 336}
+USUAL = {
+    "minimum_length": 10,
+    "minimum_strength": 3,
+    "idle_lock_minutes": 60,
+    "session_hours": 336,
+    "allow_emergency_access": "on",
+    "emergency_wait_days": 1,
+}
 FIREFOX = "Mozilla/5.0 (Windows NT 10.0; rv:140.0) Gecko/20100101 Firefox/140.0"
 
 

@@ -31,6 +31,9 @@ def build(cast):
         "grant": keeper.grants.give(folder, bystander.target),
         "personal_vault": keeper.personal_vault.id,
         "personal_entry": keeper.entries.create(keeper.personal_vault, "Mine").id,
+        "emergency_access": keeper.emergency.name_contact(
+            bystander.target, [keeper.personal_vault], wait_days=7
+        ),
         "group": group.id,
         "service": keeper.services.create("Deploy")[0].id,
         "copy": keeper.copies.send(entry, bystander.target),

@@ -13,6 +13,7 @@ from audit.actor import Actor
 from teams.access import Person, person_of
 from teams.models import Role
 from vaults.access.rules import is_steward, live_grants, resolve
+from vaults.emergency.clocks import opened_for
 from vaults.models import Entry, Folder, Grant, Resource, Rights, Vault
 
 R = TypeVar("R", bound=Resource)
@@ -42,7 +43,19 @@ class Reach:
                 granted[resource_id] |= rights
         return dict(granted)
 
+    @cached_property
+    def entrusted_ids(self) -> frozenset[UUID]:
+        """Other people's personal vaults that emergency access has opened to them."""
+        person = self.person
+        is_eligible = person.confirmed and not person.is_service
+        return opened_for(person.id, person.team_id) if is_eligible else frozenset()
+
+    def is_entrusted(self, vault: Vault) -> bool:
+        return vault.personal and vault.owner_id != self.person.id and vault.id in self.entrusted_ids
+
     def rights(self, resource: Resource) -> Rights:
+        if self.is_entrusted(resource.vault):
+            return Rights.READ
         return resolve(self.person, resource.vault, (self.granted.get(id, 0) for id in resource.lineage))
 
     def may_manage(self, resource: Resource) -> bool:
@@ -112,6 +125,8 @@ class Reach:
 
     def manageable(self, resource: R) -> R:
         self.check(resource, resource.id, Rights.READ)
+        if self.is_entrusted(resource.vault):
+            raise self.forbid("Emergency access lets you read this, but not share it.", resource)
         if resource.vault.personal:
             raise self.forbid(
                 "A personal vault is yours alone. Move this to a team vault to share it.", resource
@@ -120,10 +135,13 @@ class Reach:
             raise self.forbid(_LACKING[Rights.ADMIN], resource)
         return resource
 
+    def own_vaults(self) -> QuerySet[Vault]:
+        return Vault.objects.filter(personal=True, owner=self.person.id, set_aside=False)
+
     def vaults(self) -> QuerySet[Vault]:
         """Those that they can read as a whole."""
         person = self.person
-        readable = Q(personal=True, owner=person.id, set_aside=False)
+        readable = Q(personal=True, owner=person.id, set_aside=False) | Q(id__in=self.entrusted_ids)
         if person.confirmed:
             admitted = Q() if person.role >= Role.ADMIN else Q(owner=person.id) | Q(id__in=list(self.granted))
             readable |= Q(admitted, personal=False, team=person.team_id)

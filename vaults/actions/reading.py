@@ -61,6 +61,8 @@ def open_entries(
         entries = reach.these_entries(entry_ids)
         if purpose == "export":
             for entry in entries:
+                if reach.is_entrusted(entry.vault):
+                    raise reach.forbid("Emergency access lets you read this, but not export it.", entry.vault)
                 if not entry.vault.personal and Rights.ADMIN not in reach.rights(entry):
                     raise reach.forbid(
                         "Exporting from a team vault needs the right to manage it.", entry.vault

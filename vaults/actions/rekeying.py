@@ -22,6 +22,7 @@ from teams.models import Role
 from vaults import events
 from vaults.access import Reach, reach_of
 from vaults.actions.expiry import sweep
+from vaults.emergency.ending import uncover
 from vaults.models import Entry, Folder, Grant, Resource, Rights, Vault
 from vaults.recording import record
 from vaults.schemas import Dropped
@@ -135,13 +136,16 @@ def _can_rekey(reach: Reach, key: Key, resource: Resource | None) -> bool:
 def _drop(trail: Trail, step: Step, holder_id: UUID) -> None:
     """One false envelope must not hold up a re-keying. Whoever should have the key can be given it again."""
     kind, holder_kind = Kind(step.outgoing.kind), step.holders[holder_id]
-    if kind is Kind.PERSONAL or holder_kind not in PRINCIPALS or ALWAYS_HELD_BY.get(kind) is holder_kind:
+    is_owner = kind is Kind.PERSONAL and holder_id == trail.actor.id
+    if is_owner or holder_kind not in PRINCIPALS or ALWAYS_HELD_BY.get(kind) is holder_kind:
         raise Invalid("That holder cannot be left out.", field="dropped")
     holder = Key.objects.filter(subject_id=holder_id, certificate__isnull=False).order_by("generation").last()
     metadata = {"holder": "an unknown key", "holder_id": str(holder_id)}
     if holder:
         with suppress(FormatError):
             metadata["holder"] = certificate_of(holder).name
+    if kind is Kind.PERSONAL and step.resource:
+        uncover(trail, step.resource.vault, contact=holder_id)
     if step.resource:
         record(trail, events.HOLDER_DROPPED, step.resource, metadata)
     else:

@@ -13,6 +13,7 @@ from vaults import events
 from vaults.access import reach_of
 from vaults.actions.ending_invites import void_unbacked_invites
 from vaults.actions.trash import destroy_entries
+from vaults.emergency.ending import uncover
 from vaults.models import Entry, Folder, Grant, Rights, Vault
 from vaults.recording import record
 
@@ -53,6 +54,7 @@ def destroy_vaults(trail: Trail, vaults: Collection[Vault]) -> None:
     for vault in vaults:
         entry_ids = list(Entry.objects.filter(vault=vault).values_list("id", flat=True))
         record(trail, events.VAULT_DELETED, vault, {"entries": len(entry_ids)})
+        uncover(trail, vault)
         destroy_entries(entry_ids)
         folders = Folder.objects.filter(vault=vault)
         staleness.destroy([vault.id, *folders.values_list("id", flat=True)])

@@ -12,7 +12,7 @@ from argon_core.fields import Schema
 from audit.actor import actor_of
 from teams.access import Person
 from teams.api.team import Named
-from vaults.access import reach_of
+from vaults.access import Reach, reach_of
 from vaults.access.audience import effect_of_move
 from vaults.actions import folders, vaults
 from vaults.models import Folder, Vault
@@ -21,12 +21,18 @@ from vaults.schemas import BATCH, NewFolder, NewVault
 router = Router(tags=["Vaults and folders"])
 
 
+class Entruster(Schema):
+    name: str
+    address: str
+
+
 class VaultOut(Schema):
     id: UUID
     name: str
     personal: bool
     owner: UUID
     rights: Annotated[int, Field(description="0 where only some of its folders or entries are shared.")]
+    entrusted_by: Annotated[Entruster | None, Field(description="Its owner, if read by emergency access.")]
 
 
 class FolderOut(Schema):
@@ -95,10 +101,7 @@ def places(request: HttpRequest) -> Places:
     holding = Q(id__in={*reach.vault_ids, *(folder.vault_id for folder in readable.values())})
     found = Vault.objects.filter(holding | Q(id__in=shared_entries.values("vault"))).order_by("name")
     return Places(
-        vaults=[
-            VaultOut(id=v.id, name=v.name, personal=v.personal, owner=v.owner_id, rights=reach.rights(v))
-            for v in found
-        ],
+        vaults=[_describe(reach, vault) for vault in found],
         folders=[
             FolderOut(
                 id=folder.id,
@@ -110,6 +113,18 @@ def places(request: HttpRequest) -> Places:
             )
             for folder in readable.values()
         ],
+    )
+
+
+def _describe(reach: Reach, vault: Vault) -> VaultOut:
+    owner = vault.owner if reach.is_entrusted(vault) else None
+    return VaultOut(
+        id=vault.id,
+        name=vault.name,
+        personal=vault.personal,
+        owner=vault.owner_id,
+        rights=reach.rights(vault),
+        entrusted_by=Entruster(name=owner.name, address=owner.email or "") if owner else None,
     )
 
 

@@ -1,4 +1,5 @@
 from vaults.models.containers import Folder, Vault
+from vaults.models.emergency import EmergencyAccess
 from vaults.models.entries import Entry, Favorite, Version
 from vaults.models.files import File, FileChunk
 from vaults.models.grants import Grant, Resource, Rights
@@ -9,6 +10,7 @@ __all__ = [
     "AccessRequest",
     "Copy",
     "Departure",
+    "EmergencyAccess",
     "Ending",
     "Entry",
     "Favorite",

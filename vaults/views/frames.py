@@ -73,6 +73,14 @@ class Frame:
     def may_manage(self) -> bool:
         return self.reach.may_manage(self.resource)
 
+    @property
+    def is_entrusted(self) -> bool:
+        return self.reach.is_entrusted(self.resource.vault)
+
+    @property
+    def emergency_contacts(self) -> list[str]:
+        return sorted(self.resource.vault.emergency_access.values_list("contact__name", flat=True))
+
     @cached_property
     def above(self) -> list[Vault | Folder]:
         """What holds it, from the top down, as far as the person may know."""

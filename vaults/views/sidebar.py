@@ -16,6 +16,7 @@ from vaults.views.frames import address_of
 class Branch:
     place: Vault | Folder
     writable: bool
+    name: str
     trail: str
     entries: int = 0
     trashed: int = 0
@@ -34,13 +35,14 @@ class Branch:
 class Sidebar:
     def __init__(self, reach: Reach) -> None:
         self.vaults: list[Branch] = []
+        self.entrusted: list[Branch] = []
         self.shared_folders: list[Branch] = []
         self.entries = self.shared_entries = 0
         self.favorites = reach.entries().filter(favorites__user=reach.person.id).count()
         self._reach = reach
         self._branches: dict[UUID, Branch] = {}
         for vault in sorted(reach.vaults(), key=lambda vault: (not vault.personal, vault.name.casefold())):
-            self.vaults.append(self._add(vault, None))
+            (self.entrusted if reach.is_entrusted(vault) else self.vaults).append(self._add(vault, None))
         for folder in sorted(reach.folders(), key=lambda folder: (len(folder.path), folder.name.casefold())):
             parent = self._branches.get(folder.parent_id or folder.vault_id)
             (parent.children if parent else self.shared_folders).append(self._add(folder, parent))
@@ -48,8 +50,11 @@ class Sidebar:
         self._note_expiries()
 
     def _add(self, place: Vault | Folder, parent: Branch | None) -> Branch:
-        trail = f"{parent.trail} / {place.name}" if parent else place.name
-        self._branches[place.id] = Branch(place, Rights.WRITE in self._reach.rights(place), trail)
+        name = place.name
+        if isinstance(place, Vault) and self._reach.is_entrusted(place):
+            name = f"{place.owner.name}’s {name}"
+        trail = f"{parent.trail} / {name}" if parent else name
+        self._branches[place.id] = Branch(place, Rights.WRITE in self._reach.rights(place), name, trail)
         return self._branches[place.id]
 
     def _count(self) -> None:

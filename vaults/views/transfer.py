@@ -45,7 +45,7 @@ def health_page(request: HttpRequest) -> HttpResponse:
 
 
 def _vaults(reach: Reach) -> list[Vault]:
-    return list(reach.vaults().order_by("-personal", "name"))
+    return list(reach.vaults().exclude(id__in=reach.entrusted_ids).order_by("-personal", "name"))
 
 
 def _writable_places(reach: Reach) -> list[tuple[list[str], Vault | Folder]]:

@@ -4,7 +4,7 @@ import type { Certificate } from "../crypto/certificate.ts";
 import { type Envelope, seal } from "../crypto/envelope.ts";
 import { Untrusted } from "../crypto/errors.ts";
 import type { Key, Subject } from "../crypto/key.ts";
-import type { Keyring } from "../crypto/keyring.ts";
+import type { Keyring, ReadingKeys } from "../crypto/keyring.ts";
 import type { Chosen, Trust } from "../crypto/trust.ts";
 import { api, hasCode } from "./api.ts";
 import { Bundle } from "./bundle.ts";
@@ -20,8 +20,15 @@ export interface KeyMaterial extends Certificates {
   readonly envelopes: readonly Envelope[];
 }
 
+interface Vault {
+  readonly id: string;
+  readonly personal: boolean;
+  readonly owner: string;
+  readonly entrusted_by: { readonly name: string; readonly address: string } | null;
+}
+
 interface Places {
-  readonly vaults: readonly { readonly id: string; readonly personal: boolean }[];
+  readonly vaults: readonly Vault[];
   readonly folders: readonly { readonly id: string; readonly vault: string }[];
 }
 
@@ -50,6 +57,7 @@ export class Keys {
   readonly trust: Trust;
   readonly #personal: Set<string>;
   readonly #vaultOfFolder: Map<string, string>;
+  readonly #entrusted = new Map<string, { owner: Chosen; keys?: ReadingKeys }>();
 
   constructor({ me, user, keyring }: Session, { vaults, folders }: Places) {
     this.me = me;
@@ -58,6 +66,17 @@ export class Keys {
     this.trust = keyring.trust;
     this.#personal = new Set(vaults.filter(({ personal }) => personal).map(({ id }) => id));
     this.#vaultOfFolder = new Map(folders.map(({ id, vault }) => [id, vault]));
+    for (const { id, owner, entrusted_by: shown } of vaults) {
+      if (shown) this.#entrusted.set(id, { owner: { ...shown, kind: "user", subject: owner } });
+    }
+  }
+
+  /** The keys to read a vault's entries with. */
+  reading(vault: string): ReadingKeys {
+    const entrusted = this.#entrusted.get(vault);
+    if (!entrusted) return this.keyring;
+    entrusted.keys ??= this.keyring.entrusted(vault, entrusted.owner);
+    return entrusted.keys;
   }
 
   /** A vault that the pages show as personal gets a personal vault's checks, whatever its envelopes say. */

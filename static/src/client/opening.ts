@@ -55,7 +55,7 @@ function decrypt(keys: Keys, id: string, reply: Reply, asked = reply.version.num
   const open = (stored: StoredVersion, number: number): OpenedVersion => ({
     number,
     content: openVersion(
-      keys.keyring,
+      keys.reading(entry.vault),
       keys.vault(entry.vault),
       { entry: id, type: entry.type, number },
       {

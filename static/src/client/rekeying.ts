@@ -1,6 +1,6 @@
 // Replaces stale keys. The server proposes the steps, and each holder that it names must be vouched for.
 import { certify } from "../crypto/certificate.ts";
-import { type Envelope, seal, wrap } from "../crypto/envelope.ts";
+import { type Envelope, seal, sealForEmergency, wrap } from "../crypto/envelope.ts";
 import { Untrusted } from "../crypto/errors.ts";
 import { isPrincipal, Key, type Kind, type Subject, subjectName } from "../crypto/key.ts";
 import { ApiError, api } from "./api.ts";
@@ -50,7 +50,7 @@ class Round {
       const outgoing = this.keys.keyring.newest(step);
       if (outgoing.id !== step.key) throw new Untrusted("The server names a key that is not the newest.");
       const successor = Key.generate(outgoing.kind, outgoing.subject, outgoing.generation + 1);
-      const dropped = step.holders.filter((holder) => this.#isFalse(holder, outgoing));
+      const dropped = step.holders.filter((holder) => this.#isFalse(holder, outgoing, step));
       const envelopes = step.holders
         .filter((holder) => !dropped.includes(holder))
         .map((holder) => this.#envelopeFor(holder, outgoing, successor));
@@ -64,15 +64,23 @@ class Round {
     }
   }
 
+  /** A contact who was let in knows the keys inside a personal vault, and could seal them for anyone. */
+  #liesInPersonalVault({ holders }: Step): boolean {
+    const { keyring } = this.keys;
+    const parent = holders.find(({ kind }) => !isPrincipal(kind));
+    return parent !== undefined && keyring.isPersonal(keyring.newest(parent));
+  }
+
   #newest(subject: Subject): Key {
     return this.#successors.get(subjectName(subject)) ?? this.keys.keyring.newest(subject);
   }
 
-  #isFalse(holder: Subject, outgoing: Key): boolean {
-    const { keyring, trust } = this.keys;
+  #isFalse(holder: Subject, outgoing: Key, step: Step): boolean {
+    const { keyring, trust, user } = this.keys;
     const { kind } = outgoing;
-    if (kind === "personal" || !isPrincipal(holder.kind) || ALWAYS_HELD_BY[kind] === holder.kind)
-      return false;
+    if (!isPrincipal(holder.kind) || ALWAYS_HELD_BY[kind] === holder.kind) return false;
+    if (kind === "personal" && holder.subject === user.subject) return false;
+    if (this.#liesInPersonalVault(step)) return true;
     return !(trust.isCertified(holder) && keyring.isSealedFor(outgoing, trust.recipient(holder)));
   }
 
@@ -87,7 +95,7 @@ class Round {
       return wrap(successor, this.#newest(holder));
     }
     const recipient = trust.recipient(holder);
-    if (outgoing.kind === "personal") keyring.requireSealedFor(outgoing, recipient);
+    if (outgoing.kind === "personal") return sealForEmergency(successor, recipient, user);
     return seal(successor, this.#successors.get(subjectName(holder)) ?? recipient, user);
   }
 

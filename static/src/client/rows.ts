@@ -42,7 +42,7 @@ function read(keys: Keys, row: Row): ReadRow {
   const { id, vault, folder, type, tags, number, updated_at, change_due } = row;
   addEnvelopes(keys, row);
   try {
-    const overview = readOverview(keys.keyring, keys.vault(vault), { entry: id, type, number }, row);
+    const overview = readOverview(keys.reading(vault), keys.vault(vault), { entry: id, type, number }, row);
     return { id, vault, folder, type, tags, number, updated_at, change_due, overview };
   } catch (error) {
     if (!(error instanceof Untrusted)) throw error;

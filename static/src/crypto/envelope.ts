@@ -56,6 +56,11 @@ function maySeal(key: Generation, holder: Generation): boolean {
   return key.kind !== "personal" && isPrincipal(holder.kind);
 }
 
+/** Kept apart from `maySeal`, so that no ordinary path makes or accepts an emergency envelope. */
+function mayEntrust(key: Generation, holder: Generation): boolean {
+  return key.kind === "personal" && holder.kind === "user";
+}
+
 function requireAllowed(allowed: boolean, key: Generation, holder: Generation): void {
   if (!allowed) throw new Untrusted(`A ${key.kind} key cannot come from a ${holder.kind} key in this way.`);
 }
@@ -92,6 +97,15 @@ function possession(key: Key, info: Uint8Array, hpke: Uint8Array): Uint8Array {
 
 export function seal(key: Key, holder: PublicKeys, sender: Key): Envelope {
   requireAllowed(maySeal(key, holder), key, holder);
+  return sealAndSign(key, holder, sender);
+}
+
+export function sealForEmergency(key: Key, contact: PublicKeys, owner: Key): Envelope {
+  requireAllowed(mayEntrust(key, contact), key, contact);
+  return sealAndSign(key, contact, owner);
+}
+
+function sealAndSign(key: Key, holder: PublicKeys, sender: Key): Envelope {
   const info = context("sealed", ...place(key, holder), sender.id);
   const hpke = hpkeSeal(holder.sealingPublic, info, key.secret);
   const proof = possession(key, info, hpke);
@@ -106,7 +120,6 @@ interface SignedParts {
 }
 
 function verifySender(key: KeyRecord, holder: KeyRecord, blob: string, senders: SenderLookup): SignedParts {
-  requireAllowed(maySeal(key, holder), key, holder);
   const rest = ofLength(body(fromBase64(blob), 0), PROOF_END + SIGNATURE_BYTES, "The envelope");
   const sender = senders(toHex(rest.subarray(0, KEY_ID_BYTES)));
   const info = context("sealed", ...place(key, holder), sender.id);
@@ -122,8 +135,24 @@ function verifyProof(key: Key, { info, hpke, proof }: SignedParts): void {
   }
 }
 
+function only(owner: PublicKeys): SenderLookup {
+  return (keyId) => {
+    if (keyId !== owner.id) throw new Untrusted("This emergency key does not come from the vault’s owner.");
+    return owner;
+  };
+}
+
 export function unseal(expected: KeyRecord, holder: Key, blob: string, senders: SenderLookup): Key {
-  const parts = verifySender(expected, holder, blob, senders);
+  requireAllowed(maySeal(expected, holder), expected, holder);
+  return decrypt(expected, holder, verifySender(expected, holder, blob, senders));
+}
+
+export function unsealInEmergency(expected: KeyRecord, contact: Key, blob: string, owner: PublicKeys): Key {
+  requireAllowed(mayEntrust(expected, contact) && owner.subject !== contact.subject, expected, contact);
+  return decrypt(expected, contact, verifySender(expected, contact, blob, only(owner)));
+}
+
+function decrypt(expected: KeyRecord, holder: Key, parts: SignedParts): Key {
   const key = recognise(expected, hpkeOpen(holder.sealingPair.privateKey, parts.info, parts.hpke));
   verifyProof(key, parts);
   return key;
@@ -131,5 +160,12 @@ export function unseal(expected: KeyRecord, holder: Key, blob: string, senders: 
 
 /** Checks, without opening it, that an envelope for someone else was made by a holder of `key`. */
 export function verifySealed(key: Key, holder: KeyRecord, blob: string, senders: SenderLookup): void {
+  requireAllowed(maySeal(key, holder), key, holder);
   verifyProof(key, verifySender(key, holder, blob, senders));
+}
+
+/** A contact who was let in holds the key too, so holding it is not enough here. */
+export function verifyEntrusted(key: Key, contact: KeyRecord, blob: string, owner: PublicKeys): void {
+  requireAllowed(mayEntrust(key, contact), key, contact);
+  verifyProof(key, verifySender(key, contact, blob, only(owner)));
 }

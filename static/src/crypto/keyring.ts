@@ -1,5 +1,14 @@
 import type { Certificate } from "./certificate.ts";
-import { contentOf, type Envelope, isWrapped, unseal, unwrap, verifySealed } from "./envelope.ts";
+import {
+  contentOf,
+  type Envelope,
+  isWrapped,
+  unseal,
+  unsealInEmergency,
+  unwrap,
+  verifyEntrusted,
+  verifySealed,
+} from "./envelope.ts";
 import { Untrusted, unlessUntrusted } from "./errors.ts";
 import {
   isPrincipal,
@@ -12,20 +21,23 @@ import {
   sameSubject,
   subjectName,
 } from "./key.ts";
-import { NOT_PINNED, type Trust } from "./trust.ts";
+import { type Chosen, NOT_PINNED, type Trust } from "./trust.ts";
 
 const NOT_REACHED = "You have no key for this. Someone who manages it can share it with you again.";
 const SUCCEEDS_ITSELF: readonly Kind[] = ["group", "admins", "managers"];
 
+/** Has no key to write under. */
+export type ReadingKeys = Pick<Keyring, "key" | "author">;
+
 /** The keys that a user can reach. Each is opened when first needed, and kept in memory only. */
 export class Keyring {
-  readonly #envelopes = new Map<string, Envelope[]>();
+  #envelopes = new Map<string, Envelope[]>();
   readonly #newest = new Map<string, KeyRecord>();
   readonly #opened = new Map<string, Key>();
   /** The holder of each wrapped envelope that has been seen to open. */
   readonly #wrappedUnder = new WeakMap<Envelope, Key>();
 
-  /** `also` are keys that come in no envelope: an invite's, while joining. */
+  /** `also` are keys that come in no ordinary envelope: an invite's, or an entrusted vault's. */
   constructor(
     readonly user: Key,
     readonly trust: Trust,
@@ -56,7 +68,7 @@ export class Keyring {
     const key = this.#open(id, new Set());
     if (!sameSubject(key, subject)) throw new Untrusted("The key belongs to something else.");
     if (vault?.kind === "personal" && !this.#comesDown(key, (above) => sameSubject(above, vault))) {
-      throw new Untrusted("The key does not come from your personal vault: someone else may know it.");
+      throw new Untrusted("The key does not come from this personal vault: someone else may know it.");
     }
     return key;
   }
@@ -71,6 +83,23 @@ export class Keyring {
       throw new Untrusted(NOT_REACHED);
     }
     return key;
+  }
+
+  /** Opens someone else's personal vault in a keyring of its own, so that this one never holds its keys. */
+  entrusted(vault: string, owner: Chosen): ReadingKeys {
+    const sender = this.trust.chosenRecipient(owner);
+    const record = this.#newest.get(subjectName({ kind: "personal", subject: vault }));
+    const envelope = record && this.#envelopes.get(record.id)?.find(({ holder }) => holder === this.user.id);
+    if (!record || !envelope) throw new Untrusted(NOT_REACHED);
+    const key = unsealInEmergency(record, this.user, envelope.blob, sender);
+    const apart = new Keyring(this.user, this.trust, [key]);
+    apart.#envelopes = this.#envelopes;
+    return apart;
+  }
+
+  /** Whether this is the key of one of the user's personal vaults, or comes down from one. */
+  isPersonal(key: Key): boolean {
+    return this.#comesDown(key, ({ kind }) => kind === "personal");
   }
 
   /** The public keys of whoever may have signed an envelope or a version. One's own need no certificate. */
@@ -91,7 +120,8 @@ export class Keyring {
       if (!sameSubject(holder, recipient)) return false;
       // A person's earlier key may have been lost or stolen, and a reset account starts afresh.
       if (id !== recipient.id && !SUCCEEDS_ITSELF.includes(holder.kind)) return false;
-      verifySealed(key, holder, blob, this.author);
+      if (key.kind === "personal") verifyEntrusted(key, holder, blob, this.user);
+      else verifySealed(key, holder, blob, this.author);
       return true;
     };
     return (this.#envelopes.get(key.id) ?? []).some((envelope) => unlessUntrusted(() => vouches(envelope)));

@@ -5,7 +5,7 @@ import { sha256 } from "./derive.ts";
 import { Untrusted } from "./errors.ts";
 import { body, context, FORMAT_VERSION } from "./frame.ts";
 import type { Key, Subject } from "./key.ts";
-import type { Keyring } from "./keyring.ts";
+import type { ReadingKeys } from "./keyring.ts";
 import { pad, unpad } from "./padding.ts";
 import { SIGNATURE_BYTES, sign, verify } from "./signature.ts";
 
@@ -76,13 +76,13 @@ export function writeVersion(
   };
 }
 
-function entryKey(keyring: Keyring, place: Place, keyId: string, vault: Subject): Key {
+function entryKey(keyring: ReadingKeys, place: Place, keyId: string, vault: Subject): Key {
   return keyring.key({ kind: "entry", subject: place.entry }, keyId, vault);
 }
 
 /** For lists. The signature, which costs five times as much, waits until the entry is opened. */
 export function readOverview(
-  keyring: Keyring,
+  keyring: ReadingKeys,
   vault: Subject,
   place: Place,
   version: Pick<Version, "key" | "overview">,
@@ -92,7 +92,7 @@ export function readOverview(
 }
 
 /** The only way to an entry's details: it checks the author, the signature and the key's origin. */
-export function openVersion(keyring: Keyring, vault: Subject, place: Place, version: Version): Content {
+export function openVersion(keyring: ReadingKeys, vault: Subject, place: Place, version: Version): Content {
   if (!version.signature) throw new Untrusted("This version is not signed.");
   const signature = body(fromBase64(version.signature), SIGNATURE_BYTES);
   verify(keyring.author(version.author).signingPublic, signed(place, version), signature);

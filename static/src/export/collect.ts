@@ -63,7 +63,8 @@ export async function collect(
 ): Promise<{ vaults: ExportedVault[]; remarks: string[] }> {
   const opening = step("Opening entries…");
   const [listed, places] = await Promise.all([listEntries(), loadPlaces()]);
-  const inScope = (vault: string) => !scope.vault || vault === scope.vault;
+  const inScope = (vault: string) =>
+    (!scope.vault || vault === scope.vault) && !places.vaults.get(vault)?.entrusted_by;
   const may = (vault: string, rights = 0) =>
     inScope(vault) && (places.vaults.get(vault)?.personal || (rights & ADMIN) !== 0);
   const rightsOn = ({ id, vault, folder }: ListedEntry) =>

@@ -6,6 +6,7 @@ interface Vault {
   id: string;
   name: string;
   personal: boolean;
+  entrusted_by: object | null;
   rights: number;
 }
 

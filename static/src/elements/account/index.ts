@@ -1,3 +1,4 @@
+import "./emergency.ts";
 import "./htmx-remedies.ts";
 import "./joining-forms.ts";
 import "./locking.ts";

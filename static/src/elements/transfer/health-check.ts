@@ -100,7 +100,9 @@ class HealthCheck extends TransferForm {
     const [rows, places] = await Promise.all([listEntries(), loadPlaces()]);
     const wanted = rows.filter(
       (row) =>
-        (!vault || row.vault === vault) && (row.type === EntryType.login || row.type === EntryType.card),
+        (!vault || row.vault === vault) &&
+        !places.vaults.get(row.vault)?.entrusted_by &&
+        (row.type === EntryType.login || row.type === EntryType.card),
     );
     const opened = await openEntries(
       wanted.map(({ id }) => id),

@@ -1,0 +1,1 @@
+"""Emergency access: read access to personal vaults, for a teammate, after a wait."""
