@@ -158,3 +158,13 @@ def test_the_report_lists_their_links_and_counts_what_has_left_the_team(cast, en
     page = text_of(cast.auditor.pages.get(f"/team/members/{cast.member.id}"))
     assert "1 that they saw has since been deleted" in page
     assert "1 link made" in page
+
+
+def test_the_report_warns_when_the_log_begins_after_they_joined(cast, entry, editing, owner_connection):
+    cast.member.entries.save(entry, password="theirs")
+    cast.owner.vaults.create("Later")
+    last = read(cast.team)[-1]["seq"]
+    owner_connection.execute("DELETE FROM audit_event WHERE log_id = %s AND seq < %s", [cast.team, last])
+    page = text_of(cast.auditor.pages.get(f"/team/members/{cast.member.id}"))
+    assert "they may have seen more than it shows" in page
+    assert "1 to change" in page
