@@ -3,7 +3,6 @@
 from contextlib import suppress
 
 from django.db import connection, transaction
-from django.utils import timezone
 
 from accounts.credentials import vouch_for_recovery_kits
 from accounts.models import OutgoingMail, Session, Token
@@ -16,7 +15,7 @@ from audit import events
 from audit.epochs import start_epoch
 from teams.invite_codes import code_for, hash_code
 from teams.models import Invite, SetupToken
-from vaults.models import Link
+from vaults.actions.links import expire_every_link
 
 
 def is_current(secret: str) -> bool:
@@ -49,6 +48,5 @@ def replace_root_secret() -> None:
     for invite in Invite.objects.all():
         Invite.objects.filter(id=invite.id).update(code_hash=hash_code(code_for(invite.id)), mailed_at=None)
     vouch_for_recovery_kits()
-    # A link cannot be opened without the old secret. The job deletes what is left of it.
-    Link.objects.filter(ended_at=None).update(expires_at=timezone.now())
+    expire_every_link()
     start_epoch(events.ROOT_SECRET_CHANGED)

@@ -13,6 +13,7 @@ from argon_site.backups.sealed import Kind, Record, read_records
 from argon_site.backups.tables import copy_in
 from audit import checkpoints, events, verification
 from audit.epochs import start_epoch
+from vaults.actions.links import expire_every_link
 
 
 def restore_backup(path: Path, passphrase: bytes, manifest: Manifest) -> list[str]:
@@ -22,8 +23,9 @@ def restore_backup(path: Path, passphrase: bytes, manifest: Manifest) -> list[st
         copy_in(connection.connection, _storing_checkpoints(read_records(path, passphrase)))
         installation.apply_migrations()
         outcomes = {log_id: verification.check(log_id) for log_id in verification.all_log_ids()}
-        # A session that was ended after the backup must not come back.
+        # A session or a link that was ended after the backup must not come back.
         Session.objects.all().delete()
+        expire_every_link()
         start_epoch(events.LOG_RESTORED)
     return [f"Log {log_id}: {outcome.fault}" for log_id, outcome in outcomes.items() if outcome.fault]
 

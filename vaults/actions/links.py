@@ -90,6 +90,11 @@ def set_link_policy(*, actor: Actor, allowed: LinkPolicy.Allowed, longest_days: 
                 end(trail, link, Ending.FORBIDDEN)
 
 
+def expire_every_link() -> None:
+    """For the whole server. The job then deletes them, and records that."""
+    Link.objects.filter(ended_at=None).update(expires_at=timezone.now())
+
+
 def _objection(policy: LinkPolicy, link: Link) -> str:
     return policy.objection(from_team_vault=link.entry_id is not None and not link.is_personal)
 
