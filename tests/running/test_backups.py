@@ -3,6 +3,7 @@ import stat
 
 import pytest
 
+from argon_client.flows.links import open_link
 from argon_site.backups import rotation
 from argon_site.backups.passphrase import read_passphrase
 from argon_site.backups.schedule import BackupSchedule
@@ -30,7 +31,7 @@ def test_a_backup_taken_under_load_restores_and_chromium_reads_every_entry_and_f
     site, file, content = OverHttp(server), tmp_path / "backup", os.urandom(2_500_000)
     owner = new_team(site, "Acme", "Olive Owner", "owner@example.com")
     vault = owner.vaults.create("Ops")
-    owner.entries.create_file(owner.personal_vault, "Keys", content)
+    link = owner.links.create(owner.entries.create_file(owner.personal_vault, "Keys", content))
     assert server.run("verify_audit").returncode == 0
     with Writers(owner, vault, [site], saves_per_entry=100) as writers:
         writers.wait_for_more()
@@ -60,6 +61,9 @@ def test_a_backup_taken_under_load_restores_and_chromium_reads_every_entry_and_f
         ).fetchall()
     with refusal(401):
         Person(OverHttp(restored), owner.account).entries.all()
+    with refusal(410) as caught:
+        open_link(OverHttp(restored).api(), link.address)
+    assert "expired" in str(caught.value)
 
     page = new_page()
     page.goto(restored.url)
