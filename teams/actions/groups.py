@@ -78,6 +78,6 @@ def _record(trail: Trail, action: Action, group: Group, membership: Membership) 
     metadata = {
         "member": membership.user.name,
         "member_id": str(membership.user_id),
-        "own_access": membership.user_id == trail.actor.id,
+        "own_access": action == events.GROUP_JOINED and membership.user_id == trail.actor.id,
     }
     trail.record(action, target_id=group.id, resource_name=group.name, metadata=metadata)

@@ -78,6 +78,8 @@ def test_giving_oneself_access_is_risky(cast):
         cast.admin.grants.give(vault, target, Rights.MANAGE)
     assert scores(cast.team, "group_member_added") == [0, 70]
     assert scores(cast.team, "grant_created") == [0, 30, 70]
+    cast.admin.groups.remove(group, cast.admin.target)
+    assert scores(cast.team, "group_member_removed") == [0]
 
 
 class TestAlerts:
