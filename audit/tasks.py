@@ -30,9 +30,7 @@ def send_alerts() -> None:
 
 @shared_task
 def verify_new_events() -> None:
-    """Also serves the requests for a full check whose message was lost."""
-    requested = set(Log.objects.exclude(verification_requested_at=None).values_list("id", flat=True))
-    _each(verification.all_log_ids(), lambda id: verification.verify(id, only_new=id not in requested))
+    _each(verification.all_log_ids(), _verify_unless_busy)
 
 
 @shared_task
@@ -54,6 +52,15 @@ def prune_logs() -> None:
 def _catch_up(**_: object) -> None:
     """The schedule would wait a whole interval first, and a new log would show as not verified."""
     verify_new_events.delay()
+
+
+def _verify_unless_busy(log_id: UUID) -> None:
+    """A full check can take many intervals, and the runs that waited for it would fill the worker's pool."""
+    with verification.upkeep_lock(log_id, wait=False) as held:
+        if held:
+            # Also serves a request for a full check whose message was lost.
+            requested = Log.objects.filter(id=log_id, verification_requested_at__isnull=False).exists()
+            verification.verify(log_id, only_new=not requested)
 
 
 def _close_tallies(log_id: UUID) -> None:

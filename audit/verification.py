@@ -3,16 +3,17 @@
 import hmac
 import logging
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
 from datetime import timedelta
 from uuid import UUID
 
-from django.db import connection, transaction
+from django.db import transaction
 from django.utils import timezone
 
 from argon_client.audit.record import RECORD, Record, Signer, canonical, digest
 from argon_client.audit.verify import Chain, Checkpoint, Fault, Link
+from argon_core.database.locks import advisory_lock
 from argon_core.errors import Conflict
 from audit import checkpoints, events, keys
 from audit.actor import job
@@ -111,16 +112,9 @@ def verify(log_id: UUID, *, only_new: bool = False, progress: Progress | None = 
     return outcome
 
 
-@contextmanager
-def upkeep_lock(log_id: UUID) -> Iterator[None]:
+def upkeep_lock(log_id: UUID, *, wait: bool = True) -> AbstractContextManager[bool]:
     """Keeps verifications and retention of one log from overlapping. Writers do not wait for it."""
-    name = [f"audit upkeep {log_id}"]
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_lock(hashtextextended(%s, 0))", name)
-        try:
-            yield
-        finally:
-            cursor.execute("SELECT pg_advisory_unlock(hashtextextended(%s, 0))", name)
+    return advisory_lock(f"audit upkeep {log_id}", wait=wait)
 
 
 def _links(log_id: UUID, start: int, progress: Progress | None) -> Iterator[Link]:

@@ -9,6 +9,7 @@ from uuid import UUID
 from django.utils import timezone
 
 from argon_core.constraints import unless_taken
+from argon_core.database.locks import advisory_lock
 from argon_core.errors import Conflict, Invalid, NotFound
 from audit.access import ADMINISTER, require
 from audit.actor import Actor
@@ -18,7 +19,6 @@ from audit.reading import Cursor, cursor_before, resume_point
 from audit.siem import events, messages
 from audit.siem.delivery import HEALTHY
 from audit.siem.failures import Failure
-from audit.siem.locks import try_lock
 from audit.siem.models import Config, Destination, State
 from audit.siem.protocols import sender_for
 from audit.timestamps import nanoseconds
@@ -110,7 +110,7 @@ def remove_destination(*, actor: Actor, destination_id: UUID) -> None:
 def send_test(*, actor: Actor, destination_id: UUID) -> str | None:
     """Answers with what went wrong, if anything. The request is made outside the team's lock."""
     # One at a time, so that a receiver that hangs cannot occupy the web server's threads.
-    with try_lock(f"test {actor.team_id}") as held:
+    with advisory_lock(f"siem test {actor.team_id}", wait=False) as held:
         with _changing(actor, destination_id) as (trail, destination):
             if not held:
                 raise Conflict("Another test is still running. Try again in a few seconds.")

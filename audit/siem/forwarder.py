@@ -12,8 +12,8 @@ from uuid import UUID
 
 from django.db import connection
 
+from argon_core.database.locks import advisory_lock
 from audit.siem.delivery import Courier, due
-from audit.siem.locks import try_lock
 
 POLL_SECONDS = 0.4
 # An idle thread stays this long, since a new one needs a database connection and a TLS handshake.
@@ -66,7 +66,7 @@ class Forwarder:
     def _serve(self, destination_id: UUID) -> None:
         with closing(connection):
             try:
-                with try_lock(f"deliver {destination_id}") as held:
+                with advisory_lock(f"siem deliver {destination_id}", wait=False) as held:
                     if held:
                         self._take_turn(destination_id)
                     else:

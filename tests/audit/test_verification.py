@@ -6,11 +6,13 @@ from uuid import uuid4
 
 import pytest
 from django.core.management import CommandError, call_command
+from django.db import connection
 from django.db.models import F
 
 from audit import checkpoints, verification
 from audit.models import Event, Log
 from audit.reading import Cursor, records_after
+from audit.tasks import verify_new_events
 from audit.verification import check, verify
 from tests.audit.logs import new_team, read, write
 
@@ -137,6 +139,22 @@ def test_the_frequent_check_reads_only_what_is_new(actor):
     assert verify(actor.team_id, only_new=True).count == 4
     assert checkpoints.stored(actor.team_id)["seq"] == Log.objects.get().verified_seq == 13
     assert verification.verified_checkpoint(actor.team_id)["hash"] == Log.objects.get().hash
+
+
+def test_the_frequent_check_does_not_wait_for_a_log_that_is_being_checked(actor, superuser_connection):
+    other = new_team()
+    write(other)
+    with superuser_connection.transaction():
+        busy = "SELECT pg_advisory_xact_lock(hashtextextended(%s, 0))"
+        superuser_connection.execute(busy, [f"audit upkeep {actor.team_id}"])
+        connection.cursor().execute("SET lock_timeout = '5s'")
+        try:
+            verify_new_events()
+        finally:
+            connection.close()
+    assert dict(Log.objects.values_list("id", "verified_seq")) == {actor.team_id: 0, other.team_id: 1}
+    verify_new_events()
+    assert Log.objects.get(id=actor.team_id).verified_seq == 10
 
 
 def test_a_failure_raises_one_critical_event_and_one_alert_a_day(actor, sql, alerts):
