@@ -9,6 +9,7 @@ from argon_client.audit.record import RECORD, canonical, digest, iso_time
 from argon_client.audit.verify import Authority, Chain, Checkpoint, Link
 
 CHUNK = 1 << 20
+LARGEST_RECORD = 64 << 20
 NOT_AN_EXPORT = "This is not a JSON export of an audit log, or it was cut short."
 
 
@@ -67,12 +68,25 @@ def _array_items(file: TextIO) -> Iterator[Any]:
             position, was_first, separator = _skip_space(text, position + 1), separator == "[", ","
             if was_first and text.startswith("]", position):
                 break
-            item, position = decoder.raw_decode(text, position)
+            item, text, position = _next_item(decoder, file, text, position)
             yield item
         if separator == "[" or (text[position:] + file.read(CHUNK)).strip() != "]" or file.read(1):
             raise Unreadable(NOT_AN_EXPORT)
     except (ValueError, RecursionError) as error:
         raise Unreadable(NOT_AN_EXPORT) from error
+
+
+def _next_item(decoder: json.JSONDecoder, file: TextIO, text: str, position: int) -> tuple[Any, str, int]:
+    """Also gives the text, which grows if the item reaches past it, and where the item ends."""
+    while True:
+        try:
+            item, end = decoder.raw_decode(text, position)
+        except json.JSONDecodeError:
+            if len(text) > LARGEST_RECORD or not (more := file.read(len(text))):
+                raise
+            text += more
+        else:
+            return item, text, end
 
 
 def _skip_space(text: str, position: int) -> int:

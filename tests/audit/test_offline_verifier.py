@@ -110,3 +110,8 @@ def test_a_file_that_is_no_export_is_refused(records, run):
     for content in (b"", b"{}", b"[1]", b"\xff", b"created_at,action_type", whole[:-1], whole + b"[]"):
         assert run(content) == (1, f"Error: {export_file.NOT_AN_EXPORT}\n"), content[:20]
     assert "appears twice in event 8" in run(whole.replace(b"{", b'{"user_name": "Owner", ', 1))[1]
+
+
+def test_an_event_that_is_longer_than_a_piece_verifies(actor, run):
+    write(actor, metadata={"members": ["x" * 1000] * 2000})
+    assert run(read(actor.team_id), "--complete")[0] == 0
