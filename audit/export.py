@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from argon_client.audit.record import Record
 from audit import events, spreadsheet
+from audit.access import READ_LOG, require
 from audit.actor import Actor
 from audit.catalogue import CATEGORY_NAMES, Action
 from audit.forms import DownloadForm
@@ -91,7 +92,9 @@ def download(actor: Actor, form: DownloadForm) -> StreamingHttpResponse:
     search = Search(actor.team_id, form.filters())
     file_format, limit = form.cleaned_data["format"] or "csv", form.cleaned_data.get("limit")
     filters = {name: values for name, values in form.query.lists() if name != "format" and any(values)}
-    content = start(actor, batches(search, limit), {"format": file_format, "filters": filters})
+    with audited(actor):
+        require(actor, READ_LOG)
+        content = start(actor, batches(search, limit), {"format": file_format, "filters": filters})
     response = StreamingHttpResponse(content, content_type=CONTENT_TYPES[file_format])
     name = f"argon-audit-{timezone.now():%Y%m%d-%H%M%S}.{file_format}"
     response["Content-Disposition"] = f'attachment; filename="{name}"'

@@ -9,11 +9,14 @@ from uuid import uuid4
 
 import pytest
 from django.core.management import call_command
+from django.http import QueryDict
 from django.utils import timezone
 
 from accounts.models import Session, Token
 from argon_client.resources import Role
+from argon_core.errors import Forbidden
 from audit import events, export
+from audit.forms import DownloadForm
 from audit.keys import authority_key
 from audit.trail import Unrecorded
 from tests.audit.logs import fail_to_sign_in, new_team, read, text_of, write
@@ -179,6 +182,14 @@ def test_a_download_holds_exactly_what_the_filters_show_and_is_recognised_later(
     assert f"Aud Auditor exported the log as csv (events: {len(shown)})" in verdict(cast.owner, as_csv)
     assert "No export of this log matches" in verdict(cast.owner, as_csv + b" ")
     assert "No export of this log matches" in verdict(cast.outsider, as_csv)
+
+
+def test_an_export_checks_the_role_again_under_the_teams_lock(cast):
+    form = DownloadForm(QueryDict())
+    assert export.download(cast.auditor.actor, form).status_code == 200
+    with pytest.raises(Forbidden):
+        export.download(cast.member.actor, form)
+    assert len(read(cast.team, "audit_export_started")) == 1
 
 
 def test_an_export_says_when_its_limit_left_rows_out(cast):

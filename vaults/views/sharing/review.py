@@ -8,7 +8,7 @@ from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
-from django.views.decorators.http import require_POST, require_safe
+from django.views.decorators.http import require_GET, require_POST, require_safe
 
 from argon_core.errors import NotFound
 from audit.actor import actor_of
@@ -83,7 +83,7 @@ def finish(request: HttpRequest, vault_id: UUID) -> HttpResponse:
     return redirect("access_review")
 
 
-@require_safe
+@require_GET
 def download(request: HttpRequest) -> HttpResponse:
     table = reviews.export_review(actor=actor_of(request))
     disposition = f'attachment; filename="argon-access-review-{timezone.now():%Y-%m-%d}.csv"'
