@@ -122,6 +122,8 @@ def test_wrong_passwords_use_nothing_up_are_logged_and_are_throttled_by_network(
     assert [(event["target_id"], event["ip_address"]) for event in failures] == [
         (str(entry.id), "192.0.2.9")
     ] * 5
+    refused = read(cast.team, "link_refused")
+    assert [event["metadata"]["reason"] for event in refused] == ["too many wrong passwords"] * 2
     assert "5 wrong passwords" in text_of(cast.owner.pages.get("/sharing/links"))
     assert open_link(stranger, link.address, "correct horse").content["details"]["password"] == "hunter2"
 

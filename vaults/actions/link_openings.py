@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from accounts.throttle import Attempt
 from argon_core import root_secret
-from argon_core.errors import Invalid, Refusal
+from argon_core.errors import Invalid, Refusal, Throttled
 from audit.actor import Actor
 from audit.trail import Trail, audited, record_refusal
 from vaults import events
@@ -75,12 +75,14 @@ def read_link_chunk(*, origin: Actor, token: bytes, ticket: bytes, index: int) -
 def _attempt(trail: Trail, link: Link, proof: bytes) -> Opening | Refusal:
     standing = Standing([link])
     if obstacle := standing.obstacle(link):
-        # Past a few a minute these are only counted, and counts are kept for the team's log alone.
-        if not link.is_personal:
-            record_refusal(trail.actor, events.LINK_REFUSED, **describe(link, {"reason": obstacle.lower()}))
+        _record_refusal(trail, link, obstacle.lower())
         return _gone(standing.ending(link))
     guess = Attempt(f"link {link.id}", trail.actor.network)
-    guess.check()
+    try:
+        guess.check()
+    except Throttled as refusal:
+        _record_refusal(trail, link, "too many wrong passwords")
+        return refusal
     if not hmac.compare_digest(hash_proof(link.id, proof), bytes(link.proof_hash or b"")):
         guess.failed()
         link.wrong_passwords += 1
@@ -101,6 +103,12 @@ def _attempt(trail: Trail, link: Link, proof: bytes) -> Opening | Refusal:
     if link.openings == link.most_openings:
         end(trail, link, Ending.USED_UP)
     return opening
+
+
+def _record_refusal(trail: Trail, link: Link, reason: str) -> None:
+    # Past a few a minute these are only counted, and counts are kept for the team's log alone.
+    if not link.is_personal:
+        record_refusal(trail.actor, events.LINK_REFUSED, **describe(link, {"reason": reason}))
 
 
 def _find(token: bytes) -> Link:
