@@ -2,6 +2,15 @@ from typing import Any
 
 from psycopg.conninfo import conninfo_to_dict
 
+# Connections are kept for good, and a server that vanishes in a failover closes none of them.
+DEFAULTS: dict[str, Any] = {
+    "connect_timeout": 10,
+    "keepalives_idle": 30,
+    "keepalives_interval": 10,
+    "keepalives_count": 3,
+    "tcp_user_timeout": 60_000,
+}
+
 
 def django_database(url: str) -> dict[str, Any]:
     """Parsed by libpq, so that a URL means the same to Django as to pg_dump."""
@@ -10,7 +19,7 @@ def django_database(url: str) -> dict[str, Any]:
         "ENGINE": "argon_core.database",
         "NAME": options.pop("dbname", "argon"),
         **{key.upper(): options.pop(key, "") for key in ("user", "password", "host", "port")},
-        "OPTIONS": {"connect_timeout": 10, **options},
+        "OPTIONS": DEFAULTS | options,
         "CONN_MAX_AGE": None,
         "CONN_HEALTH_CHECKS": True,
     }

@@ -18,6 +18,10 @@ ALTER DEFAULT PRIVILEGES FOR ROLE argon_owner GRANT SELECT, INSERT, UPDATE, DELE
 ALTER DEFAULT PRIVILEGES FOR ROLE argon_owner GRANT USAGE, SELECT ON SEQUENCES TO argon_app;
 -- A node that freezes while it holds a team's lock must not hold up the others for good.
 ALTER ROLE argon_app IN DATABASE {database} SET idle_in_transaction_session_timeout = '60s';
+-- Nor may one whose machine is gone keep its advisory locks for the two hours that TCP takes by default.
+ALTER ROLE argon_app IN DATABASE {database} SET tcp_keepalives_idle = 30;
+ALTER ROLE argon_app IN DATABASE {database} SET tcp_keepalives_interval = 10;
+ALTER ROLE argon_app IN DATABASE {database} SET tcp_keepalives_count = 3;
 """
 
 

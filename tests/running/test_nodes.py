@@ -1,13 +1,16 @@
 """Two web nodes and two workers, on the system's PostgreSQL and Redis."""
 
 import json
+import os
 import shlex
+import socket
 from concurrent.futures import ThreadPoolExecutor
 
 import psycopg
 
 from accounts.models import MailServer
 from argon_client.resources import Role
+from argon_site.runtime.database_url import django_database
 from tests.cast import OverHttp, new_team
 from tests.fixtures.serve import refusal_of
 from tests.fixtures.waiting import wait_until
@@ -23,6 +26,14 @@ def create_roles(operator, postgres, *options):
     result = operator.run("create_roles", *options, ARGON_ADMIN_DATABASE_URL=postgres.admin_url)
     assert result.returncode == 0, result.stderr
     return dict(assignment.split("=", 1) for assignment in shlex.split(result.stdout))
+
+
+def test_both_ends_of_a_connection_soon_notice_that_the_other_is_gone(external_postgres, new_server):
+    url = create_roles(new_server(), external_postgres)["ARGON_DATABASE_URL"]
+    with psycopg.connect(url, **django_database(url)["OPTIONS"]) as database:
+        assert database.execute("SHOW tcp_keepalives_idle").fetchone() == ("30",)
+        with socket.socket(fileno=os.dup(database.fileno())) as link:
+            assert link.getsockopt(socket.IPPROTO_TCP, socket.TCP_KEEPINTVL) == 10
 
 
 def test_several_nodes_share_one_team_and_outlast_the_broker(
