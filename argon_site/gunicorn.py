@@ -16,6 +16,8 @@ preload_app = True
 # Threads keep a browser's idle connection, or one long download, from occupying a whole process.
 worker_class = "gthread"
 threads = 4
+# The most that gunicorn allows. The audit page's address can name every action.
+limit_request_line = 8190
 keepalive = 5
 graceful_timeout = 6
 control_socket_disable = True
