@@ -2,7 +2,9 @@
 
 import json
 import time
+from contextlib import suppress
 from pathlib import Path
+from queue import Empty
 from typing import Any
 from uuid import uuid4
 
@@ -16,6 +18,16 @@ class Channel(filesystem.Channel):
         draft = file.with_suffix(".draft")
         draft.write_text(json.dumps(payload))
         draft.rename(file)
+
+    def _get(self, queue: str) -> Any:  # type: ignore[override]
+        """Kombu moves each message through /tmp, and silently takes none if that is full or read-only."""
+        for file in sorted(Path(self.data_folder_in).glob(f"*.{queue}.msg")):
+            # A power cut can leave an empty file.
+            with suppress(FileNotFoundError, ValueError):
+                content = file.read_bytes()
+                file.unlink()
+                return json.loads(content)
+        raise Empty
 
 
 class Transport(filesystem.Transport):

@@ -1,3 +1,5 @@
+import tempfile
+
 from argon_core.schedule import collect_schedule
 from argon_site.celery import app
 from argon_site.installation import claim_database
@@ -19,6 +21,15 @@ def test_a_task_waits_in_the_queue_until_it_is_run(run_tasks):
     assert Installation.objects.get().worker_seen_at is None
     assert run_tasks() == [heartbeat.name]
     assert Installation.objects.get().worker_seen_at
+
+
+def test_the_queue_passes_over_a_damaged_message_and_needs_no_temporary_directory(settings, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(settings.ARGON_DATA_DIR / "absent" / "tmp"))
+    (settings.ARGON_DATA_DIR / "queue" / "0_damaged.celery.msg").touch()
+    heartbeat.delay()
+    with app.connection_for_read() as broker:
+        assert broker.default_channel.basic_get("celery", no_ack=True).headers["task"] == heartbeat.name
+        assert broker.default_channel.basic_get("celery", no_ack=True) is None
 
 
 def test_a_worker_says_that_it_is_there(start_worker):
