@@ -46,13 +46,13 @@ function encrypt(keys: Keys, key: Key, place: VersionPlace, secretVersion: numbe
   });
   if (version.overview.length > LARGEST.overview) {
     throw new ApiError(
-      "The title, username and websites can take up 60 KB together. Shorten them.",
+      "The title, username and websites can take up 63 KiB together. Shorten them.",
       "too_large",
     );
   }
   if (version.details.length > LARGEST.details) {
     throw new ApiError(
-      "Notes and fields can take up 5 MB together. Store more as a file.",
+      "Notes and fields can take up 5 MiB together. Store more as a file.",
       "too_large",
       "notes",
     );

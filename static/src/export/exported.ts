@@ -1,5 +1,6 @@
 import { type CustomField, EntryType } from "../crypto/content.ts";
 import { type Item, LABELS, type Member, SECRET_MEMBERS } from "../import/item.ts";
+import { counted } from "../vault/wording.ts";
 
 export interface ExportedVault {
   name: string;
@@ -46,7 +47,7 @@ export function fieldsBeyond(
 }
 
 export function remarkOn(count: number, one: string, several: string): string[] {
-  return count === 0 ? [] : [count === 1 ? `1 ${one}` : `${count.toLocaleString("en")} ${several}`];
+  return count === 0 ? [] : [counted(count, one, several)];
 }
 
 export function remarkOnFiles(items: Item[]): string[] {

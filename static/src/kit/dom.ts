@@ -43,3 +43,7 @@ export function delegate<Type extends keyof HTMLElementEventMap>(
     if (target) handle(target, event as HTMLElementEventMap[Type]);
   });
 }
+
+export function notice(tone: string, iconName: string, ...text: (Node | string)[]): HTMLElement {
+  return element("div", { className: `notice ${tone}` }, icon(iconName), element("p", {}, ...text));
+}

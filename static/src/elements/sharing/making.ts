@@ -12,11 +12,10 @@ import { excerpt } from "../../vault/excerpt.ts";
 import { type Field, fieldsOf } from "../../vault/fields.ts";
 import { data, targetOf } from "../team/changes.ts";
 import type { FileInput } from "../vault/file-input.ts";
-import { PlaintextElement } from "../vault/plaintext-element.ts";
+import { OpenedElement } from "../vault/opened-element.ts";
 
 /** <field-choices entry="id"> offers each of an entry's fields by name, and shows none of their values. */
-class FieldChoices extends PlaintextElement<OpenedEntry> {
-  opened: OpenedEntry | undefined;
+class FieldChoices extends OpenedElement {
   /** Kept across a lock, which must not tick a field again. */
   readonly #ticked = new Map<string, boolean>();
 
@@ -24,17 +23,7 @@ class FieldChoices extends PlaintextElement<OpenedEntry> {
     return new Set(findAll<HTMLInputElement>(this, "input:checked").map(({ value }) => value));
   }
 
-  protected load(): Promise<OpenedEntry> {
-    return openEntry(this.getAttribute("entry") ?? "");
-  }
-
-  protected override clear(): void {
-    this.opened = undefined;
-    super.clear();
-  }
-
-  protected draw(opened: OpenedEntry): void {
-    this.opened = opened;
+  protected drawEntry(opened: OpenedEntry): void {
     const fields = fieldsOf(opened.content);
     // What people rarely mean to hand over starts unticked, unless there is little else.
     const isSideline = ({ look, key }: Field): boolean =>

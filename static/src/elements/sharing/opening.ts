@@ -2,16 +2,15 @@
 import { hasCode } from "../../client/api.ts";
 import { type LinkFacts, lookAtLink, type OpenedLink, openLink, secretIn } from "../../client/links.ts";
 import { AsyncForm, FieldError } from "../../kit/async-form.ts";
-import { element, find, icon } from "../../kit/dom.ts";
+import { element, find, notice } from "../../kit/dom.ts";
 import { messageOf } from "../../kit/toast.ts";
 import { type Field, fieldsOf } from "../../vault/fields.ts";
 import { tryCodeSource } from "../../vault/one-time-code.ts";
 import { timedCodeRow } from "../vault/codes.ts";
 import { fileRow, plainRow } from "../vault/field-rows.ts";
 
-function notice(tone: string, text: string): HTMLElement {
-  const words = element("p", {}, text);
-  return element("div", { className: `notice ${tone}`, role: "alert" }, icon("triangle-alert"), words);
+function alertOf(tone: string, text: string): HTMLElement {
+  return Object.assign(notice(tone, "triangle-alert", text), { role: "alert" });
 }
 
 function limitInWords(left: number | null): string {
@@ -38,7 +37,7 @@ class OpenLinkForm extends AsyncForm {
   connectedCallback(): void {
     // Pasting another link into this tab changes only the fragment, which loads nothing.
     addEventListener("hashchange", () => location.reload());
-    this.#look().catch((error) => this.replaceChildren(notice("danger", messageOf(error))));
+    this.#look().catch((error) => this.replaceChildren(alertOf("danger", messageOf(error))));
   }
 
   protected async submit(): Promise<void> {
@@ -49,7 +48,7 @@ class OpenLinkForm extends AsyncForm {
       this.#show(await openLink(secretIn(location.hash), facts, password), facts);
     } catch (error) {
       if (!hasCode(error, "gone")) throw error;
-      this.replaceChildren(notice("danger", error.message));
+      this.replaceChildren(alertOf("danger", error.message));
     }
   }
 
@@ -76,7 +75,7 @@ class OpenLinkForm extends AsyncForm {
     );
     if (openings_left === 1) {
       this.append(
-        notice("warning", "This link will not open again. Keep what you need before you leave the page."),
+        alertOf("warning", "This link will not open again. Keep what you need before you leave the page."),
       );
     }
     heading.focus();

@@ -1,5 +1,5 @@
 // <entry-fields entry="id" [writable]> opens an entry, which the server records, and shows what it holds.
-import { type OpenedEntry, openEntry } from "../../client/entries.ts";
+import type { OpenedEntry } from "../../client/entries.ts";
 import { downloadFile } from "../../client/files.ts";
 import { element } from "../../kit/dom.ts";
 import { type Field, fieldsOf } from "../../vault/fields.ts";
@@ -8,23 +8,10 @@ import { tryCodeSource } from "../../vault/one-time-code.ts";
 import { countedCodeRow, timedCodeRow } from "./codes.ts";
 import { fileRow, plainRow } from "./field-rows.ts";
 import { warningLine } from "./field-view.ts";
-import { PlaintextElement } from "./plaintext-element.ts";
+import { OpenedElement } from "./opened-element.ts";
 
-export class EntryFields extends PlaintextElement<OpenedEntry> {
-  /** Present while it is shown. */
-  opened: OpenedEntry | undefined;
-
-  protected load(): Promise<OpenedEntry> {
-    return openEntry(this.getAttribute("entry") ?? "");
-  }
-
-  protected override clear(): void {
-    this.opened = undefined;
-    super.clear();
-  }
-
-  protected draw(opened: OpenedEntry): void {
-    this.opened = opened;
+export class EntryFields extends OpenedElement {
+  protected drawEntry(opened: OpenedEntry): void {
     const fields = fieldsOf(opened.content);
     const groupOf = ({ key }: Field): string => (/^(field|notes)/.exec(key) ?? ["main"])[0];
     const cards = ["main", "field", "notes"].map((group) => {

@@ -2,6 +2,7 @@
 import type { Progress } from "../../client/places.ts";
 import { copy } from "../../kit/clipboard.ts";
 import { element } from "../../kit/dom.ts";
+import { saveAs } from "../../kit/saving.ts";
 import { strengthOf } from "../../kit/strength.ts";
 import { reportingErrors } from "../../kit/toast.ts";
 import { type Field, isConcealed } from "../../vault/fields.ts";
@@ -9,7 +10,6 @@ import { webAddress } from "../../vault/links.ts";
 import { fieldButton, fieldRow, revealButton, showValue } from "./field-view.ts";
 
 const STRENGTH_TONES = ["danger", "danger", "warning", "good", "good"];
-const DOWNLOAD_START_MS = 60_000;
 
 async function copyField(field: Field, secretCopied?: () => void): Promise<void> {
   const secret = isConcealed(field) || field.look === "notes";
@@ -58,10 +58,7 @@ export function fileRow(
   const progress = element("progress", { value: 0, ariaLabel: "Downloading" });
   const save = async (): Promise<void> => {
     const file = await fetchFile((fraction) => Object.assign(progress, { value: fraction }));
-    // Without a type of its own, a file can never be shown as a page of this site.
-    const href = URL.createObjectURL(new Blob([file], { type: "application/octet-stream" }));
-    element("a", { href, download: name || "file" }).click();
-    setTimeout(() => URL.revokeObjectURL(href), DOWNLOAD_START_MS);
+    saveAs(name || "file", file);
   };
   const download = async (): Promise<void> => {
     if (progress.isConnected) return;

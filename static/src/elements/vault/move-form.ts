@@ -3,7 +3,7 @@ import { moveEntries } from "../../client/entries.ts";
 import type { Place } from "../../client/places.ts";
 import { moveFolder } from "../../client/vaults.ts";
 import { AsyncForm, FieldError } from "../../kit/async-form.ts";
-import { delegate, element, find, icon } from "../../kit/dom.ts";
+import { delegate, element, find, notice } from "../../kit/dom.ts";
 import { toast } from "../../kit/toast.ts";
 import { type Moved, previewMove } from "../../vault/filing.ts";
 import { counted, entryCount } from "../../vault/wording.ts";
@@ -12,10 +12,6 @@ import { showChange } from "./entry-actions.ts";
 import { chosenPlace, type KnownPlace, knownPlaces, offerPlaces, parentOf, placesUnder } from "./sidebar.ts";
 
 const MOST_NAMES = 12;
-
-function notice(tone: string, iconName: string, ...text: (Node | string)[]): HTMLElement {
-  return element("div", { className: `notice ${tone}` }, icon(iconName), element("p", {}, ...text));
-}
 
 function named(people: readonly { name: string }[]): (Node | string)[] {
   const names = people.slice(0, MOST_NAMES).flatMap(({ name }) => [", ", element("bdi", {}, name)]);
