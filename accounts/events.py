@@ -38,9 +38,9 @@ SECOND_FACTOR_FAILED = define(
     status="error",
     verdict="DENY",
 )
-APP_ADDED = define("authenticator_added", AUTH, "{actor} added the authenticator app {resource}")
+APP_ADDED = define("mfa_enrolled", AUTH, "{actor} added the authenticator app {resource}")
 APP_REMOVED = define(
-    "authenticator_removed", AUTH, "{actor} removed the authenticator app {resource}", severity=WARNING
+    "mfa_removed", AUTH, "{actor} removed the authenticator app {resource}", severity=WARNING
 )
 BACKUP_CODES_VIEWED = define("backup_codes_viewed", AUTH, "{actor} viewed their backup codes")
 BACKUP_CODES_RENEWED = define("backup_codes_renewed", AUTH, "{actor} made new backup codes")
@@ -58,7 +58,7 @@ FACTORS_REMOVED = define(
 
 PASSWORD_CHANGED = define("master_password_changed", AUTH, "{actor} changed their master password")
 KIT_REPLACED = define("recovery_kit_replaced", AUTH, "{actor} made a new recovery kit")
-KIT_USED = define("recovery_kit_used", AUTH, "{actor} used their recovery kit", severity=CRITICAL)
+KIT_USED = define("recovery_used", AUTH, "{actor} used their recovery kit", severity=CRITICAL)
 KEYRING_CHANGED = define("keyring_changed", AUTH, "{actor} updated their keyring")
 NAME_CHANGED = define("name_changed", AUTH, "{before} changed their name to {after}")
 ADDRESS_CHANGE_REQUESTED = define("email_change_requested", AUTH, "{actor} asked to use the address {after}")

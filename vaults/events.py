@@ -79,6 +79,7 @@ LINK_REFUSED = define(
     "link_refused",
     SHARE,
     "{actor} could not open a link to {resource}: {reason}",
+    severity=Severity.WARNING,
     status="blocked",
     verdict="DENY",
 )

@@ -11,7 +11,7 @@ from django.template.loader import render_to_string
 from audit.catalogue import Category
 from audit.reading import events_of, scope
 from audit.search import Search
-from vaults.events import VAULT_DELETED
+from vaults.events import COPY_OPENED, LINK_OPENED, VAULT_DELETED
 from vaults.models import Vault
 
 MOST_NODES = 24
@@ -39,7 +39,7 @@ class Node:
 
 def uses(search: Search) -> list[Use]:
     """Counts the events about entries, for each actor and vault."""
-    reaching = Q(category=Category.ENTRY) | Q(action__in=["link_opened", "copy_opened"])
+    reaching = Q(category=Category.ENTRY) | Q(action__in=[LINK_OPENED.name, COPY_OPENED.name])
     rows = search.matches().filter(reaching, vault_id__isnull=False).exclude(connector="job")
     counted = rows.values_list("actor_id", "agent_id", "vault_id").annotate(
         name=Max("user_name"), n=Count("*")

@@ -46,7 +46,7 @@ def test_the_kit_sets_a_password_once_and_ends_every_session(cast, notices):
     )
     new = finish(member, started)
     assert Session.objects.filter(user=member.id).count() == 1
-    assert read(cast.team, "recovery_kit_used")[0]["severity"] == "critical"
+    assert read(cast.team, "recovery_used")[0]["severity"] == "critical"
     assert notices(member) == ["Your recovery kit was used"]
     with refusal(400):
         finish(member, started)

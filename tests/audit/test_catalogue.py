@@ -4,6 +4,7 @@ from pathlib import Path
 from audit import risk
 from audit.catalogue import ACTIONS, Category
 from audit.schemas import AuditEvent
+from audit.siem.protocols.elasticsearch import ABOUT_A_MEMBER
 from tests.audit.logs import new_team, read, write
 
 ROOT = Path(__file__).parents[2]
@@ -41,5 +42,26 @@ def test_the_docs_and_the_api_schema_name_every_field_of_a_record(db):
     assert set(record) == set(AuditEvent.model_fields) == set(re.findall(r"\w+", " ".join(first_cells)))
 
 
-def test_the_risk_rules_name_actions_that_exist():
+def test_the_risk_rules_and_the_siem_name_actions_that_exist():
+    assert set(ABOUT_A_MEMBER) <= set(ACTIONS)
     assert {risk.SIGN_IN, *risk.FAILED_SIGN_INS, *risk.OPENINGS, *risk.EXPORTS} <= set(ACTIONS)
+
+
+def test_what_alerts_and_siem_rules_are_written_against_keeps_its_name_and_severity():
+    promised = {
+        "info": "login_success item_created item_viewed item_copied "
+        "member_invited vault_created mfa_enrolled",
+        "warning": "login_failed share_password_failed expired_session_used access_denied",
+        "critical": "recovery_used admin_promoted ownership_transferred passkey_revoked "
+        "log_pruned log_restored",
+    }
+    for severity, names in promised.items():
+        for name in names.split():
+            assert ACTIONS[name].severity == severity, name
+
+
+def test_every_failed_or_blocked_attempt_is_more_than_information():
+    denials = [
+        action for action in ACTIONS.values() if action.verdict == "DENY" and action.status != "success"
+    ]
+    assert {action.severity for action in denials} == {"warning"}
