@@ -5,6 +5,7 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from accounts.callers import optional_caller
+from accounts.models import User
 from argon_core.gates import public, while_locked
 from argon_core.redirects import onward_to
 
@@ -15,7 +16,7 @@ def sign_in(request: HttpRequest) -> HttpResponse:
     caller = optional_caller(request)
     if caller and caller.unlocked:
         return onward_to(request.GET.get("next", ""))
-    return render(request, "accounts/sign_in.html")
+    return render(request, "accounts/sign_in.html", {"has_accounts": User.objects.exists()})
 
 
 @while_locked

@@ -11,7 +11,7 @@ DEFAULT_PORTS = {"http": "80", "https": "443"}
 SWITCHES = {"true": True, "1": True, "false": False, "0": False}
 NETWORK_LISTS = ("ARGON_TRUSTED_PROXIES", "ARGON_OUTBOUND_NETWORKS")
 NUMBERS = {"ARGON_REQUESTS_PER_MINUTE": 6000, "ARGON_BACKUP_HOURS": 24, "ARGON_BACKUP_KEEP": 14}
-FILE_QUEUE = "filesystem://"
+FILE_QUEUE = "filesystem://localhost"  # Kombu warns of a URL with no host.
 SHORTEST_TOKEN = 16
 
 

@@ -72,7 +72,7 @@ def test_the_detail_page_shows_the_signatures_state(cast, superuser_connection):
 
 @pytest.mark.parametrize("message_is_lost", [False, True])
 def test_an_auditor_has_the_whole_log_verified(cast, run_tasks, superuser_connection, message_is_lost):
-    assert "Not verified yet" in text_of(cast.auditor.pages.get("/audit"))
+    assert "Log not verified yet" in text_of(cast.auditor.pages.get("/audit"))
     verify_new_events()
     assert f"Verified through event {team_log(cast).seq}" in text_of(cast.auditor.pages.get("/audit"))
     superuser_connection.execute("DELETE FROM audit_event WHERE seq = 3")

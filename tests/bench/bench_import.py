@@ -18,7 +18,7 @@ def bench_import(bench, server_cast, new_page):
     page.wait_for_selector("transfer-page:not([inert])")
 
     started = time.perf_counter()
-    page.get_by_label("Export file").set_input_files(
+    page.get_by_label("File to import").set_input_files(
         {"name": "a.csv", "mimeType": "text/csv", "buffer": text.encode()}
     )
     page.get_by_role("button", name=f"Import {count:,} entries").click()

@@ -5,7 +5,7 @@ STRONG = "x7#Lq9!vTz2@Wm5$"
 
 def choose(page, text, encoding="utf-8"):
     file = {"name": "export.csv", "mimeType": "text/csv", "buffer": text.encode(encoding)}
-    page.get_by_label("Export file").set_input_files(file)
+    page.get_by_label("File to import").set_input_files(file)
 
 
 def press(page, name):
@@ -33,7 +33,7 @@ def export(page, format, password=None):
     with page.expect_download() as download:
         if password:
             page.get_by_label("Password for the file").fill(password)
-            page.get_by_label("The same again").fill(password)
+            page.get_by_label("Type it again").fill(password)
         press(page, "Export")
         if not password:
             press(page, "Export unencrypted")

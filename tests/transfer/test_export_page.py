@@ -55,7 +55,7 @@ def test_an_archive_carries_every_type_exactly_to_another_team(cast, new_page, l
     page.close()
 
     page = cast.outsider.open_in(new_page(), "/import")
-    page.get_by_label("Export file").set_input_files(first)
+    page.get_by_label("File to import").set_input_files(first)
     page.get_by_label("The file's password").fill(FILE_PASSWORD)
     press(page, "Open the file")
     press(page, "Import 7 entries")

@@ -118,7 +118,7 @@ def test_a_lock_drops_the_preview_and_a_refused_row_stops_no_other(cast, page, r
 
 def test_a_keepass_database_is_unlocked_and_brings_its_history_and_attachment(cast, page):
     cast.member.open_in(page, "/import")
-    page.get_by_label("Export file").set_input_files(SAMPLES / "version4.kdbx")
+    page.get_by_label("File to import").set_input_files(SAMPLES / "version4.kdbx")
     page.get_by_label("The file's password").fill("wrong")
     page.keyboard.press("Enter")
     expect(page.get_by_role("alert")).to_contain_text("password or key file is wrong")

@@ -15,7 +15,8 @@ RECENT_ENTRIES = 5
 
 @require_safe
 def everywhere(request: HttpRequest, title: str) -> HttpResponse:
-    return render(request, "vaults/start.html", {"title": title})
+    has_entries = reach_for(request).entries().exists()
+    return render(request, "vaults/start.html", {"title": title, "has_entries": has_entries})
 
 
 @require_safe

@@ -26,6 +26,8 @@ INSECURE = "Object.defineProperty(window, 'isSecureContext', { value: false })"
 
 
 def test_the_first_owner_sets_up_locks_unlocks_and_signs_in_again(page, refused):
+    page.goto("/")
+    expect(page.get_by_text("This server has no team yet")).to_be_visible()
     link = make_setup_link()
     page.goto(link)
     field(page, "Team name").fill("Acme")
@@ -50,7 +52,9 @@ def test_the_first_owner_sets_up_locks_unlocks_and_signs_in_again(page, refused)
     expect(button(page, "Continue")).to_be_hidden()
     page.emulate_media(media="screen")
     assert save_kit(page) in download.value.path().read_text()
-    expect(page.get_by_role("link", name="Personal")).to_be_visible()
+    expect(page.get_by_role("heading", name="First steps")).to_be_visible()
+    page.get_by_role("link", name="All entries").click()
+    expect(page.get_by_role("heading", name="Welcome to Argon")).to_be_visible()
 
     other_tab = page.context.new_page()
     other_tab.goto("/profile")

@@ -35,7 +35,7 @@ class SetupForm extends LinkForm {
     const kit = await setUpTeam(fragment(), team, { name, email, password });
     dropFragment();
     await showKit(this, kit);
-    await leaveFor("/");
+    await leaveFor("/dashboard");
   }
 }
 
