@@ -7,7 +7,7 @@ urlpatterns = [
     path("v1/", api.urls),
     path("", include("vaults.urls.browse")),
     path("", include("accounts.urls")),
-    path("", include("vaults.emergency.views")),
+    path("", include("vaults.urls.emergency")),
     path("", include("vaults.urls.joining")),
     path("", include("vaults.urls.team")),
     path("", include("vaults.urls.sharing")),

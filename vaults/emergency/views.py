@@ -4,7 +4,6 @@ from uuid import UUID
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import path
 from django.views.decorators.http import require_POST, require_safe
 
 from accounts.actions import mail
@@ -80,13 +79,3 @@ def approve(request: HttpRequest, access_id: UUID) -> HttpResponse:
     access = actions.approve(actor=actor_of(request), id=access_id)
     messages.success(request, f"{access.contact.name} can now read the vaults that you chose.")
     return redirect("emergency_access")
-
-
-urlpatterns = [
-    path("emergency-access", overview, name="emergency_access"),
-    path("emergency-access/new", terms, name="new_emergency_access"),
-    path("emergency-access/<uuid:access_id>", terms, name="change_emergency_access"),
-    path("emergency-access/<uuid:access_id>/request", request_access, name="request_emergency_access"),
-    path("emergency-access/<uuid:access_id>/refuse", refuse, name="refuse_emergency_access"),
-    path("emergency-access/<uuid:access_id>/approve", approve, name="approve_emergency_access"),
-]
