@@ -19,6 +19,10 @@ class Link(NamedTuple):
     label: str
     url: str
 
+    @classmethod
+    def to(cls, path: str, label: str = "Open Argon") -> "Link":
+        return cls(label, settings.ARGON_PUBLIC_URL + path)
+
 
 class Letter(NamedTuple):
     sender: str

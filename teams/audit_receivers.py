@@ -13,8 +13,8 @@ from teams.models import Role
 @receiver(signals.alert)
 def mail_the_admins(team_id: UUID, subject: str, body: str, **_: object) -> None:
     admins = User.objects.filter(membership__team=team_id, membership__role__gte=Role.ADMIN)
-    for address in filter(None, admins.values_list("email", flat=True)):
-        mail.queue(team_id=team_id, recipient=address, subject=subject, text=body)
+    for admin in admins:
+        mail.tell(admin, subject, body)
 
 
 @receiver(signals.people)

@@ -5,7 +5,7 @@ from uuid import UUID
 
 from accounts.actions.mail_delivery import send_soon
 from accounts.letters import Link as Link
-from accounts.models import MailServer, OutgoingMail
+from accounts.models import MailServer, OutgoingMail, User
 from argon_core import root_secret
 
 
@@ -31,6 +31,12 @@ def queue(
     message.save(force_insert=True)
     send_soon()
     return True
+
+
+def tell(user: User, subject: str, text: str, link: Link | None = None) -> None:
+    """A service account or a closed account has no address, and is told nothing."""
+    if user.email:
+        queue(team_id=user.team_id, recipient=user.email, subject=subject, text=text, link=link)
 
 
 def withdraw(topic_id: UUID) -> None:

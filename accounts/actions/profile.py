@@ -2,7 +2,6 @@
 
 from datetime import timedelta
 
-from django.conf import settings
 from django.core import signing
 
 from accounts import events
@@ -49,7 +48,7 @@ def change_address(*, actor: Actor, caller: Caller, proof: OwnProof, address: st
             recipient=address,
             subject="Confirm your new address for Argon",
             text=f"Open this link within a day to sign in to Argon as {address}.",
-            link=mail.Link("Confirm this address", f"{settings.ARGON_PUBLIC_URL}/profile#address={code}"),
+            link=mail.Link.to(f"/profile#address={code}", "Confirm this address"),
         )
         proven.trail.record(events.ADDRESS_CHANGE_REQUESTED, target_id=user.id, metadata={"after": address})
         return False

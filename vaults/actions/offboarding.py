@@ -4,7 +4,6 @@ from collections.abc import Collection
 from datetime import timedelta
 from uuid import UUID
 
-from django.conf import settings
 from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
 
@@ -60,14 +59,8 @@ def expel(trail: Trail, membership: Membership, news: str) -> None:
         forget_invite(invite)
     sign_out_everywhere(user)
     User.objects.filter(id=user.id).update(removed_at=timezone.now())
-    if user.email:
-        mail.queue(
-            team_id=user.team_id,
-            recipient=user.email,
-            subject=news,
-            text=f"Sign in within {GRACE.days} days to export your personal vaults, before they are deleted.",
-            link=mail.Link("Open Argon", settings.ARGON_PUBLIC_URL),
-        )
+    text = f"Sign in within {GRACE.days} days to export your personal vaults, before they are deleted."
+    mail.tell(user, news, text, mail.Link.to("/"))
 
 
 def take_shared_keys(membership: Membership) -> None:

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from uuid import UUID
 
-from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
@@ -163,7 +162,7 @@ def confirm_member(*, actor: Actor, user_id: UUID, confirmation: Confirmation) -
                 recipient=request.address,
                 subject="Your team's vaults are open to you",
                 text=f"{actor.name} has confirmed you.",
-                link=mail.Link("Open Argon", settings.ARGON_PUBLIC_URL),
+                link=mail.Link.to("/"),
             )
 
 
@@ -194,6 +193,6 @@ def _tell_inviter(invite: Invite, name: str) -> None:
                 f"{name} ({invite.email}) has accepted your invite. Unless they have its access key, "
                 "team vaults stay closed to them until you compare safety numbers and confirm them."
             ),
-            link=mail.Link("Open the list of members", f"{settings.ARGON_PUBLIC_URL}/team/members"),
+            link=mail.Link.to("/team/members", "Open the list of members"),
             topic_id=invite.id,
         )

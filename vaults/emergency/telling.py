@@ -1,6 +1,5 @@
 """The log's record and the mail about one step. Neither names a personal vault."""
 
-from django.conf import settings
 from django.urls import reverse
 
 from accounts.actions import mail
@@ -20,9 +19,7 @@ def record(trail: Trail, action: Action, access: EmergencyAccess, **metadata: ob
 
 
 def tell(user: User, subject: str, text: str) -> None:
-    if user.email:
-        link = mail.Link("Review emergency access", settings.ARGON_PUBLIC_URL + reverse("emergency_access"))
-        mail.queue(team_id=user.team_id, recipient=user.email, subject=subject, text=text, link=link)
+    mail.tell(user, subject, text, mail.Link.to(reverse("emergency_access"), "Review emergency access"))
 
 
 def opening_time(access: EmergencyAccess) -> str:
