@@ -5,12 +5,12 @@ import { build } from "esbuild";
 
 process.chdir(import.meta.dirname);
 
-const workers = existsSync("src/workers") ? readdirSync("src/workers") : [];
+const workers = readdirSync("src/workers");
 const entryPoints = [
   { in: "src/main.ts", out: "main" },
   { in: "src/styles/main.css", out: "main" },
   ...workers.map((name) => ({ in: `src/workers/${name}`, out: `workers/${name.replace(/\.ts$/, "")}` })),
-].filter((entry) => existsSync(entry.in));
+];
 
 rmSync("dist", { recursive: true, force: true });
 await build({

@@ -30,10 +30,6 @@ def lock_memo(maker: Key, share: UUID, memo: Document) -> bytes:
     return _lock(maker.derive("memo"), memo, context("memo", share))
 
 
-def unlock_memo(maker: Key, share: UUID, blob: bytes) -> Document:
-    return _unlock(maker.derive("memo"), blob, context("memo", share), "memo")
-
-
 @dataclass(frozen=True)
 class CopyPlace:
     """`sender` and `recipient` are key ids."""
