@@ -1,14 +1,9 @@
-from base64 import b32encode
-
 import pytest
 
 from argon_client.errors import BadInput
 from argon_client.format.contents import EntryType, secret_changed
 from argon_client.one_time_codes import read_generator, with_counter
-
-
-def rfc_secret(length):
-    return b32encode((b"1234567890" * 7)[:length]).decode()
+from tests.values import rfc_secret
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,3 @@
-from base64 import b64encode
-
 from teams.models import Role
 from tests.routes.rules import (
     ALLOWED,
@@ -15,10 +13,7 @@ from tests.routes.rules import (
     when_unlocked,
     writes,
 )
-
-
-def blob(length):
-    return b64encode(bytes(length)).decode()
+from tests.routes.table_team_api import blob
 
 
 def audits(caller):

@@ -4,11 +4,6 @@ from argon_client.resources import Rights
 
 
 @pytest.fixture
-def ops(cast):
-    return cast.owner.vaults.create("Ops")
-
-
-@pytest.fixture
 def entry(cast, ops):
     return cast.owner.entries.create(ops, "Database", username="root", password="hunter2")
 

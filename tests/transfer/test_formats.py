@@ -1,40 +1,12 @@
 """The JSON formats and their zips."""
 
-import base64
 import hashlib
-import hmac
-import io
-import json
-import struct
-import zipfile
 
 import pytest
-from cryptography.hazmat.primitives import padding
-from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
 from cryptography.hazmat.primitives.kdf.argon2 import Argon2id
 
 from tests.transfer.driver import CARD, FILE, IDENTITY, LOGIN, NOTE, OTP, Refused
-
-BITWARDEN = {"items": [{"type": 1, "name": "T", "login": {"password": " p "}}]}
-
-
-def zipped(members):
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in members.items():
-            archive.writestr(name, json.dumps(content) if isinstance(content, dict) else content)
-    return buffer.getvalue()
-
-
-def protected(key, **settings):
-    enc, mac = (hmac.digest(key, label + b"\1", "sha256") for label in (b"enc", b"mac"))
-    padder, iv = padding.PKCS7(128).padder(), bytes(16)
-    plain = padder.update(json.dumps(BITWARDEN).encode()) + padder.finalize()
-    ciphertext = Cipher(algorithms.AES(enc), modes.CBC(iv)).encryptor().update(plain)
-    parts = (iv, ciphertext, hmac.digest(mac, iv + ciphertext, "sha256"))
-    data = "2." + "|".join(base64.b64encode(part).decode() for part in parts)
-    marks = {"encrypted": True, "passwordProtected": True, "salt": "c2FsdA=="}
-    return marks | {"data": data, "encKeyValidation_DO_NOT_EDIT": data} | settings
+from tests.transfer.files import protected, zipped
 
 
 def test_a_bitwarden_zip_keeps_history_passkeys_and_files_and_survives_a_bad_item(read):
@@ -290,32 +262,3 @@ def test_the_zips_of_dashlane_and_safari_are_read_whole(read):
     found = read(zipped(safari))
     assert (found["format"], found.values[1]["expiry"]) == ("Safari CSV", "04/2031")
     assert [each["where"] for each in found["problems"]] == ["Verlauf.json"]
-
-
-def claiming_two_gib():
-    archive = bytearray(zipped({"data.json": hashlib.shake_128().digest(2_200_000)}))
-    struct.pack_into("<I", archive, archive.index(b"PK\1\2") + 24, 2**31)
-    return bytes(archive)
-
-
-REFUSALS = {
-    "The file is empty": b"",
-    "2,048 MiB, and the limit is 1,024 MiB": claiming_two_gib(),
-    "zip is damaged": zipped({"data.json": BITWARDEN})[:-30],
-    "is a spreadsheet": zipped({"[Content_Types].xml": ""}),
-    "encrypted with PGP": zipped({"Proton Pass/data.pgp": ""}),
-    "KeePass 1": bytes.fromhex("03d9a29a65fb4bb5"),
-    "tied to its account": {"encrypted": True, "items": []},
-    "Psono's encrypted": {"nonce": "00", "text": "00"},
-    "2,000,000,000 iterations": protected(bytes(32), kdfType=0, kdfIterations=2_000_000_000),
-    "KiB of memory": protected(bytes(32), kdfType=1, kdfIterations=3, kdfMemory=4096, kdfParallelism=1),
-    "passes of Argon2": protected(bytes(32), kdfType=1, kdfIterations=9999, kdfMemory=64, kdfParallelism=1),
-    "not an export that Argon knows": {"hello": 1},
-    r"JSON, but is damaged or cut short\. Export it again\.$": '{"items": [{"password": hunter2',
-}
-
-
-@pytest.mark.parametrize("reason", REFUSALS)
-def test_what_cannot_be_read_is_refused_with_its_reason(read, reason):
-    with pytest.raises(Refused, match=reason):
-        read(REFUSALS[reason])

@@ -12,6 +12,7 @@ from argon_client.errors import BadInput
 from tests.client.command.program import Command
 from tests.transfer.driver import CARD, LOGIN, NOTE, OTP, Refused, flat
 from tests.transfer.hostile import CONTENT, FILE_PASSWORD, MEMBERS, PASSWORD, TOTP, item, vault
+from tests.values import flipped
 
 EXPECTED = [flat(each) for each in vault()["items"]]
 
@@ -63,10 +64,6 @@ def test_python_extracts_the_archive_privately_and_inside_its_folder(archive, tm
     assert {stat.S_IMODE(path.stat().st_mode) for path in (tmp_path / "out").rglob("*")} == {0o600, 0o700}
     with pytest.raises(BadInput, match="not empty"):
         opened.extract(tmp_path / "out")
-
-
-def flipped(data, at):
-    return data[:at] + bytes([data[at] ^ 1]) + data[at + 1 :]
 
 
 @pytest.mark.parametrize(

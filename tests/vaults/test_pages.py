@@ -3,18 +3,12 @@
 import re
 from datetime import timedelta
 
-import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from argon_client.resources import Draft, Rights
 from vaults.models import Entry, Version
-
-
-@pytest.fixture
-def ops(cast):
-    return cast.owner.vaults.create("Ops")
 
 
 def html_of(response):

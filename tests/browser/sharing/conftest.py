@@ -4,11 +4,6 @@ SEED = "otpauth://totp/db?secret=JBSWY3DPEHPK3PXP"
 
 
 @pytest.fixture
-def ops(cast):
-    return cast.owner.vaults.create("Ops")
-
-
-@pytest.fixture
 def entry(cast, ops):
     pin = [
         {"name": "PIN", "value": "4321", "hidden": True},

@@ -16,8 +16,9 @@ from tests.browser.vault.steps import (
     start_entry,
     stored,
 )
+from tests.values import rfc_secret
 
-RFC_SECRET = "GEZDGNBVGY3TQOJQGEZDGNBVGY3TQOJQ"
+RFC_SECRET = rfc_secret()
 
 
 def test_a_pasted_qr_image_gives_codes_and_an_unusable_secret_is_kept(cast, page):

@@ -2,13 +2,13 @@
 
 import re
 import subprocess
-from base64 import b32encode
 from collections import Counter
 from pathlib import Path
 
 import pytest
 
 from tests.fixtures.browser import ROOT
+from tests.values import rfc_secret
 
 RFC_4226 = "755224 287082 359152 969429 338314 254676 287922 162583 399871 520489"
 RFC_6238_TIMES = [59, 1111111109, 1111111111, 1234567890, 2000000000, 20000000000]
@@ -17,10 +17,6 @@ RFC_6238 = [
     ("SHA256", 32, "46119246 68084774 67062674 91819424 90698825 77737706"),
     ("SHA512", 64, "90693936 25091201 99943326 93441116 38618901 47863826"),
 ]
-
-
-def rfc_secret(length=20):
-    return b32encode((b"1234567890" * 7)[:length]).decode()
 
 
 @pytest.fixture(scope="module")

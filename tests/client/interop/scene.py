@@ -32,12 +32,6 @@ def with_secret(key):
     return named(key) | {"secret": key.secret}
 
 
-def flipped(blob, position=-1):
-    changed = bytearray(blob)
-    changed[position] ^= 1
-    return bytes(changed)
-
-
 class Scene:
     """`reader` is in a group that was granted a vault, where `author` saved an entry in a folder."""
 

@@ -9,7 +9,8 @@ from argon_client.format import envelopes, versions
 from argon_client.format.keys import Key, Kind
 from argon_client.format.unlocking import Pin
 from tests.client.interop.questions import REFUSED
-from tests.client.interop.scene import CONTENT, Scene, flipped, fresh, named
+from tests.client.interop.scene import CONTENT, Scene, fresh, named
+from tests.values import flipped
 
 
 @pytest.fixture

@@ -10,7 +10,8 @@ from argon_client.format.certificates import sign_request
 from argon_client.format.keys import Key, Kind
 from argon_client.format.statements import sign_statement
 from tests.client.interop.questions import REFUSED
-from tests.client.interop.scene import Scene, flipped, fresh, named
+from tests.client.interop.scene import Scene, fresh, named
+from tests.values import flipped
 
 
 @pytest.fixture

@@ -10,7 +10,8 @@ from argon_client.format.certificates import sign_request
 from argon_client.format.keys import Kind
 from argon_client.format.typed_secrets import write_secret
 from tests.client.interop.questions import REFUSED, ask_python, plain
-from tests.client.interop.scene import CONTENT, Scene, flipped, fresh, named, with_secret
+from tests.client.interop.scene import CONTENT, Scene, fresh, named, with_secret
+from tests.values import flipped
 
 SECRET = bytes(range(32))
 DERIVATION = {"salt": bytes(16), "memory_kib": 65_536, "passes": 3}
