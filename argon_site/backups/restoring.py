@@ -14,6 +14,7 @@ from argon_site.backups.tables import copy_in
 from audit import checkpoints, events, verification
 from audit.epochs import start_epoch
 from vaults.actions.links import expire_every_link
+from vaults.emergency.clocks import restart_after_restore
 
 
 def restore_backup(path: Path, passphrase: bytes, manifest: Manifest) -> list[str]:
@@ -26,6 +27,7 @@ def restore_backup(path: Path, passphrase: bytes, manifest: Manifest) -> list[st
         # A session or a link that was ended after the backup must not come back.
         Session.objects.all().delete()
         expire_every_link()
+        restart_after_restore()
         start_epoch(events.LOG_RESTORED)
     return [f"Log {log_id}: {outcome.fault}" for log_id, outcome in outcomes.items() if outcome.fault]
 

@@ -14,6 +14,7 @@ from audit.trail import Trail, Unrecorded
 from tests.audit.logs import read
 from tests.cast import refusal
 from tests.emergency.steps import assert_reads, assert_shut_out, let_pass, press, wait_out
+from vaults.emergency.clocks import restart_after_restore
 from vaults.models import EmergencyAccess
 from vaults.tasks import send_emergency_news
 
@@ -115,6 +116,16 @@ def test_only_unlocked_use_by_the_owner_counts_as_activity(cast, access):
     Session.objects.filter(user=cast.member.id).update(unlock_nonce=None)
     assert not sets_the_clock_back(lambda: comes_back(cast.member))
     assert sets_the_clock_back(cast.member.signed_in_again)
+
+
+def test_the_age_of_a_backup_opens_nothing(cast, entry, access):
+    press(cast.auditor, "request", access)
+    let_pass(days=60)
+    restart_after_restore()
+    let_pass(days=13)
+    assert_shut_out(cast.auditor, entry)
+    let_pass(days=2)
+    assert_reads(cast.auditor, entry)
 
 
 def test_each_notice_is_sent_once(cast, outbox, access):

@@ -66,6 +66,16 @@ def note_activity(owner_id: UUID) -> None:
     still_closed(running).update(inactivity_ends_at=F("inactivity") + inactivity_counts_from())
 
 
+def restart_after_restore() -> None:
+    """A backup knows of no activity and no refusal since it was made, so its age must open nothing."""
+    EmergencyAccess.objects.filter(recorded_at=None).update(
+        requested_by=None,
+        requested_at=None,
+        wait_ends_at=None,
+        inactivity_ends_at=F("inactivity") + inactivity_counts_from(),
+    )
+
+
 def send_news() -> None:
     near = EmergencyAccess.objects.filter(is_due(timezone.now() + max(WARNINGS)), recorded_at=None)
     pending = (each for each in near.select_related("owner") if each.is_open or _needs_warning(each))

@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from accounts.callers import SEEN_PRECISION
 from accounts.models import User
+from argon_core.text import hours_in_words
 from vaults.models.containers import Vault
 
 INACTIVITY_DAYS = (7, 14, 30, 60, 90)
@@ -69,4 +70,4 @@ def inactivity_counts_from() -> datetime:
 
 
 def days(period: timedelta) -> str:
-    return "1 day" if period.days == 1 else f"{period.days} days"
+    return hours_in_words(period.days * 24)

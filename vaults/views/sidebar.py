@@ -50,10 +50,10 @@ class Sidebar:
         self._note_expiries()
 
     def _add(self, place: Vault | Folder, parent: Branch | None) -> Branch:
-        name = place.name
-        if isinstance(place, Vault) and self._reach.is_entrusted(place):
-            name = f"{place.owner.name}’s {name}"
-        trail = f"{parent.trail} / {name}" if parent else name
+        entrusted = self._reach.is_entrusted(place.vault)
+        name = f"{place.vault.owner.name}’s {place.name}" if entrusted and not parent else place.name
+        # A row shows only what follows the last slash, and must still say whose it is.
+        trail = f"{parent.trail} {'›' if entrusted else '/'} {name}" if parent else name
         self._branches[place.id] = Branch(place, Rights.WRITE in self._reach.rights(place), name, trail)
         return self._branches[place.id]
 

@@ -15,14 +15,14 @@ from vaults.models import EmergencyAccess, Vault
 class InPython:
     def __init__(self, person):
         self.person = person
+        person.forget_keys()
 
     def read(self, entry):
+        self.person.vaults.all()
         with suppress(FormatError):
-            return self.person.signed_in_again().entries.open(entry.id).details
+            return self.person.entries.open(entry.id).details
 
     def write(self, vault):
-        self.person.forget_keys()
-        self.person.vaults.all()
         self.person.entries.create(vault, "New")
 
     def rekey(self):
@@ -65,9 +65,7 @@ def plant(key, holder, sender):
     """A sound signature and proof."""
     seal = envelopes.seal_for_emergency if key.kind == "personal" else envelopes.seal
     blob = seal(key, holder.describe(holder.key, holder.name), sender.key).blob
-    return Envelope.objects.update_or_create(key_id=key.id, holder_id=holder.key.id, defaults={"blob": blob})[
-        0
-    ]
+    Envelope.objects.update_or_create(key_id=key.id, holder_id=holder.key.id, defaults={"blob": blob})
 
 
 def test_a_contact_takes_a_key_only_from_the_owner_who_is_shown(cast, entry, client_of):
@@ -88,7 +86,7 @@ def test_nothing_is_written_under_an_emergency_key_that_was_read_with(cast, entr
     Vault.objects.filter(id=vault.id).update(owner=cast.auditor.id)
     with pytest.raises((FormatError, RuntimeError), match=r"never sealed|cannot come from"):
         contact.write(vault)
-    assert contact.read(entry) is None
+    assert client_of(cast.auditor).read(entry) is None
 
 
 def test_re_keying_seals_only_for_contacts_whom_the_owner_chose(cast, entry, client_of):
