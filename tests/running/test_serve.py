@@ -37,6 +37,12 @@ def test_a_first_start_serves_privately_and_ctrl_c_leaves_no_process(new_server)
     assert "argon_owner:" not in web + worker
     assert server.processes("bin/postgres")[0].uids().real != 0
 
+    with socket.create_connection(("127.0.0.1", server.port)) as connection:
+        connection.sendall(b"GET-/a-link-token\r\n\r\n")
+        assert connection.recv(12) == b"HTTP/1.1 400"
+    assert "Malformed request" in server.log
+    assert "a-link-token" not in server.log
+
     assert "already serving" in refusal_of(server.run("serve", "--port=0"))
     assert "Verified" in server.run("verify_audit").stdout
 
