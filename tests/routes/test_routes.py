@@ -3,8 +3,6 @@
 import json
 from copy import deepcopy
 from datetime import timedelta
-from importlib import import_module
-from pathlib import Path
 from urllib.parse import urlencode, urlsplit
 from uuid import uuid4
 
@@ -18,21 +16,10 @@ from accounts.models import Session
 from teams.models import Role
 from tests.routes import world
 from tests.routes.rules import ALLOWED, SIGN_IN, Caller
+from tests.routes.tables import TABLES, filled
 from vaults.models import Grant
 
-TABLES = {
-    path.stem: import_module(f"tests.routes.{path.stem}").ROUTES
-    for path in sorted(Path(__file__).parent.glob("table_*.py"))
-}
 GRANTS = {"no grant": 0, "READ": 1, "WRITE": 3, "ADMIN": 7, "an expired grant": 0}
-
-
-def filled(value, names):
-    if isinstance(value, str):
-        return value.format_map(names)
-    if isinstance(value, dict):
-        return {key: filled(each, names) for key, each in value.items()}
-    return [filled(each, names) for each in value] if isinstance(value, list) else value
 
 
 def call(client, route, names):

@@ -8,8 +8,8 @@ from audit.siem.models import Destination
 from vaults.actions.access_requests import request_access, set_requestable
 
 
-def build(cast):
-    keeper, bystander = cast.add("keeper", Role.MANAGER), cast.add("bystander")
+def build(cast, keeper=None):
+    keeper, bystander = keeper or cast.add("keeper", Role.MANAGER), cast.add("bystander")
     vault = keeper.vaults.create("Ops")
     folder = keeper.vaults.create_folder(vault, "AWS")
     entry, trashed = (keeper.entries.create(folder, title, password="x") for title in ("Root", "Old"))
