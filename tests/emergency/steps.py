@@ -1,14 +1,9 @@
 from datetime import timedelta
-from uuid import uuid4
 
 from django.db.models import F
 
 from accounts.models import Envelope, Key
-from argon_client.format.certificates import describe
 from argon_client.format.envelopes import SEALED_BYTES
-from argon_client.format.keys import Key as Secret
-from argon_client.format.keys import Kind
-from argon_client.format.statements import sign_statement
 from tests.accounts.test_policy import USUAL
 from tests.cast import refusal
 from vaults.models import EmergencyAccess
@@ -32,31 +27,6 @@ def wait_out(contact, access_id):
 
 def set_policy(admin, **changes):
     assert admin.pages.post("/settings/policy", USUAL | changes).status_code == 302
-
-
-def reset(admin, person):
-    """For someone who is due no keys."""
-    invite = Secret.generate(Kind.INVITE, uuid4())
-    described = describe(
-        invite,
-        team=admin.team,
-        name=person.email,
-        address=person.email,
-        member=person.id,
-        member_generation=2,
-    )
-    terms = admin.api.get(f"/members/{person.id}/reset")
-    stated = {"invite": invite.subject, "member": person.id, "address": person.email, **terms}
-
-    def build(bundle):
-        bundle.add_key(invite, certificate=admin.certify(described))
-        return {
-            "id": invite.subject,
-            "locked": bytes(64),
-            "statement": sign_statement("invite", stated, invite),
-        }
-
-    admin.change("POST", f"/members/{person.id}/reset", build)
 
 
 def generation_of(place):

@@ -15,11 +15,11 @@ from tests.emergency.steps import (
     generation_of,
     let_pass,
     press,
-    reset,
     sealed_for,
     set_policy,
     wait_out,
 )
+from tests.resetting import reset
 from vaults.models import EmergencyAccess
 
 
@@ -96,6 +96,17 @@ def test_open_access_ends_when(cast, entry, access, ending):
     if ending.startswith(("the contact", "the policy")):
         cast.member.entries.save(entry, password="second")
         assert generation_of(cast.member.personal_vault) == 2
+
+
+@pytest.mark.parametrize("leaver", ["member", "auditor"])
+def test_a_wait_that_is_running_when_either_is_removed_never_opens(cast, entry, access, leaver):
+    assert press(cast.auditor, "request", access) == 302
+    cast.admin.members.remove(getattr(cast, leaver).target)
+    let_pass(days=30)
+    assert_shut_out(cast.auditor.signed_in_again(), entry)
+    assert not sealed_for(cast.auditor)
+    assert read(cast.team, "emergency_access_opened") == []
+    assert_reads(cast.member.signed_in_again(), entry)
 
 
 def test_a_vault_that_is_dropped_or_deleted_leaves_the_others(cast, entry, access):

@@ -87,5 +87,5 @@ def pass_vaults(
         former, vault.owner = vault.owner, heir.user
         vault.save(update_fields=["owner"])
         if not Grant.objects.filter(vault=vault, user=former).exists():
-            staleness.take_away(staleness.between(vault.id, former.id))
+            staleness.take_away(staleness.between(vault.id, former.membership.holder_id))
         record(trail, events.VAULT_PASSED, vault, {"before": former.name, "after": heir.user.name})
