@@ -5,9 +5,12 @@ import pytest
 from django.db.models import F
 
 from argon_client.flows.links import open_link
-from argon_client.resources import Draft, Rights
+from argon_client.resources import Draft, Offer, Rights
+from audit.models import Log
 from tests.audit.logs import read, text_of
-from vaults.models import Entry
+from tests.resetting import reset
+from vaults.models import Entry, Version
+from vaults.tasks import delete_expired_trash_and_versions
 
 
 def report(cast, person):
@@ -73,7 +76,7 @@ WAYS = {
     "Opened a link to it": lambda cast, entry, other: open_link(
         cast.member.api, cast.owner.links.create(entry).address
     ),
-    "Moved it to a personal vault": take_and_return,
+    "Had it in a personal vault": take_and_return,
 }
 
 
@@ -110,7 +113,7 @@ def test_what_they_wrote_in_private_counts_once_it_is_in_a_team_vault(cast, ops,
     brought, kept = (member.entries.create(member.personal_vault, title) for title in ("Brought", "Kept"))
     member.entries.open(kept.id)
     member.entries.move([brought.id], ops)
-    assert report(cast, member) == ({brought.id: "Wrote it"}, set())
+    assert report(cast, member) == ({brought.id: "Had it in a personal vault"}, set())
 
 
 def test_a_vault_that_they_owned_and_a_token_that_they_made_count_as_reach(cast, ops, entry):
@@ -118,6 +121,52 @@ def test_a_vault_that_they_owned_and_a_token_that_they_made_count_as_reach(cast,
     cast.owner.grants.give(ops, cast.manager.services.create("Deploy")[0], Rights.VIEW)
     cast.owner.members.remove(cast.manager.target)
     assert report(cast, cast.manager) == ({}, {own.id, entry.id})
+
+
+def test_a_token_that_outlives_its_maker_reaches_the_secrets_that_were_changed_since(cast, ops, entry):
+    service = cast.manager.services.create("Deploy")[0]
+    cast.owner.grants.give(ops, service, Rights.VIEW)
+    cast.owner.members.remove(cast.manager.target)
+    cast.owner.entries.save(entry, password="changed after they left")
+    assert report(cast, cast.manager) == ({}, {entry.id})
+    cast.owner.services.revoke(service.id)
+    assert report(cast, cast.manager) == ({}, set())
+
+
+def test_a_reset_before_the_removal_hides_nothing_that_they_could_reach(cast, entry, editing):
+    reset(cast.owner, cast.member)
+    assert report(cast, cast.member) == ({}, {entry.id})
+    cast.owner.members.remove(cast.member.target)
+    assert report(cast, cast.member) == ({}, {entry.id})
+
+
+def test_someone_who_was_never_confirmed_could_reach_nothing(cast, ops, entry):
+    assert report(cast, cast.add("waiting", confirmed=False, grants=[Offer(ops)])) == ({}, set())
+
+
+def delete_replaced_versions():
+    Version.objects.update(created_at=F("created_at") - timedelta(days=400))
+    Log.objects.update(old_version_days=365)
+    delete_expired_trash_and_versions()
+
+
+def test_deleting_old_versions_does_not_hide_who_brought_in_the_present_secret(cast, ops, editing):
+    entry = cast.member.entries.create(cast.member.personal_vault, "Brought", password="theirs")
+    cast.member.entries.move([entry.id], ops)
+    cast.owner.entries.save(cast.owner.entries.open(entry.id), title="Renamed")
+    delete_replaced_versions()
+    assert not Version.objects.filter(author=cast.member.id).exists()
+    assert list(known(cast, cast.member)) == [entry.id]
+
+
+def test_deleting_old_versions_does_not_hide_who_saw_a_secret_that_was_restored(cast, entry, editing):
+    entry = cast.owner.entries.save(entry, password="second")
+    cast.member.entries.open(entry.id)
+    cast.owner.entries.save(entry, password="third")
+    cast.owner.entries.restore_version(entry.id, 2)
+    delete_replaced_versions()
+    assert Version.objects.count() == 1
+    assert list(known(cast, cast.member)) == [entry.id]
 
 
 def test_the_mark_clears_with_a_new_secret_and_not_with_a_title_or_a_restore(cast, ops, entry, editing):

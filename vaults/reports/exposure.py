@@ -4,7 +4,7 @@ Where the log leaves doubt, an entry counts as known.
 """
 
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import NamedTuple
 from uuid import UUID
@@ -17,13 +17,14 @@ from audit.reading import events_of, records, scope
 from audit.timestamps import time_of
 from teams import access
 from teams.access import Person, person_with
-from teams.models import Role
+from teams.models import Membership, Role
 from vaults import events
 from vaults.access import Reach
 from vaults.models import Departure, Entry, Version
 from vaults.reports.usage import WITH_LATEST_VERSION, last_per_entry, log_start, names
 
 WROTE = "Wrote it"
+HAD_IT = "Had it in a personal vault"
 HOW = {
     events.ITEM_VIEWED.name: "Opened it",
     events.ITEMS_EXPORTED.name: "Exported it",
@@ -31,10 +32,12 @@ HOW = {
     events.VERSION_VIEWED.name: "Opened it in the history",
     events.COPY_OPENED.name: "Received a copy",
     events.LINK_OPENED.name: "Opened a link to it",
-    events.ITEM_MOVED.name: "Moved it to a personal vault",
+    events.ITEM_MOVED.name: HAD_IT,
+    events.ITEM_MOVED_IN.name: HAD_IT,
 }
 WITH_NAMED_VERSION = (events.VERSION_VIEWED, events.COPY_OPENED, events.LINK_OPENED)
 SAVES = (events.ITEM_UPDATED, events.VERSION_RESTORED)
+MOVES = (events.ITEM_MOVED, events.ITEM_MOVED_IN)
 
 
 class Sighting(NamedTuple):
@@ -113,7 +116,8 @@ def _reachable(user: User) -> QuerySet[Entry]:
         return _reachable_now(user)
     departure = Departure.objects.filter(user=user).first()
     then = team_entries(user.team_id).filter(id__in=departure.entry_ids if departure else [])
-    return then.filter(secret_changed_at__lte=user.removed_at)
+    # The service tokens that they made go on working until someone revokes them.
+    return then.filter(secret_changed_at__lte=user.removed_at) | _reachable_now(user)
 
 
 def _reachable_now(user: User) -> QuerySet[Entry]:
@@ -121,8 +125,14 @@ def _reachable_now(user: User) -> QuerySet[Entry]:
     services = Token.objects.filter(created_by=user, scope=Token.Scope.SERVICE).values_list("user", flat=True)
     readable = Entry.objects.none()
     for id in (user.id, *services):
-        readable |= Reach(person_with(id)).entries(trashed=None)
+        readable |= Reach(_as_before_a_reset(person_with(id))).entries(trashed=None)
     return team_entries(user.team_id).filter(id__in=readable.values("id"))
+
+
+def _as_before_a_reset(person: Person) -> Person:
+    """A reset suspends their rights, but until then they had them."""
+    waits = Membership.objects.filter(user=person.id, pending_invite__member_generation__gt=1).exists()
+    return replace(person, confirmed=True) if waits else person
 
 
 def _sightings(user: User) -> Iterator[Sighting]:
@@ -132,11 +142,11 @@ def _sightings(user: User) -> Iterator[Sighting]:
         if event["vault_id"]:
             version = event["metadata"].get("secret_version")
             yield _sighting(event, event["target_id"])._replace(secret_version=version)
-    # What they then do with an entry is in their personal log, which the team does not read.
-    for event in _read(user.team_id, actor_id=user.id, action=events.ITEM_MOVED.name):
-        if event["metadata"].get("after") == "a personal vault":
+    # What they do with an entry there is in their personal log, which the team does not read.
+    for event in _read(user.team_id, actor_id=user.id, action__in=names(MOVES)):
+        if "a personal vault" in (event["metadata"].get("before"), event["metadata"].get("after")):
             yield from (_sighting(event, id) for id in event["entry_ids"] or [event["target_id"]])
-    # Covers what they wrote before the log begins, or in a personal vault and then brought in.
+    # Covers what they wrote before the log begins.
     written = Version.objects.filter(
         author=user, entry__vault__team=user.team_id, entry__vault__personal=False
     )
