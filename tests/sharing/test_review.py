@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 from datetime import timedelta
 from unittest import mock
 
@@ -68,15 +69,31 @@ def test_a_grant_is_unused_after_90_days_without_a_use_of_what_it_covers(cast, o
         assert unused() == {str(idle.id), str(used.id)}
 
 
+def shown_to(reviewer, vault):
+    """The form that finishes the review."""
+    return {
+        "keep": re.findall(
+            r'name="keep" value="(.*?)"', reviewer.pages.get(f"/access-review/{vault.id}").text
+        )[-1]
+    }
+
+
+def test_a_grant_that_was_raised_since_the_page_was_loaded_is_not_kept_unseen(cast, ops, editing):
+    finish, form = f"/access-review/{ops.id}/finish", shown_to(cast.owner, ops)
+    cast.admin.grants.change(editing, Rights.MANAGE)
+    assert cast.owner.pages.post(finish, form).status_code == 409
+    assert cast.owner.pages.post(finish, shown_to(cast.owner, ops)).status_code == 302
+
+
 def test_a_review_records_each_decision_and_keeps_nothing_unseen(cast, ops, entry, editing):
     owner, finish = cast.owner, f"/access-review/{ops.id}/finish"
-    doomed, later = (owner.grants.give(ops, person.target) for person in (cast.auditor, cast.manager))
+    doomed, _ = (owner.grants.give(ops, person.target) for person in (cast.auditor, cast.manager))
     owner.api.post(f"/grants/{editing}/review", {"keep": True})
     owner.api.post(f"/grants/{doomed}/review", {"keep": False})
     with refusal(404):
         cast.auditor.entries.open(entry.id)
     assert owner.pages.post(finish, {"keep": ""}).status_code == 409
-    assert owner.pages.post(finish, {"keep": str(later)}).status_code == 302
+    assert owner.pages.post(finish, shown_to(owner, ops)).status_code == 302
 
     decisions = [
         (it["metadata"]["target"], it["metadata"]["decision"]) for it in read(cast.team, "grant_reviewed")

@@ -16,7 +16,7 @@ from vaults.access.rules import live_grants
 from vaults.actions import grants
 from vaults.models import Grant, Review
 from vaults.recording import record
-from vaults.reports.review import AccessReview, grants_in, is_decided, reviewable_vaults
+from vaults.reports.review import AccessReview, as_shown, grants_in, is_decided, reviewable_vaults
 
 
 def review_grant(*, actor: Actor, grant_id: UUID, keep: bool) -> None:
@@ -38,7 +38,7 @@ def finish_review(*, actor: Actor, vault_id: UUID, keep: Collection[str]) -> Non
         vault = reach.manageable(reach.vault(vault_id))
         standing = list(grants_in([vault_id]))
         undecided = [grant for grant in standing if not is_decided(grant, vault)]
-        if any(str(grant.id) not in keep for grant in undecided):
+        if any(as_shown(grant) not in keep for grant in undecided):
             raise Conflict("Access has changed since this page was loaded. Reload it, and look again.")
         for grant in undecided:
             _decide(trail, reach, grant, keep=True)

@@ -90,6 +90,11 @@ def is_decided(grant: Grant, vault: Vault) -> bool:
     return grant.kept_at is not None and (last is None or grant.kept_at > last.finished_at)
 
 
+def as_shown(grant: Grant) -> str:
+    """Names a grant with its present terms. A change keeps the id, but grants it anew."""
+    return f"{grant.id}/{grant.granted_at.timestamp()}"
+
+
 class AccessReview:
     def __init__(self, team_id: UUID, vaults: Sequence[Vault]) -> None:
         self.team_id, self.vaults, self.people = team_id, vaults, roster(team_id)

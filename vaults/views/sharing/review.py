@@ -14,7 +14,7 @@ from argon_core.errors import NotFound
 from audit.actor import actor_of
 from teams.models import Role
 from vaults.actions import reviews
-from vaults.reports.review import AccessReview, Line, is_decided, reviewable_vaults
+from vaults.reports.review import AccessReview, Line, as_shown, is_decided, reviewable_vaults
 from vaults.reports.usage import log_start
 from vaults.views.frames import reach_for
 from vaults.views.team.wording import Wording
@@ -66,7 +66,7 @@ def of_vault(request: HttpRequest, vault_id: UUID) -> HttpResponse:
     context = {
         "vault": vault,
         "rows": rows,
-        "undecided": [use.grant.id for use in review.grants if not is_decided(use.grant, vault)],
+        "undecided": [as_shown(use.grant) for use in review.grants if not is_decided(use.grant, vault)],
         "by_position": review.by_position,
         # Revoking one of these may take the page itself away.
         "own_ids": () if reach.person.role >= Role.AUDITOR else reach.person.principal_ids,
