@@ -19,6 +19,7 @@ _HASHES: dict[str, HOTPHashTypes] = {
 
 @dataclass(frozen=True)
 class Generator:
+    secret: bytes = field(repr=False)
     hotp: HOTP = field(repr=False)
     period: int
     counter: int | None
@@ -46,9 +47,21 @@ def _generator(text: str) -> Generator:
         raise ValueError
     algorithm = _HASHES[options.get("algorithm", "SHA1").upper().replace("-", "")]
     hotp = HOTP(secret, int(options.get("digits", 6)), algorithm, enforce_key_length=False)
-    return Generator(hotp, period, counter if kind == "hotp" else None)
+    return Generator(secret, hotp, period, counter if kind == "hotp" else None)
 
 
 def with_counter(text: str, counter: int) -> str:
     advanced, found = re.subn(r"(?i)(?<=[?&]counter=)[^&#]*", str(counter), text)
-    return advanced if found else f"{text.rstrip()}&counter={counter}"
+    uri, mark, fragment = text.partition("#")
+    return advanced if found else f"{uri.rstrip()}&counter={counter}{mark}{fragment}"
+
+
+def without_rewinding(older: str, present: str) -> str:
+    """An older URI, with its counter moved up so that no code is given out twice."""
+    try:
+        then, now = read_generator(older), read_generator(present)
+    except BadInput:
+        return older
+    if then.secret != now.secret or then.counter is None or now.counter is None:
+        return older
+    return with_counter(older, now.counter) if now.counter > then.counter else older

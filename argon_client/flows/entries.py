@@ -8,7 +8,7 @@ from .. import wire
 from ..errors import NotFound
 from ..format.boxes import KEY_BYTES
 from ..format.contents import EntryType, secret_changed
-from ..format.documents import Document, read_bytes, read_uuid
+from ..format.documents import Document, read_bytes, read_count, read_uuid
 from ..format.envelopes import wrap
 from ..format.errors import FormatError
 from ..format.files import chunk_count, decrypt_file, encrypt_file
@@ -42,11 +42,12 @@ class Entries:
         return self.session.with_keys(lambda: self._verified({id: rows[id] for id in ids}))
 
     def history(self, id: UUID) -> list[Opened]:
-        """Every version, oldest first."""
+        """Every version that retention has left, oldest first."""
         row = self.session.api.post("/entries/open", {"entries": [id], "history": True})[0]
         rows = [row | {"version": version} for version in (*row["earlier"], row["version"])]
+        first = read_count(row["version"], "number") - len(row["earlier"])
         return self.session.with_keys(
-            lambda: [self._verified({id: each}, number)[0] for number, each in enumerate(rows, 1)]
+            lambda: [self._verified({id: each}, number)[0] for number, each in enumerate(rows, first)]
         )
 
     def _verified(self, rows: dict[UUID, Document], number: int | None = None) -> list[Opened]:
@@ -137,8 +138,13 @@ class Entries:
         return self._follow(base, base.overview | overview, base.details | details)
 
     def restore_version(self, id: UUID, number: int) -> Opened:
-        old = self.open(id, number)
-        return self._follow(self.open(id), old.overview, old.details, restored_from=number)
+        old, present = self.open(id, number), self.open(id)
+        details = old.details
+        if details.get("totp") and present.details.get("totp"):
+            from ..one_time_codes import without_rewinding  # Slow to import, and seldom needed.
+
+            details = details | {"totp": without_rewinding(details["totp"], present.details["totp"])}
+        return self._follow(present, old.overview, details, restored_from=number)
 
     def _follow(
         self, base: Opened, overview: Document, details: Document, restored_from: int | None = None

@@ -39,11 +39,12 @@ SECRET_MEMBERS = {
 
 
 def _without_counter(totp: str) -> str:
-    return re.sub(r"(?i)(?<=[?&]counter=)[0-9]+", "", totp)
+    return re.sub(r"(?i)[?&]counter=[0-9]*", "", totp)
 
 
 def _secrets(type: EntryType, details: Document) -> list[object]:
     members = {**details, "totp": _without_counter(details.get("totp", ""))}
+    members["file"] = details.get("file", {}).get("id")
     hidden = [field["value"] for field in details.get("fields", ()) if field.get("hidden") is True]
     return [*(members.get(name) or None for name in SECRET_MEMBERS[type]), *sorted(filter(None, hidden))]
 

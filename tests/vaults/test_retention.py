@@ -55,4 +55,5 @@ def test_a_versions_days_count_from_when_it_was_replaced(cast, vaults):
     assert kept == [[3, 4], [1, 2, 3]]
     assert [File.objects.filter(attached_to=entry.id).count() for entry in entries] == [1, 2]
     assert cast.owner.entries.download(cast.owner.entries.open(in_team.id)) == b"second"
+    assert [version.number for version in cast.owner.entries.history(in_team.id)] == [3, 4]
     assert {event["target_id"] for event in read(cast.team, "item_versions_deleted")} == {str(in_team.id)}

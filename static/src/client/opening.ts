@@ -72,7 +72,8 @@ function decrypt(keys: Keys, id: string, reply: Reply, asked = reply.version.num
     ...entry,
     ...open(version, asked),
     id,
-    earlier: earlier.map((stored, at) => open(stored, at + 1)),
+    // Counted back from the latest, as retention may have deleted the first ones.
+    earlier: earlier.map((stored, at) => open(stored, asked - earlier.length + at)),
   };
 }
 

@@ -100,7 +100,7 @@ export function parseDetails(value: unknown): Details {
 
 function secretOf(details: Details, name: keyof Details): unknown {
   if (name === "file") return details.file?.id ?? "";
-  if (name === "totp") return (details.totp ?? "").replace(/([?&]counter=)\d+/i, "$1");
+  if (name === "totp") return (details.totp ?? "").replace(/[?&]counter=\d*/gi, "");
   return details[name] ?? "";
 }
 

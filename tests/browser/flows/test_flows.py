@@ -77,6 +77,16 @@ def test_entries_are_created_listed_saved_moved_and_restored(cast, browser_of):
     assert Version.objects.filter(entry=twice["id"]).count() == 1
 
 
+def test_an_entry_is_exported_with_the_history_that_retention_left(cast, ops, browser_of):
+    entry = cast.owner.entries.create(ops, "Root", password="1")
+    for password in "234":
+        entry = cast.owner.entries.save(entry, password=password)
+    Version.objects.filter(number=1).delete()
+    [opened] = browser_of(cast.owner).openEntries([entry.id], "export", None, {"history": True})
+    earlier = [(each["number"], each["content"]["details"]["password"]) for each in opened["earlier"]]
+    assert earlier == [(2, "2"), (3, "3")]
+
+
 def test_a_file_makes_the_round_trip(cast, browser_of):
     vault = cast.owner.personal_vault.vault
     same = browser_of(cast.owner).page.evaluate(
