@@ -10,6 +10,7 @@ from argon_client.resources import Offer, Role
 from tests.accounts.authenticators import add_app, add_passkey, password_token, sign_in
 from tests.audit.logs import read
 from tests.cast import refusal
+from tests.resetting import reset
 
 USUAL = {
     "minimum_length": 10,
@@ -115,6 +116,11 @@ SENSITIVE = {
     ),
     "ownership": lambda cast, _: cast.owner.api.put("/team/owner", {"member": cast.admin.id}),
     "deletion": lambda cast, _: cast.owner.api.post("/team/deletion", {"name": "Acme"}),
+    "reset": lambda cast, _: reset(cast.owner, cast.member),
+    "service account": lambda cast, _: cast.owner.services.create("Deploy"),
+    "emergency contact": lambda cast, _: cast.owner.emergency.name_contact(
+        cast.member.target, [cast.owner.personal_vault], wait_days=1
+    ),
     "passkey": lambda cast, _: add_passkey(cast.owner),
     "kit": lambda cast, _: cast.owner.api.put(
         "/me/recovery-kit", {"token": bytes(32), "locked_key": bytes(73)}

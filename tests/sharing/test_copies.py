@@ -125,6 +125,12 @@ def test_the_recipient_refuses_a_part_that_was_swapped_in_the_database(cast, ent
         cast.auditor.copies.open(copy)
 
 
+def test_the_recipient_refuses_a_copy_that_decrypts_but_is_not_signed_by_its_sender(cast, copy):
+    Copy.objects.update(seal=bytes(Copy.objects.get().seal)[:-64] + bytes(64))
+    with pytest.raises(FormatError, match="signature"):
+        cast.auditor.copies.open(copy)
+
+
 def test_a_file_goes_along_and_outlives_its_source(cast, ops):
     content = b"certificate" * 200_000
     source = cast.owner.entries.create_file(ops, "tls.pem", content)

@@ -1,11 +1,29 @@
-"""While a reset waits, its invite holds the member's keys. What they lose meanwhile, it must lose too."""
+"""Resetting an account. Its invite holds the member's keys, and whoever uses it becomes that member."""
 
 import pytest
 
 from accounts.models import Envelope
-from tests.audit.logs import text_of
+from argon_client.resources import Role
+from tests.audit.logs import read, text_of
 from tests.cast import join, refusal
 from tests.resetting import reset
+
+
+def test_only_an_account_of_a_lower_role_is_reset(cast):
+    peer = cast.add("peer", Role.ADMIN)
+    for above in (cast.owner, peer, cast.admin):
+        with refusal(403):
+            reset(cast.admin, above)
+    reset(cast.owner, peer)
+    assert [event["target_id"] for event in read(cast.team, "account_reset")] == [str(peer.id)]
+
+
+def test_a_reset_ends_the_sessions_and_the_old_password_at_once(cast):
+    reset(cast.admin, cast.member)
+    with refusal(401):
+        cast.member.api.get("/keys")
+    with refusal(400, "wrong_password"):
+        cast.member.signed_in_again()
 
 
 def as_owner(cast):

@@ -1,5 +1,6 @@
 // Gives the tests beside it the browser's client, without the pages that call it.
 import * as confirming from "../../../static/src/client/confirming.ts";
+import * as copies from "../../../static/src/client/copies.ts";
 import * as entries from "../../../static/src/client/entries.ts";
 import * as files from "../../../static/src/client/files.ts";
 import * as grants from "../../../static/src/client/grants.ts";
@@ -14,6 +15,7 @@ import * as waiting from "../../../static/src/client/waiting.ts";
 
 const modules = [
   confirming,
+  copies,
   entries,
   files,
   grants,
