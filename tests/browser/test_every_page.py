@@ -21,6 +21,9 @@ TOO_WIDE = """() => [...document.querySelectorAll('html, body *:not(.table-scrol
     .filter((each) => each.matches('html') || /auto|scroll/.test(getComputedStyle(each).overflowX))
     .filter((each) => each.scrollWidth > each.clientWidth)
     .map((each) => `scrolls sideways: ${each.cloneNode().outerHTML}`)"""
+SQUEEZED = """() => [...document.querySelectorAll('main :is(p, h1, h2)')]
+    .filter((each) => each.clientWidth < 100 && each.clientHeight > 80)
+    .map((each) => `is squeezed into a column: ${each.textContent}`)"""
 
 
 def pattern_of(path):
@@ -60,7 +63,8 @@ class Tour:
         for scheme, size in SCREENS.items():
             self.page.set_viewport_size(size)
             self.page.emulate_media(color_scheme=scheme)
-            for fault in self.page.evaluate(TOO_WIDE) + accessibility_faults(self.page):
+            layout = self.page.evaluate(TOO_WIDE) + self.page.evaluate(SQUEEZED)
+            for fault in layout + accessibility_faults(self.page):
                 self.faults.append(f"{path} at {size['width']} px, {scheme}: {fault}")
 
 

@@ -7,7 +7,6 @@ from tests.browser.vault.steps import (
     button,
     control,
     detail,
-    dialog,
     expect_open,
     expect_titles,
     link,
@@ -50,7 +49,8 @@ def test_a_day_of_signing_in_saving_finding_changing_sharing_and_locking_needs_n
     keys = page.keyboard
     page.goto("/", wait_until="networkidle")
     expect(control(page, "Email")).to_be_focused()
-    keys.type(f"{cast.manager.email}\t{PASSWORD}\n")
+    keys.type(cast.manager.email)
+    type_in(page, control(page, "Master password"), f"{PASSWORD}\n")
     expect_titles(page, "Router")
 
     press_on(page, place(page, "Ops"))
@@ -58,7 +58,9 @@ def test_a_day_of_signing_in_saving_finding_changing_sharing_and_locking_needs_n
     keys.press("n")
     press_on(page, link(page, "Login"))
     expect(control(page, "Title")).to_be_focused()
-    keys.type("Wiki\teditor\tfirst words")
+    keys.type("Wiki")
+    type_in(page, control(page, "Username"), "editor")
+    type_in(page, control(page, "Password"), "first words")
     keys.press("Control+Enter")
     expect_open(page, "Wiki")
     keys.press("e")
@@ -82,7 +84,7 @@ def test_a_day_of_signing_in_saving_finding_changing_sharing_and_locking_needs_n
 
     press_on(page, page.get_by_role("button", name="Account:"))
     press_on(page, button(page, "Lock"))
-    expect(control(dialog(page), "Master password")).to_be_focused()
+    page.wait_for_url("**/unlock?*", wait_until="networkidle")
+    expect(control(page, "Master password")).to_be_focused()
     keys.type(f"{PASSWORD}\n")
-    expect(dialog(page)).to_have_count(0)
     expect(detail(page).get_by_role("heading", level=1)).to_have_text("Router")

@@ -52,5 +52,7 @@ def build(cast, keeper=None):
         ).id,
         "session": Session.objects.filter(user=keeper.id).first().id,
         # With no address, so that its test button reaches for nothing.
-        "destination": Destination.objects.create(log_id=cast.team, kind="webhook", encrypted_config=b"").id,
+        "destination": Destination.objects.create(
+            log_id=cast.team, name="Collector", kind="webhook", encrypted_config=b""
+        ).id,
     }
