@@ -6,6 +6,7 @@ from typing import NamedTuple
 from django.db.models import Count, Min, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
@@ -33,8 +34,8 @@ MAIL_PATIENCE = timedelta(minutes=5)
 class Step(NamedTuple):
     label: str
     detail: str
-    # A URL name. Vaults are made in a dialog, which has none.
-    page: str | None
+    # Vaults are made in a dialog, which has none.
+    address: str | None
     done: bool
 
 
@@ -94,15 +95,31 @@ def _about_the_server(person: Person) -> dict[str, object]:
 
 def _first_steps(person: Person, figures: dict[str, int]) -> list[Step]:
     has_invited = figures["members"] > 1 or Invite.objects.filter(team=person.team_id).exists()
+    vault = Vault.objects.filter(team=person.team_id, personal=False).order_by("name").first()
     return [
         Step("Create a team vault", "A place for what the team shares.", None, figures["vaults"] > 0),
         Step(
             "Fill it",
             "Import from another password manager, or add entries.",
-            "import",
+            reverse("import", query={"vault": str(vault.id)}) if vault else None,
             figures["entries"] > 0,
         ),
-        Step("Set up mail", "Optional. For invites and alerts.", "mail_settings", mail.works(person.team_id)),
-        Step("Create a group", "Optional. Its members share its grants.", "groups", figures["groups"] > 0),
-        Step("Invite your team", "Each person gets a link, a role and vaults.", "invite_people", has_invited),
+        Step(
+            "Set up mail",
+            "Optional. For invites and alerts.",
+            reverse("mail_settings"),
+            mail.works(person.team_id),
+        ),
+        Step(
+            "Create a group",
+            "Optional. Its members share its grants.",
+            reverse("groups"),
+            figures["groups"] > 0,
+        ),
+        Step(
+            "Invite your team",
+            "Each person gets a link, a role and vaults.",
+            reverse("invite_people"),
+            has_invited,
+        ),
     ]

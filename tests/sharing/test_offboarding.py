@@ -48,8 +48,8 @@ def test_three_opened_of_fifty_and_one_changed_since_leaves_exactly_two(cast, op
         {entry.id for entry in entries} - {*expected, entries[9].id, later.id},
     )
     page = text_of(cast.auditor.pages.get(f"/team/members/{member.id}"))
-    assert "2 to change" in page
-    assert "47 that they only could have fetched" in page
+    assert "2 secrets to change" in page
+    assert "47 that they could have opened" in page
     assert "covers all their time in the team" in page
 
 
@@ -216,4 +216,4 @@ def test_the_report_warns_when_the_log_begins_after_they_joined(cast, entry, edi
     owner_connection.execute("DELETE FROM audit_event WHERE log_id = %s AND seq < %s", [cast.team, last])
     page = text_of(cast.auditor.pages.get(f"/team/members/{cast.member.id}"))
     assert "they may have seen more than it shows" in page
-    assert "1 to change" in page
+    assert "1 secret to change" in page

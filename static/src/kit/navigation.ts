@@ -30,6 +30,14 @@ export function swapIntoPage(swap: Swap, selector?: string): void {
   swap.shouldSwap = true;
 }
 
+/** Not `scrollIntoView`, which would also move the place where Tab starts. */
+function showInSidebar(link: HTMLElement): void {
+  const list = find(document, "#sidebar > nav");
+  const [shown, wanted] = [list.getBoundingClientRect(), link.getBoundingClientRect()];
+  if (wanted.height === 0) return;
+  list.scrollTop += Math.max(0, wanted.bottom - shown.bottom) + Math.min(0, wanted.top - shown.top);
+}
+
 function markCurrentLink(): void {
   const links = findAll<HTMLAnchorElement>(document, "#sidebar a.nav-link");
   const place = document.querySelector<HTMLElement>("#page [data-place]")?.dataset.place;
@@ -38,6 +46,7 @@ function markCurrentLink(): void {
   const [current] = links
     .filter((link) => link.pathname === path || (link.pathname !== "/" && path.startsWith(link.pathname)))
     .sort((a, b) => b.pathname.length - a.pathname.length);
+  if (current && !current.ariaCurrent) showInSidebar(current);
   for (const link of links) link.ariaCurrent = link === current ? "page" : null;
 }
 

@@ -148,7 +148,7 @@ def test_links_carry_texts_and_files_between_clients_until_an_admin_revokes_or_f
     expect(page.get_by_role("alert")).to_have_text("Type a text, or choose a file.")
     control(page, "Text").fill("Line one\n<script>two</script>")
     page.get_by_label("File").set_input_files(UPLOAD)
-    control(page, "Most openings").fill("")
+    control(page, "Times it can be opened").fill("")
     assert_accessible(page)
     address = create_link(page)
     link(page, "your links").click()
@@ -185,3 +185,13 @@ def test_links_carry_texts_and_files_between_clients_until_an_admin_revokes_or_f
     expect(rows_under(admin, "The team’s links", "Mia Member")).to_contain_text("Forbidden by the team")
     link(page, "New link").click()
     expect(page.get_by_text("Your team does not allow links.")).to_be_visible()
+
+
+def test_share_offers_a_copy_and_a_link_to_someone_who_cannot_grant(cast, page):
+    mine = cast.member.entries.create(cast.member.personal_vault, "Bank", password="1234")
+    cast.member.open_in(page, f"/entries/{mine.id}")
+    button(detail(page), "Share").click()
+    expect(link(page, "Send a copy…")).to_be_visible()
+    link(page, "Share by link…").click()
+    expect(control(page, "Password")).to_be_checked()
+    assert "/link#" in create_link(page)

@@ -1,10 +1,12 @@
+from datetime import datetime, timedelta
+
 from playwright.sync_api import expect
 
 from accounts.models import User
 from argon_client.resources import Rights
 from teams.models import Group, Membership, Role, Team
 from tests.browser.team.steps import rows_under, toast
-from tests.browser.vault.steps import button, control, dialog, link, submit_name
+from tests.browser.vault.steps import button, control, dialog, expect_titles, link, submit_name
 from tests.cast import refusal
 from tests.fixtures.browser import assert_accessible, screenshot
 from vaults.actions import rekeying
@@ -113,3 +115,25 @@ def test_a_former_member_closes_their_account_from_their_profile(cast, page):
     page.get_by_role("button", name="Close account").click()
     page.wait_for_url("**/sign-in")
     assert User.objects.get(id=cast.member.id).email is None
+
+
+def test_a_former_member_is_told_when_their_vaults_go_and_is_offered_nothing_to_add(cast, page):
+    cast.member.entries.create(cast.member.personal_vault, "Bank")
+    cast.admin.members.remove(cast.member.target)
+    deadline = User.objects.get(id=cast.member.id).removed_at + timedelta(days=30)
+    page.set_viewport_size({"width": 390, "height": 800})
+    cast.member.signed_in_again().open_in(page, "/")
+    expect_titles(page, "Bank")
+    notice = page.locator(".notice").filter(has_text="You are no longer in the team.")
+    assert datetime.fromisoformat(notice.locator("local-time").get_attribute("datetime")) == deadline
+    expect(button(page, "New")).to_have_count(0)
+    assert_accessible(page)
+    link(notice, "Export your entries").click()
+    expect(page.get_by_role("heading", level=1)).to_have_text("Export")
+
+
+def test_the_first_steps_import_into_the_team_vault(cast, page):
+    cast.owner.vaults.create("Ops")
+    cast.owner.open_in(page, "/dashboard")
+    link(page, "Start: Fill it").click()
+    expect(control(page, "Import into").locator("option:checked")).to_have_text("Ops (team)")

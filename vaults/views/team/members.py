@@ -103,11 +103,7 @@ def member(request: HttpRequest, member_id: UUID) -> HttpResponse:
 
 
 def _former_member(request: HttpRequest, person: Person, user: User) -> HttpResponse:
-    context = {
-        "member": user,
-        "closes_at": user.removed_at + GRACE if user.removed_at and user.email else None,
-        "tokens": _tokens_to_replace(person, user.id),
-    }
+    context = {"member": user, "tokens": _tokens_to_replace(person, user.id)}
     return render(request, "teams/former_member.html", context)
 
 
