@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from accounts.models import Session
 from teams.actions.setup import make_setup_link
+from tests.accounts.authenticators import add_app
 from tests.fixtures.browser import accessibility_faults
 from tests.routes import world
 from tests.routes.tables import TABLES, filled
@@ -37,6 +38,8 @@ class Tour:
         requests = [filled(route.request, names).split() for table in TABLES.values() for route in table]
         self.left = [path for method, path in requests if method == "GET" and not path.startswith("/v1/")]
         self.left[self.left.index("/setup")] += "#" + urlsplit(make_setup_link()).fragment
+        today = timezone.localdate()
+        self.left[self.left.index("/audit/compliance/package")] += f"?start={today}&end={today}"
         self.page, self.answered, self.faults = page, set(), []
 
     def visit(self, client, but=()):
@@ -73,6 +76,7 @@ def test_every_page_passes_axe_and_fits_a_phone(cast, live_server, new_page):
     # The Owner makes everything, so that their lists have something in them.
     tour = Tour(new_page(reduced_motion="reduce"), world.build(cast, keeper=cast.owner))
     Session.objects.update(proven_at=timezone.now())
+    add_app(cast.owner)  # Backup codes come with a second factor.
 
     tour.visit(django.test.Client())
     # These two send on whoever has no need of them.

@@ -4,6 +4,7 @@ import { webAddress } from "../../vault/links.ts";
 import { fileSize } from "../../vault/wording.ts";
 import { paintAvatar } from "./avatar.ts";
 import type { Item } from "./catalog.ts";
+import { isEntrusted } from "./sidebar.ts";
 
 function subtitle({ entry }: Item): string {
   if (!entry.overview) return "It failed its checks";
@@ -25,6 +26,7 @@ export function paintRow(row: HTMLElement, item: Item, withTrail: boolean): void
   find(row, "[data-warning]").hidden = overview !== undefined;
   find(row, "[data-due]").hidden = !item.entry.change_due;
   const note = find(row, "[data-note]");
-  note.textContent = (withTrail ? item.trail.split(" / ").at(-1) : tags[0]) ?? "";
+  const namesPlace = withTrail || isEntrusted(item.entry.vault);
+  note.textContent = (namesPlace ? item.trail.split(" / ").at(-1) : tags[0]) ?? "";
   note.hidden = !note.textContent || item.entry.change_due;
 }

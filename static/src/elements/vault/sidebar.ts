@@ -59,6 +59,11 @@ export function refreshSidebar(): Promise<void> {
   return htmx.ajax("get", "/navigation", { source: "#sidebar", target: "#sidebar", swap: "none" });
 }
 
+/** Whether the vault is someone else's, open through emergency access. */
+export function isEntrusted(vault: string): boolean {
+  return Boolean(document.getElementById(`go-${vault}`)?.closest("[data-entrusted]"));
+}
+
 function drawFolds(): void {
   for (const button of findAll(document, "#vault-navigation [data-fold]")) {
     button.ariaExpanded = String(unfolded.has(button.dataset.fold ?? ""));
