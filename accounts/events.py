@@ -47,6 +47,9 @@ BACKUP_CODES_RENEWED = define("backup_codes_renewed", AUTH, "{actor} made new ba
 BACKUP_CODE_USED = define("backup_code_used", AUTH, "{actor} used a backup code", severity=WARNING)
 PASSKEY_ADDED = define("passkey_added", AUTH, "{actor} added the passkey {resource}")
 PASSKEY_UNLOCKS = define("passkey_unlock_enabled", AUTH, "{actor} let the passkey {resource} unlock Argon")
+PASSKEY_WITHOUT_KEY = define(
+    "passkey_did_not_unlock", AUTH, "{actor} used the passkey {resource}, which cannot unlock Argon"
+)
 PASSKEY_RENAMED = define("passkey_renamed", AUTH, "{actor} renamed the passkey {before} to {resource}")
 PASSKEY_REVOKED = define("passkey_revoked", AUTH, "{actor} revoked the passkey {resource}", severity=CRITICAL)
 FACTORS_REMOVED = define(

@@ -83,6 +83,10 @@ def unlock_with_passkey(*, actor: Actor, caller: Caller, answer: Assertion, has_
         locked_key = proof.passkey.read_locked_key() if has_secret else None
         if locked_key or caller.unlocked:
             _note_proof(proof.trail, caller.own_session, "passkey")
+        else:
+            proof.trail.record(
+                events.PASSKEY_WITHOUT_KEY, target_id=actor.id, resource_name=proof.passkey.name
+            )
         return locked_key
 
 

@@ -82,6 +82,7 @@ def test_only_a_passkey_that_holds_the_key_unlocks(cast):
         "/v1/unlock/passkey", {"passkey": answer, "has_secret": True}, content_type="application/json"
     )
     assert browser.get("/v1/keys").json()["code"] == "locked"
+    assert len(read(cast.team, "passkey_did_not_unlock")) == 1
 
     let_unlock(cast.member, passkey)
     assert present(cast, passkey.answer(offer(cast)), has_secret=False)[0]["locked_key"] is None
