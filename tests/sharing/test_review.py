@@ -80,7 +80,10 @@ def shown_to(reviewer, vault):
 
 def test_a_grant_that_was_raised_since_the_page_was_loaded_is_not_kept_unseen(cast, ops, editing):
     finish, form = f"/access-review/{ops.id}/finish", shown_to(cast.owner, ops)
+    keeping = {"keep": True, "granted_at": Grant.objects.get(id=editing).granted_at.isoformat()}
     cast.admin.grants.change(editing, Rights.MANAGE)
+    with refusal(409):
+        cast.owner.api.post(f"/grants/{editing}/review", keeping)
     assert cast.owner.pages.post(finish, form).status_code == 409
     assert cast.owner.pages.post(finish, shown_to(cast.owner, ops)).status_code == 302
 

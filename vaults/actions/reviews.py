@@ -1,6 +1,7 @@
 """Deciding on each grant in an access review, and recording that the review took place."""
 
 from collections.abc import Collection
+from datetime import datetime
 from uuid import UUID
 
 from django.utils import timezone
@@ -18,14 +19,18 @@ from vaults.models import Grant, Review
 from vaults.recording import record
 from vaults.reports.review import AccessReview, as_shown, grants_in, is_decided, reviewable_vaults
 
+_CHANGED = "Access has changed since this page was loaded. Reload it, and look again."
 
-def review_grant(*, actor: Actor, grant_id: UUID, keep: bool) -> None:
+
+def review_grant(*, actor: Actor, grant_id: UUID, keep: bool, granted_at: datetime | None = None) -> None:
     with audited(actor) as trail:
         reach = reach_of(actor)
         grant = described(live_grants().filter(id=grant_id)).first()
         if not grant:
             raise NotFound(target_id=grant_id)
         reach.manageable(grant.resource)
+        if granted_at not in (None, grant.granted_at):
+            raise Conflict(_CHANGED)
         _decide(trail, reach, grant, keep=keep)
         if not keep:
             grants.revoke(actor=actor, grant_id=grant_id)
@@ -39,7 +44,7 @@ def finish_review(*, actor: Actor, vault_id: UUID, keep: Collection[str]) -> Non
         standing = list(grants_in([vault_id]))
         undecided = [grant for grant in standing if not is_decided(grant, vault)]
         if any(as_shown(grant) not in keep for grant in undecided):
-            raise Conflict("Access has changed since this page was loaded. Reload it, and look again.")
+            raise Conflict(_CHANGED)
         for grant in undecided:
             _decide(trail, reach, grant, keep=True)
         finished = {"reviewer_id": actor.id, "finished_at": timezone.now()}

@@ -6,7 +6,7 @@ from uuid import UUID
 
 from django.http import HttpRequest
 from ninja import Router
-from pydantic import Field
+from pydantic import AwareDatetime, Field
 
 from accounts.schemas import Bundle
 from argon_core.fields import Schema
@@ -28,6 +28,7 @@ class Approval(Schema):
 
 class Decision(Schema):
     keep: bool
+    granted_at: AwareDatetime | None = None
 
 
 class KnownEntry(Schema):
@@ -55,8 +56,10 @@ def approve_request(request: HttpRequest, request_id: UUID, body: Approval) -> N
 
 @router.post("/grants/{uuid:grant_id}/review", response={204: None})
 def review_grant(request: HttpRequest, grant_id: UUID, body: Decision) -> None:
-    """Keeps or revokes it. Re-key after revoking."""
-    reviews.review_grant(actor=actor_of(request), grant_id=grant_id, keep=body.keep)
+    """Keeps or revokes it. Re-key after revoking. With `granted_at`, a grant changed since is refused."""
+    reviews.review_grant(
+        actor=actor_of(request), grant_id=grant_id, keep=body.keep, granted_at=body.granted_at
+    )
 
 
 @router.get("/members/{uuid:member_id}/offboarding", response=Offboarding)

@@ -27,7 +27,7 @@ class ApproveRequestButton extends ChangeButton {
 class ReviewGrantButton extends ChangeButton {
   protected async change(): Promise<Outcome> {
     const keep = "keep" in this.dataset;
-    await api.post(`/v1/grants/${data(this, "grant")}/review`, { keep });
+    await api.post(`/v1/grants/${data(this, "grant")}/review`, { keep, granted_at: this.dataset.grantedAt });
     if (!keep) await rekeyAfterChange();
     return { news: keep ? "Kept." : "Revoked." };
   }
