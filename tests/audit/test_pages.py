@@ -166,6 +166,9 @@ def test_an_entrys_tab_tells_nothing_of_its_siblings_or_an_earlier_vault(cast):
 
 
 def test_the_audit_page_makes_no_more_queries_for_more_events(cast, django_assert_max_num_queries):
+    with django_assert_max_num_queries(30) as few:
+        cast.auditor.pages.get("/audit")
+    before = len(few)
     write(cast.owner.actor, times=60)
-    with django_assert_max_num_queries(25):
+    with django_assert_max_num_queries(before):
         cast.auditor.pages.get("/audit")

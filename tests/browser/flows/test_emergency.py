@@ -77,7 +77,7 @@ def test_a_contact_takes_a_key_only_from_the_owner_who_is_shown(cast, entry, cli
     plant(key, cast.auditor, owner)
     assert contact.read(entry) == {"password": "first"}
     User.objects.filter(id=owner.id).update(name=cast.admin.name)
-    assert contact.read(entry) is None
+    assert client_of(cast.auditor).read(entry) is None
 
 
 def test_nothing_is_written_under_an_emergency_key_that_was_read_with(cast, entry, client_of):

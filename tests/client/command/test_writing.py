@@ -79,6 +79,6 @@ def test_it_re_keys_before_it_writes(cast, after_an_expiry, entry):
 def test_it_seals_nothing_for_a_planted_holder_and_says_so(cast, after_an_expiry, folder):
     real = Envelope.objects.get(key__subject_id=folder.vault, holder=cast.manager.key.id)
     Envelope.objects.create(key=real.key, holder_id=cast.auditor.key.id, blob=real.blob)
-    assert "“Aud Auditor” is said to have access" in after_an_expiry("set", "Root", stdin="second").stderr
+    assert "with whom a key was never shared" in after_an_expiry("set", "Root", stdin="second").stderr
     assert Envelope.objects.filter(holder=cast.auditor.key.id, key__kind="vault").count() == 1
     assert after_an_expiry("get", "Root").stdout == "second\n"
