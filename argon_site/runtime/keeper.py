@@ -9,7 +9,6 @@ import sys
 import time
 from pathlib import Path
 
-from argon_site.runtime.child import Child
 from argon_site.runtime.cluster import Cluster
 from argon_site.runtime.locks import try_lock
 
@@ -19,9 +18,7 @@ POLL_SECONDS = 0.1
 def keep(cluster: Cluster, lease: Path, running_lock: int) -> int:
     # A service manager may signal every process at once. The leases still decide when to stop.
     signal.signal(signal.SIGTERM, lambda *_: None)
-    postgres = Child(
-        cluster.server_command(), when_orphaned="INT", pass_fds=[running_lock], **cluster.process_options()
-    )
+    postgres = cluster.start(running_lock)
     while postgres.running:
         if unleased := try_lock(lease):
             with unleased:

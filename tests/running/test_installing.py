@@ -1,4 +1,7 @@
-"""Each way of installing, in a new venv outside the checkout, runs the demo with its styles and scripts."""
+"""Each way of installing, in a new venv outside the checkout, runs the demo with its styles and scripts.
+
+They use the bundled PostgreSQL, as a machine with only Python would.
+"""
 
 import os
 import pwd
@@ -17,6 +20,7 @@ from tests.fixtures.browser import ROOT
 from tests.fixtures.serve import DEMO_PASSWORD, Server, clean_environment
 
 SYSTEM_PYTHON = Path("/usr/bin/python3.11")
+SETTINGS = {"ARGON_DEMO_PASSWORD": DEMO_PASSWORD, "ARGON_POSTGRES_PROGRAMS": "bundled"}
 
 
 def run(*command):
@@ -74,7 +78,7 @@ def assert_demo_works(server, new_page):
 def test_a_wheel_runs_the_demo_as_an_ordinary_user(pip, venv, new_page, tmp_path):
     run(sys.executable, "-m", "hatchling", "build", "--target=wheel", f"--directory={tmp_path}")
     pip(venv, next(tmp_path.glob("*.whl")))
-    with Server(program=venv / "bin" / "argon-server", ARGON_DEMO_PASSWORD=DEMO_PASSWORD) as server:
+    with Server(program=venv / "bin" / "argon-server", **SETTINGS) as server:
         if os.geteuid() == 0 and SYSTEM_PYTHON.exists():
             nobody = pwd.getpwnam("nobody")
             os.chown(server.directory, nobody.pw_uid, nobody.pw_gid)
@@ -86,5 +90,5 @@ def test_a_wheel_runs_the_demo_as_an_ordinary_user(pip, venv, new_page, tmp_path
 @pytest.mark.skipif(not (ROOT / ".git").exists(), reason="This is no git checkout.")
 def test_an_install_from_git_runs_the_demo(pip, venv, new_page):
     pip(venv, f"git+{ROOT.as_uri()}")
-    with Server(program=venv / "bin" / "argon-server", ARGON_DEMO_PASSWORD=DEMO_PASSWORD) as server:
+    with Server(program=venv / "bin" / "argon-server", **SETTINGS) as server:
         assert_demo_works(server, new_page)

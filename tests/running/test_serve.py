@@ -10,6 +10,7 @@ import httpx
 import psutil
 import pytest
 
+from argon_site.runtime.postgres_programs import DEBIAN_BUILDS
 from audit.catalogue import ACTIONS
 from tests.fixtures.serve import refusal_of
 
@@ -64,11 +65,24 @@ def test_a_wrong_root_secret_and_a_newer_schema_are_refused(migrated_server):
         )
     assert "newer Argon" in refusal_of(server.run("serve", "--port=0"))
 
-    (server.data_dir / "postgres" / "PG_VERSION").write_text("17\n")
-    assert "belongs to PostgreSQL 17" in refusal_of(server.run("serve", "--port=0"))
+    (server.data_dir / "postgres" / "PG_VERSION").write_text("14\n")
+    assert "belongs to PostgreSQL 14" in refusal_of(server.run("serve", "--port=0"))
 
     (server.data_dir / "root-secret").unlink()
     assert "root-secret is missing" in refusal_of(server.run("serve", "--port=0"))
+
+
+@pytest.mark.skipif(not DEBIAN_BUILDS.exists(), reason="Debian's PostgreSQL is not installed.")
+@pytest.mark.parametrize("choice", ["", "bundled", "named"])
+def test_the_systems_postgresql_is_preferred_and_data_stays_with_its_version(new_server, choice):
+    newest = max(DEBIAN_BUILDS.glob("*/bin/initdb")).parent
+    server = new_server(ARGON_POSTGRES_PROGRAMS=newest if choice == "named" else choice)
+    assert server.run("migrate").returncode == 0
+
+    with server.connect() as database:
+        major = database.info.server_version // 10_000
+        assert database.execute("SELECT upper('é'), current_setting('jit')").fetchone() == ("É", "off")
+    assert major == (18 if choice == "bundled" else int(newest.parent.name))
 
 
 def test_a_busy_port_is_explained(new_server):
@@ -103,6 +117,7 @@ def test_an_unusable_data_directory_is_explained_and_left_alone(new_server):
         ("ARGON_METRICS_TOKEN", "short", "16 characters"),
         ("ARGON_BACKUP_HOURS", "0", "whole number"),
         ("ARGON_BACKUP_DIR", "backups", "ARGON_BACKUP_KEY_FILE"),
+        ("ARGON_POSTGRES_PROGRAMS", "/absent", "directory with the initdb"),
         ("ARGON_TLS_CERT", "absent.pem", "not a usable pair"),
         ("ARGON_DATABASE_URL", "postgresql://argon_app@localhost/argon", "needs ARGON_ROOT_SECRET"),
     ],
