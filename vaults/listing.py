@@ -20,17 +20,21 @@ Row = dict[str, Any]
 _NEVER = datetime(2000, 1, 1, tzinfo=UTC)
 
 
-def changes(reach: Reach, cursor: str | None) -> Row:
+def changes(reach: Reach, cursor: str | None, after: UUID | None, limit: int | None) -> Row:
     everything = reach.entries(trashed=None)
     fingerprint = _fingerprint(reach)
     since = _time_in(cursor, fingerprint)
     next_cursor = _cursor(everything, fingerprint)
     changed = everything.filter(changed_at__gt=since) if since else everything
     live = reach.entries()
+    wanted = changed.filter(Q(id__gt=after) if after else Q(), trashed_at=None)
+    # Finding the page's end first spares PostgreSQL from sorting whole rows.
+    last = wanted.order_by("id").values_list("id", flat=True)[limit - 1 : limit].first() if limit else None
     return {
         "cursor": next_cursor,
         "complete": since is None,
-        "entries": rows(changed.filter(trashed_at=None)),
+        "entries": rows(wanted.filter(id__lte=last) if last else wanted),
+        "next": last,
         "removed": list(changed.exclude(trashed_at=None).values_list("id", flat=True)) if since else [],
         "count": live.count(),
         "favorites": list(

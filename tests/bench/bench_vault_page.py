@@ -48,10 +48,13 @@ def sign_in_afresh(page, person):
     """The seconds from the derived key, which the sign-in request follows at once, to a painted list."""
     page.add_init_script(NOTE_FIRST_ROW)
     page.goto("/sign-in")
-    with page.expect_response(is_listing) as listing, page.expect_response("**/v1/sign-in") as signing_in:
+    listing = []
+    page.on("response", lambda response: is_listing(response) and listing.append(response))
+    with page.expect_response("**/v1/sign-in") as signing_in:
         sign_in(page, person.email)
+    page.wait_for_url("/")
     usable_at = page.evaluate("window.usableAt")
-    return (usable_at - signing_in.value.request.timing["startTime"]) / 1000, listing.value
+    return (usable_at - signing_in.value.request.timing["startTime"]) / 1000, listing
 
 
 def bench_a_large_vault(bench, server, server_cast, new_page):
@@ -60,10 +63,13 @@ def bench_a_large_vault(bench, server, server_cast, new_page):
     folders = owner.vaults.create_folders(vault, [f"Folder {number}" for number in range(50)])
     entries = owner.entries.create_many([login(folders[n % 50], n) for n in range(count)])
 
+    with server.connect() as database:
+        database.execute("VACUUM ANALYZE")  # Or PostgreSQL would do it during the measurement.
+
     waits, page = [], None
-    for _ in range(bench.size(5, small=1)):
+    for _ in range(bench.size(9, small=1)):
         if page:
-            page.close()
+            page.context.close()
         page = new_page(base_url=server.url)
         seconds, listing = sign_in_afresh(page, owner)
         waits.append(seconds)
@@ -74,7 +80,7 @@ def bench_a_large_vault(bench, server, server_cast, new_page):
         "s",
         at_most=1,
     )
-    bench.report("That list on the wire", bytes_on_the_wire(listing) / 1e6, "MB", at_most=4)
+    bench.report("That list on the wire", sum(map(bytes_on_the_wire, listing)) / 1e6, "MB", at_most=4)
 
     search = page.get_by_role("searchbox")
     texts = [query[:end] for query in ["cafe 79", "example team-1"] for end in [*range(1, len(query) + 1), 0]]

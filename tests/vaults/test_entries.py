@@ -97,6 +97,17 @@ def test_the_list_sends_only_what_changed_until_access_does(cast, vault, folder,
         assert (everything["complete"], len(everything["entries"])) == (True, 3)
 
 
+def test_pages_of_the_list_hold_each_entry_once(cast, vault):
+    api = cast.manager.api
+    made = [cast.manager.entries.create(vault, f"Entry {number}") for number in range(6)]
+    cast.manager.entries.trash(made.pop().id)
+    pages = [api.get("/entries", limit=2)]
+    while pages[-1]["next"]:
+        pages.append(api.get("/entries", limit=2, after=pages[-1]["next"]))
+    assert [len(page["entries"]) for page in pages] == [2, 2, 1]
+    assert {row["id"] for page in pages for row in page["entries"]} == {str(each.id) for each in made}
+
+
 def test_a_move_to_another_vault_keeps_history_and_touches_no_payload(cast, entry):
     cast.manager.entries.save(entry, password="second")
     stored = list(Version.objects.order_by("number").values())

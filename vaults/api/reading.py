@@ -5,7 +5,7 @@ from uuid import UUID
 import orjson
 from django.http import HttpRequest, HttpResponse
 from isal import isal_zlib
-from ninja import Router
+from ninja import Query, Router
 from pydantic import Field
 
 from accounts.api.auth import PERSON_OR_SERVICE
@@ -47,10 +47,17 @@ class Row(EntryOut):
     change_due: Annotated[bool, Field(description="Someone knows its secret who should not.")]
 
 
+class ListQuery(Schema):
+    cursor: str | None = None
+    after: UUID | None = None
+    limit: Annotated[int | None, Field(ge=1, le=1_000_000)] = None
+
+
 class Listing(Schema):
     cursor: str
     complete: Annotated[bool, Field(description="Whether `entries` is everything, or only what changed.")]
     entries: list[Row]
+    next: Annotated[UUID | None, Field(description="The `after` of the next page, if this one is full.")]
     removed: list[UUID]
     count: Annotated[int, Field(description="If the client then holds another number, it starts afresh.")]
     favorites: list[UUID]
@@ -107,9 +114,12 @@ class BulkOpening(Selection):
 
 
 @router.get("/entries", response=Listing)
-def list_entries(request: HttpRequest, cursor: str | None = None) -> HttpResponse:
-    """The overviews of all that the caller can read, or with `cursor`, what has changed since."""
-    body = orjson.dumps(listing.changes(reach_of(actor_of(request)), cursor))
+def list_entries(request: HttpRequest, query: Query[ListQuery]) -> HttpResponse:
+    """The overviews of all that the caller can read, or with `cursor`, what has changed since.
+
+    With `limit` they come in pages. Ask for each with the same `cursor`, and keep the first page's new one.
+    """
+    body = orjson.dumps(listing.changes(reach_of(actor_of(request)), query.cursor, query.after, query.limit))
     if "gzip" not in request.headers.get("Accept-Encoding", ""):
         return HttpResponse(body, content_type="application/json")
     # On a large list, the standard library's zlib would take as long as all the rest.

@@ -44,6 +44,8 @@ class Entry(models.Model):
         constraints = (models.CheckConstraint(name="entry_type_is_known", condition=Q(type__range=(1, 6))),)
         indexes = (
             models.Index(name="entries_by_change", fields=("vault", "changed_at")),
+            # Lets the sidebar count without reading the table.
+            models.Index(name="entries_by_place", fields=("vault", "folder", "trashed_at")),
             models.Index(name="entries_due", fields=("vault",), condition=Q(change_due_at__isnull=False)),
         )
 

@@ -58,13 +58,17 @@ class Sidebar:
         return self._branches[place.id]
 
     def _count(self) -> None:
-        places = self._reach.entries(trashed=None).values_list("vault", "folder__path")
-        counts = places.annotate(live=Count("id", filter=Q(trashed_at=None)), trashed=Count("trashed_at"))
-        for vault_id, path, live, trashed in counts:
+        places = self._reach.entries(trashed=None).values_list("vault", "folder")
+        counts = places.annotate(total=Count("*"), trashed=Count("trashed_at"))
+        for vault_id, folder_id, total, trashed in counts:
+            live = total - trashed
             self.entries += live
             if vault_id not in self._branches:
                 self.shared_entries += live
-            for branch in filter(None, map(self._branches.get, [vault_id, *(path or ())])):
+            folder = self._branches.get(folder_id)
+            for branch in filter(
+                None, map(self._branches.get, folder.place.lineage if folder else [vault_id])
+            ):
                 branch.entries += live
                 branch.trashed += trashed
 

@@ -12,23 +12,42 @@ interface Changes {
   readonly cursor: string;
   readonly complete: boolean;
   readonly entries: readonly Row[];
+  readonly next: string | null;
   readonly removed: readonly string[];
   readonly count: number;
   readonly favorites: readonly string[];
 }
+
+const FIRST_PAGE = 2000;
+const LARGEST_PAGE = 20_000;
 
 class Listing {
   readonly #entries = new Map<string, ListedEntry>();
   #cursor: string | undefined;
 
   async refresh(): Promise<ListedEntry[]> {
-    const query = this.#cursor ? `?${new URLSearchParams({ cursor: this.#cursor })}` : "";
-    const [changes] = await Promise.all([api.get<Changes>(`/v1/entries${query}`), loadKeys()]);
-    this.#apply(changes, await readRows(changes.entries));
+    const [changes] = await Promise.all([this.#fetch(FIRST_PAGE), loadKeys()]);
+    this.#apply(changes, await this.#readFrom(changes));
     if (changes.complete || changes.count === this.#entries.size) return [...this.#entries.values()];
     // Entries that were moved out of reach, or deleted for good, leave no change to report.
     this.#cursor = undefined;
     return this.refresh();
+  }
+
+  #fetch(limit: number, after?: string): Promise<Changes> {
+    const query = {
+      ...(this.#cursor && { cursor: this.#cursor }),
+      limit: `${limit}`,
+      ...(after && { after }),
+    };
+    return api.get<Changes>(`/v1/entries?${new URLSearchParams(query)}`);
+  }
+
+  /** Decrypts each page while the server makes the next, which it does in about half the time. */
+  async #readFrom({ entries, next }: Changes): Promise<ReadRow[]> {
+    const following = next ? this.#fetch(Math.min(2 * entries.length, LARGEST_PAGE), next) : undefined;
+    const [rows, page] = await Promise.all([readRows(entries), following]);
+    return page ? rows.concat(await this.#readFrom(page)) : rows;
   }
 
   #apply(changes: Changes, rows: readonly ReadRow[]): void {

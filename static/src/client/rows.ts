@@ -1,8 +1,9 @@
 // An entry as lists carry it: its overview, and the envelopes of its key.
 import type { EntryType, Overview } from "../crypto/content.ts";
-import { Untrusted } from "../crypto/errors.ts";
-import type { Key } from "../crypto/key.ts";
-import { readOverview } from "../crypto/version.ts";
+import { unwrap } from "../crypto/envelope.ts";
+import { Untrusted, unlessUntrusted } from "../crypto/errors.ts";
+import type { Key, Subject } from "../crypto/key.ts";
+import { decryptOverview, readOverview } from "../crypto/version.ts";
 import { api } from "./api.ts";
 import { batches } from "./batches.ts";
 import { type Keys, loadKeys, reloadKeys } from "./keys.ts";
@@ -38,25 +39,60 @@ export function newestKey(keys: Keys, entry: Pick<StoredEntry, "id" | "vault">):
   return keys.keyring.newest({ kind: "entry", subject: entry.id }, keys.vault(entry.vault));
 }
 
-function read(keys: Keys, row: Row): ReadRow {
-  const { id, vault, folder, type, tags, number, updated_at, change_due } = row;
-  addEnvelopes(keys, row);
-  try {
-    const overview = readOverview(keys.reading(vault), keys.vault(vault), { entry: id, type, number }, row);
-    return { id, vault, folder, type, tags, number, updated_at, change_due, overview };
-  } catch (error) {
-    if (!(error instanceof Untrusted)) throw error;
-    return { id, vault, folder, type, tags, number, updated_at, change_due, warning: error.message };
+class RowReader {
+  readonly #containerKeys = new Map<string, Key | undefined>();
+
+  constructor(readonly keys: Keys) {}
+
+  read(row: Row): ReadRow {
+    const { id, vault, folder, type, tags, number, updated_at, change_due } = row;
+    try {
+      const overview = unlessUntrusted(() => this.#directly(row)) ?? this.#throughKeyring(row);
+      return { id, vault, folder, type, tags, number, updated_at, change_due, overview };
+    } catch (error) {
+      if (!(error instanceof Untrusted)) throw error;
+      return { id, vault, folder, type, tags, number, updated_at, change_due, warning: error.message };
+    }
+  }
+
+  /** The usual row, whose first key lies under its container's. Keeping thousands of those keys is slow. */
+  #directly({ id, vault, folder, type, number, key, overview, envelopes }: Row): Overview | undefined {
+    const [envelope] = envelopes;
+    if (envelopes.length !== 1 || envelope?.generation !== 1) return undefined;
+    const holder = this.#containerKey(vault, folder, envelope.holder);
+    if (!holder) return undefined;
+    const entryKey = unwrap({ id: key, kind: "entry", subject: id, generation: 1 }, holder, envelope.blob);
+    return decryptOverview(entryKey, { entry: id, type, number }, overview);
+  }
+
+  #containerKey(vault: string, folder: string | null, id: string): Key | undefined {
+    const name = `${vault} ${folder} ${id}`;
+    if (!this.#containerKeys.has(name)) {
+      const top = this.keys.vault(vault);
+      const container: Subject = folder ? { kind: "folder", subject: folder } : top;
+      this.#containerKeys.set(
+        name,
+        unlessUntrusted(() => this.keys.reading(vault).key(container, id, top)),
+      );
+    }
+    return this.#containerKeys.get(name);
+  }
+
+  /** For an entry that is shared by itself, was re-keyed, or lay in a folder that is gone. */
+  #throughKeyring(row: Row): Overview {
+    const { id, vault, type, number } = row;
+    addEnvelopes(this.keys, row);
+    return readOverview(this.keys.reading(vault), this.keys.vault(vault), { entry: id, type, number }, row);
   }
 }
 
 export async function readRows(rows: readonly Row[]): Promise<ReadRow[]> {
-  const keys = await loadKeys();
-  const first = rows.map((row) => read(keys, row));
+  const reader = new RowReader(await loadKeys());
+  const first = rows.map((row) => reader.read(row));
   if (first.every(({ overview }) => overview)) return first;
   // The row may simply be newer than the keys at hand.
-  const fresh = await reloadKeys();
-  return rows.map((row, index) => (first[index]?.overview ? first[index] : read(fresh, row)));
+  const again = new RowReader(await reloadKeys());
+  return rows.map((row, index) => (first[index]?.overview ? first[index] : again.read(row)));
 }
 
 /** Leaves out those that the user cannot read. */

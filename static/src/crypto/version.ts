@@ -87,8 +87,11 @@ export function readOverview(
   place: Place,
   version: Pick<Version, "key" | "overview">,
 ): Overview {
-  const key = entryKey(keyring, place, version.key, vault);
-  return parseOverview(decryptPart(key, place, "overview", version.overview));
+  return decryptOverview(entryKey(keyring, place, version.key, vault), place, version.overview);
+}
+
+export function decryptOverview(key: Key, place: Place, blob: string): Overview {
+  return parseOverview(decryptPart(key, place, "overview", blob));
 }
 
 /** The only way to an entry's details: it checks the author, the signature and the key's origin. */

@@ -6,7 +6,7 @@ import pytest
 
 from accounts.models import Envelope, Key, User
 from argon_client.format.unlocking import Pin, lock_keyring
-from argon_client.resources import Offer, Rights, Role
+from argon_client.resources import Draft, Offer, Rights, Role
 from tests.audit.logs import read
 from tests.cast import join, refusal
 from vaults.actions import rekeying
@@ -75,6 +75,15 @@ def test_entries_are_created_listed_saved_moved_and_restored(cast, browser_of):
     browser.createEntry(twice)
     browser.createEntry(twice)
     assert Version.objects.filter(entry=twice["id"]).count() == 1
+
+
+def test_a_list_of_several_pages_arrives_whole(cast, browser_of):
+    names = [f"Entry {number}" for number in range(2100)]
+    vault = cast.owner.vaults.create("Large")
+    cast.owner.entries.create_many([Draft(vault, {"title": name}) for name in names])
+    browser = browser_of(cast.owner)
+    with browser.page.expect_response("**/v1/entries?*after=*"):
+        assert sorted(titles(browser)) == sorted(names)
 
 
 def test_an_entry_is_exported_with_the_history_that_retention_left(cast, ops, browser_of):

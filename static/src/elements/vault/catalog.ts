@@ -34,14 +34,23 @@ function toItem(entry: ListedEntry, trail: string): Item {
   return { entry, name, trail, ...searchable(name, [username, ...urls, ...entry.tags, trail]) };
 }
 
+function roughlySorted(among: readonly Item[]): Item[] {
+  return among
+    .map((item) => ({ item, key: item.title.replace(/\d+/g, (digits) => digits.padStart(12, "0")) }))
+    .sort((a, b) => (a.key < b.key ? -1 : Number(a.key > b.key)))
+    .map(({ item }) => item);
+}
+
 function publish(entries: readonly ListedEntry[]): boolean {
   const places = knownPlaces();
   const fresh = entries.map((entry) => toItem(entry, places.get(entry.folder ?? entry.vault)?.trail ?? ""));
   if (fresh.length === items.length && fresh.every((item) => byId.get(item.entry.id) === item)) return false;
+  const before = byId;
   byId = new Map(fresh.map((item) => [item.entry.id, item]));
-  // With what was sorted before at the front, the sort has little left to do.
+  // The collator is slow, so it gets runs that are nearly in order already.
   const kept = items.filter((item) => byId.get(item.entry.id) === item);
-  items = [...new Set([...kept, ...fresh])].sort((a, b) => alphabetical(a.name, b.name));
+  const added = fresh.filter((item) => before.get(item.entry.id) !== item);
+  items = kept.concat(roughlySorted(added)).sort((a, b) => alphabetical(a.name, b.name));
   news.dispatchEvent(new Event("change"));
   return true;
 }
