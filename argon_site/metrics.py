@@ -8,7 +8,6 @@ from datetime import datetime
 from functools import cache
 
 from django.conf import settings
-from django.core.exceptions import MiddlewareNotUsed
 from django.db import Error, connection
 from django.db.models import Count, Min, Q, Sum
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
@@ -56,9 +55,6 @@ class DatabaseGauges(Collector):
 
 
 def measure_requests(get_response: Handler) -> Handler:
-    if not settings.ARGON_METRICS_TOKEN:
-        raise MiddlewareNotUsed
-
     def middleware(request: HttpRequest) -> HttpResponseBase:
         if request.path == "/metrics":
             return _scrape(request)

@@ -31,7 +31,7 @@ AUTH_USER_MODEL = components.AUTH_USER_MODEL
 AUTHENTICATION_BACKENDS = components.AUTHENTICATION_BACKENDS
 MIDDLEWARE = [
     "argon_site.health.answer_health_checks",
-    "argon_site.metrics.measure_requests",
+    *(["argon_site.metrics.measure_requests"] if ARGON_METRICS_TOKEN else []),
     "argon_site.logs.log_requests",
     "django.middleware.security.SecurityMiddleware",
     # Above WhiteNoise, because a web worker takes its policy from its own script's response.

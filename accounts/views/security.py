@@ -4,7 +4,6 @@ import base64
 from urllib.parse import quote, urlencode
 from uuid import UUID
 
-import segno
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -70,6 +69,8 @@ def add_app(request: HttpRequest) -> HttpResponse:
 
 
 def _for_scanning(app: AuthenticatorApp) -> dict[str, str]:
+    import segno  # Seldom needed, so not kept in every web process.
+
     key = base64.b32encode(app.read_secret() or b"").decode()
     uri = f"otpauth://totp/Argon:{quote(app.user.email)}?" + urlencode({"secret": key, "issuer": "Argon"})
     return {
