@@ -1,3 +1,5 @@
+"""A year's log of 200 people and 50 vaults, through Django's test client. Pages: the median of five."""
+
 import io
 
 import psutil

@@ -1,3 +1,5 @@
+"""A Bitwarden CSV file in Chromium, against a real server: read, previewed, encrypted and saved, once."""
+
 import secrets
 import time
 

@@ -1,3 +1,5 @@
+"""The reports that read a year's log, through Django's test client. The median of three."""
+
 from accounts.models import User
 from teams.models import Membership, Role
 from tests.bench.large_log import fill

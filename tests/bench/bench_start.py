@@ -1,3 +1,6 @@
+"""Restarting `serve` on existing data, until it has answered a request."""
+
+
 def bench_warm_start(bench, server):
     def restart():
         server.stop()
