@@ -193,5 +193,5 @@ def test_share_offers_a_copy_and_a_link_to_someone_who_cannot_grant(cast, page):
     button(detail(page), "Share").click()
     expect(link(page, "Send a copy…")).to_be_visible()
     link(page, "Share by link…").click()
-    expect(control(page, "Password")).to_be_checked()
+    expect(page.get_by_role("checkbox", name="Password", exact=True)).to_be_checked()
     assert "/link#" in create_link(page)
