@@ -62,4 +62,6 @@ class Api:
             body = json.loads(content)
             return ApiError(status, body["code"], body["message"], body.get("field"))
         except (KeyError, TypeError, ValueError, RecursionError):
+            if status == 413:  # A proxy refuses these itself.
+                return ApiError(status, "too_large", "This is too large for the server.", None)
             return Unreachable(f"{self.server} answered with status {status}, and not like an Argon server.")

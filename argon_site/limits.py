@@ -3,11 +3,13 @@
 import threading
 import time
 from collections.abc import Hashable
+from contextlib import suppress
+from http import HTTPStatus
 from ipaddress import ip_network
 from math import ceil
 
 from django.conf import settings
-from django.http import HttpRequest, HttpResponseBase
+from django.http import HttpRequest, HttpResponseBase, UnreadablePostError
 
 from argon_core.errors import Invalid, Throttled
 from argon_site.headers import Handler
@@ -17,6 +19,7 @@ from audit.actor import actor_of
 DEEPEST_NESTING = 32
 STRANGERS_SHARE = 10
 MOST_SOURCES = 50_000
+GUNICORN_DISCARDS = 64 * 1024
 
 
 class TooLarge(Invalid):
@@ -36,11 +39,22 @@ def limit_size(get_response: Handler) -> Handler:
         if "HTTP_TRANSFER_ENCODING" in request.META:
             return answer(request, LengthNeeded("Send the body with a Content-Length."))
         length = str(request.META.get("CONTENT_LENGTH", ""))
-        if length.isdecimal() and int(length[:20]) > largest:
+        size = int(length[:20]) if length.isdecimal() else 0
+        if size > largest:
             return answer(request, TooLarge(f"The request is larger than {largest // 2**20} MiB."))
-        return get_response(request)
+        response = get_response(request)
+        if size >= GUNICORN_DISCARDS and response.status_code >= HTTPStatus.MULTIPLE_CHOICES:
+            _discard_body(request)
+        return response
 
     return middleware
+
+
+def _discard_body(request: HttpRequest) -> None:
+    """Gunicorn resets a connection that has much left to read, and the refusal is lost with it."""
+    with suppress(UnreadablePostError):
+        while request.read(GUNICORN_DISCARDS):
+            pass
 
 
 def refuse_deep_nesting(document: object) -> None:

@@ -4,6 +4,7 @@ import subprocess
 import httpx
 import pytest
 
+from argon_client.errors import ApiError
 from tests.cast import OverHttp, new_team
 from tests.fixtures.browser import ROOT
 from tests.fixtures.serve import ARGON_SERVER
@@ -41,6 +42,8 @@ def test_behind_nginx_the_proxy_is_believed_the_client_is_not_and_logs_hold_no_s
     owner = new_team(site, "Acme", "Olive Owner", "owner@example.com")
     file = owner.entries.create_file(owner.personal_vault, "Large", bytes(1_500_000))
     assert owner.entries.download(file) == bytes(1_500_000)
+    with pytest.raises(ApiError, match="too large"):
+        owner.api.post("/entries", {"filler": "a" * 8 * 2**20})
 
     with site.pages() as pages:
         sign_in = pages.get("/sign-in", params={"code": MARKER}, headers={"Referer": MARKER})
@@ -48,6 +51,8 @@ def test_behind_nginx_the_proxy_is_believed_the_client_is_not_and_logs_hold_no_s
         assert pages.get("/metrics", headers={"Authorization": "Bearer wrong"}).status_code == 401
         metrics = pages.get("/metrics", headers={"Authorization": f"Bearer {TOKEN}"}).text
         assert pages.post("/v1/sign-in", content=bytes(8 * 2**20 + 1)).status_code == 413
+        # Refused without the body being needed. Closing on nginx while it still sends gives a 502.
+        assert {pages.post("/v1/entries", content=bytes(8 * 2**20)).status_code for _ in range(20)} == {401}
     assert "max-age=31536000" in sign_in.headers["Strict-Transport-Security"]
     assert sign_in.headers["Set-Cookie"].startswith("__Host-")
     assert httpx.get(f"{server.url}/sign-in").headers["Location"] == f"{nginx.url}/sign-in"
