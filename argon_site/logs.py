@@ -50,6 +50,14 @@ def route_of(request: HttpRequest) -> str:
     return "/static/" if request.path.startswith("/static/") else "-"
 
 
+class SkipHealthAnswers(logging.Filter):
+    """Django logs any 503 as an error, though "not yet" is a right answer to a health check."""
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        path = getattr(getattr(record, "request", None), "path", "")
+        return path != "/healthz" or bool(record.exc_info)
+
+
 class DiscreetFormatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         moment = time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(record.created))

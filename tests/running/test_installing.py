@@ -65,6 +65,7 @@ def venv():
 def assert_demo_works(server, new_page):
     page = new_page()
     page.goto(server.start("--demo").url)
+    assert " ERROR " not in server.log
     expect(page.locator("body")).to_have_css("margin-top", "0px")
     sign_in(page, "owner@example.com", DEMO_PASSWORD)
     expect_unlocked(page)
