@@ -11,7 +11,8 @@ from ulid import ULID
 
 from argon_client.audit.record import FORMAT_VERSION, RECORD, Record, canonical, digest
 from argon_core import root_secret
-from argon_core.database.prepared import run
+from argon_core.database.prepared import read, run
+from argon_core.database.statements import Query
 from audit import keys
 
 ENCRYPTED_FIELDS = ("ip_address", "user_agent", "metadata", "salt")
@@ -39,8 +40,12 @@ class Head:
     records_addresses: bool
 
 
+def locking(log_id: UUID) -> Query:
+    return Query(LOCK, [log_id])
+
+
 def lock(log_id: UUID) -> Head | None:
-    rows = run(LOCK, [log_id])
+    rows = read(locking(log_id))
     return Head(log_id, *rows[0]) if rows else None
 
 

@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 
 from argon_client.audit.record import Record
 from argon_core.database.prepared import Parameter, Prepared, run
+from argon_core.database.statements import Query
 from audit.models import Habit
 from audit.reading import cursor_before, events_of, scope
 
@@ -75,6 +76,11 @@ def _self_grant(fields: Record) -> Finding:
     if fields["actor_id"] in (fields["metadata"].get("target_id"), fields["metadata"].get("member_id")):
         return Finding("self_grant", 70, "They gave themselves access")
     return Finding("self_grant", 30, "They gave access to a group that they are in")
+
+
+def habit_query(actor_id: UUID) -> Query:
+    """What `assess` reads for an opening."""
+    return _habit_of.query(str(actor_id))
 
 
 @Prepared

@@ -2,7 +2,7 @@
 
 import logging
 import time
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import timedelta
 from uuid import UUID
@@ -11,6 +11,8 @@ from django.db import DatabaseError, transaction
 from django.utils import timezone
 
 from argon_client.audit.record import Record, digest
+from argon_core.database.prepared import read_ahead
+from argon_core.database.statements import Query
 from argon_core.errors import Denial, Refusal
 from audit import chain, events, risk
 from audit.actor import Actor
@@ -37,9 +39,12 @@ class Unrecorded(Refusal):
 
 
 class Trail:
-    def __init__(self, actor: Actor) -> None:
+    def __init__(self, actor: Actor, ahead: Sequence[Query] = ()) -> None:
         self.actor = actor
         self._started = time.monotonic()
+        if ahead:
+            with _failing_closed():
+                read_ahead([chain.locking(actor.team_id), *ahead])
         self._heads = {actor.team_id: _lock(actor.team_id)}
 
     def record(
@@ -106,10 +111,10 @@ def describe(action: Action, actor: Actor) -> Record:
 
 
 @contextmanager
-def audited(actor: Actor) -> Iterator[Trail]:
+def audited(actor: Actor, *, ahead: Sequence[Query] = ()) -> Iterator[Trail]:
     """Opens a transaction and takes the team's lock, so that no revocation can race the action."""
     with transaction.atomic():
-        yield Trail(actor)
+        yield Trail(actor, ahead)
 
 
 def create_log(log_id: UUID, *, team_id: UUID | None = None) -> None:

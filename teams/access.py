@@ -10,6 +10,7 @@ from django.db.models import OuterRef, QuerySet
 
 from accounts.models import User
 from argon_core.database.prepared import Parameter, Prepared
+from argon_core.database.statements import Query
 from argon_core.errors import Conflict, Forbidden, NotFound, SignInNeeded
 from audit.actor import Actor
 from teams.models import Group, GroupMember, Invite, Membership, Role, Team
@@ -94,6 +95,10 @@ def person_with(user_id: UUID) -> Person:
 def person_of(actor: Actor) -> Person:
     """Read afresh. An action calls this under the team's lock, so the answer holds until it commits."""
     return person_with(actor.user_id)
+
+
+def person_query(actor: Actor) -> Query:
+    return _standing_of.query(actor.user_id)
 
 
 def roster(team_id: UUID) -> list[Person]:

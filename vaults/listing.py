@@ -12,6 +12,7 @@ from django.db.models.functions import Length
 from accounts.models import Envelope
 from argon_client.format.envelopes import WRAPPED_BYTES
 from argon_core.database.prepared import SHORT_LIST, Among, Parameter, Prepared
+from argon_core.database.statements import Query
 from vaults.access import Reach
 from vaults.models import Entry, Favorite
 
@@ -99,6 +100,10 @@ def envelopes_of(entry_ids: list[UUID]) -> dict[UUID, list[Row]]:
     """Each entry's keys under its parent and under their successors. Sealed ones come with the keyring."""
     envelopes = _envelopes_by_text([str(id) for id in entry_ids])
     return {id: envelopes[str(id)] for id in entry_ids}
+
+
+def envelopes_query(entry_id: UUID) -> Query:
+    return _wrapped_keys_of.query([str(entry_id)])
 
 
 def _envelopes_by_text(entry_ids: list[str]) -> dict[str, list[Row]]:

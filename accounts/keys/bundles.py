@@ -16,6 +16,7 @@ from argon_client.format.keys import CONTAINERS, PRINCIPALS, Kind
 from argon_core.constraints import unless_taken
 from argon_core.database.copying import copy_rows
 from argon_core.database.prepared import Among, Parameter, Prepared, run
+from argon_core.database.statements import Query
 from argon_core.errors import Conflict, Invalid
 from audit.actor import Actor
 
@@ -54,6 +55,10 @@ def keys_changed(detail: str) -> Conflict:
 
 def current_keys(team_id: UUID, subject_ids: Iterable[UUID | None]) -> dict[UUID, Key]:
     return {key.subject_id: key for key in _current_keys(team_id, list(set(subject_ids)))}
+
+
+def current_keys_query(team_id: UUID, subject_ids: Iterable[UUID | None]) -> Query:
+    return _current_keys.query(team_id, list(set(subject_ids)))
 
 
 @Prepared

@@ -9,18 +9,34 @@ from typing import Any, Generic, TypeVar, cast
 
 from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.models import Expression, F, Field, Lookup, QuerySet
-from django.db.models.query import ModelIterable, get_related_populators
+from django.db.models.base import ModelState
+from django.db.models.query import ModelIterable
 
 from argon_core.database.base import DatabaseWrapper
+from argon_core.database.statements import Query, Rows
 
 Row = TypeVar("Row")
 
 SHORT_LIST = 8
 
 
-def run(statement: str, parameters: Sequence[Any]) -> list[tuple[Any, ...]]:
+def run(statement: str, parameters: Sequence[Any]) -> Rows:
     """For handwritten SQL whose text never changes."""
-    return cast(DatabaseWrapper, connections[DEFAULT_DB_ALIAS]).run_prepared(statement, parameters)
+    return _database().run_prepared(Query(statement, parameters), only_reads=False)
+
+
+def read(query: Query) -> Rows:
+    """Like `run`, for a query that changes nothing."""
+    return _database().run_prepared(query, only_reads=True)
+
+
+def read_ahead(queries: Sequence[Query]) -> None:
+    """Runs in one round trip what this transaction is about to `read`. A wrong guess costs only time."""
+    _database().read_ahead(queries)
+
+
+def _database() -> DatabaseWrapper:
+    return cast(DatabaseWrapper, connections[DEFAULT_DB_ALIAS])
 
 
 class Parameter(Expression):
@@ -63,12 +79,19 @@ class Prepared(Generic[Row]):
         self._compiled = cache(self._compile)
 
     def __call__(self, *arguments: object) -> list[Row]:
+        query, make_row = self._bound(arguments)
+        return [make_row(row) for row in read(query)]
+
+    def query(self, *arguments: object) -> Query:
+        return self._bound(arguments)[0]
+
+    def _bound(self, arguments: Sequence[object]) -> tuple[Query, Callable[[Any], Row]]:
         lengths = (
             len(each) if isinstance(each, list) and len(each) <= SHORT_LIST else 0 for each in arguments
         )
         statement, slots, make_row = self._compiled(*lengths)
         values = [slot.value_in(arguments) if isinstance(slot, Parameter) else slot for slot in slots]
-        return [make_row(row) for row in run(statement, values)]
+        return Query(statement, values), make_row
 
     def first(self, *arguments: object) -> Row | None:
         return next(iter(self(*arguments)), None)
@@ -82,19 +105,28 @@ class Prepared(Generic[Row]):
         if compiler.get_converters([column for column, _, _ in compiler.select]):
             raise TypeError("A prepared query cannot select a field that Django has to convert.")
         gives_models = queryset._iterable_class is ModelIterable
-        return statement, slots, _model_maker(compiler) if gives_models else tuple
+        return statement, slots, _model_maker(compiler.klass_info, compiler.select) if gives_models else tuple
 
 
-def _model_maker(compiler: Any) -> Callable[[Sequence[Any]], Any]:
-    model, positions = compiler.klass_info["model"], compiler.klass_info["select_fields"]
-    own = slice(positions[0], positions[-1] + 1)
-    names = [column.target.attname for column, _, _ in compiler.select[own]]
-    relations = get_related_populators(compiler.klass_info, compiler.select, DEFAULT_DB_ALIAS)  # type: ignore[call-arg]
+def _model_maker(plan: dict[str, Any], columns: Sequence[Any]) -> Callable[[Sequence[Any]], Any]:
+    """Fills instances as unpickling does. `Model.__init__` takes several times as long."""
+    model = plan["model"]
+    positions = {columns[position][0].target.attname: position for position in plan["select_fields"]}
+    primary_key = positions[model._meta.pk.attname]
+    relations = [(each, _model_maker(each, columns)) for each in plan.get("related_klass_infos", [])]
 
     def make(row: Sequence[Any]) -> Any:
-        instance = model.from_db(DEFAULT_DB_ALIAS, names, row[own])
-        for relation in relations:
-            relation.populate(row, instance)
+        if row[primary_key] is None:
+            return None
+        instance = model.__new__(model)
+        vars(instance).update({name: row[position] for name, position in positions.items()})
+        instance._state = state = ModelState()
+        state.adding, state.db = False, DEFAULT_DB_ALIAS
+        for relation, make_related in relations:
+            related = make_related(row)
+            relation["local_setter"](instance, related)
+            if related is not None:
+                relation["remote_setter"](related, instance)
         return instance
 
     return make

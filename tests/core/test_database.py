@@ -1,7 +1,10 @@
-from django.db import connection, transaction
+import pytest
+from django.db import DataError, OperationalError, connection, transaction
+from django.db.transaction import TransactionManagementError
 
 from accounts.models import User
-from argon_core.database.prepared import Among, Prepared
+from argon_core.database.prepared import Among, Prepared, read, read_ahead, run
+from argon_core.database.statements import Query, Statements
 from tests.fixtures.waiting import wait_until
 
 
@@ -48,3 +51,81 @@ def test_opening_and_saving_reuse_their_plans(cast, django_assert_max_num_querie
     with connection.cursor() as cursor:
         cursor.execute("SELECT statement FROM pg_prepared_statements WHERE custom_plans > 5")
         assert cursor.fetchall() == []
+
+
+def name_of(person):
+    return Query("SELECT name FROM accounts_user WHERE id = %s", [person.id])
+
+
+@pytest.fixture
+def round_trips(monkeypatch):
+    trips, send = [], Statements.run
+    monkeypatch.setattr(
+        Statements, "run", lambda self, queries, **how: trips.append(queries) or send(self, queries, **how)
+    )
+    return trips
+
+
+def test_an_answer_read_ahead_is_given_once_and_only_to_the_same_question(cast, round_trips):
+    owner, admin = name_of(cast.owner), name_of(cast.admin)
+    with transaction.atomic():
+        read_ahead([owner, Query("SELECT 1")])
+        assert (read(Query("SELECT 1")), read(owner), len(round_trips)) == ([(1,)], [(cast.owner.name,)], 1)
+        assert (read(owner), len(round_trips)) == ([(cast.owner.name,)], 2)
+        read_ahead([owner])
+        assert read(admin) == [(cast.admin.name,)]
+
+
+@pytest.mark.parametrize(
+    "rename",
+    [
+        lambda id: User.objects.filter(id=id).update(name="Renamed"),
+        lambda id: run("UPDATE accounts_user SET name = 'Renamed' WHERE id = %s RETURNING 1", [id]),
+    ],
+)
+def test_a_write_or_a_rollback_discards_what_was_read_ahead(cast, rename):
+    with transaction.atomic():
+        read_ahead([name_of(cast.owner)])
+        with transaction.atomic():
+            read_ahead([name_of(cast.owner)])
+            rename(cast.owner.id)
+            assert read(name_of(cast.owner)) == [("Renamed",)]
+            read_ahead([name_of(cast.owner)])
+            transaction.set_rollback(True)
+        assert read(name_of(cast.owner)) == [(cast.owner.name,)]
+
+
+def test_nothing_read_ahead_outlives_its_transaction(cast, superuser_connection):
+    with transaction.atomic():
+        read_ahead([name_of(cast.owner)])
+    superuser_connection.execute("UPDATE accounts_user SET name = 'Renamed' WHERE id = %s", [cast.owner.id])
+    assert read(name_of(cast.owner)) == [("Renamed",)]
+    with pytest.raises(TransactionManagementError):
+        read_ahead([name_of(cast.owner)])
+
+
+@pytest.mark.parametrize(
+    ("failing", "error"),
+    [
+        (Query("SELECT 1 / %s", [0]), DataError),
+        (Query("SELECT pg_terminate_backend(pg_backend_pid())"), OperationalError),
+    ],
+)
+def test_a_failure_among_queries_read_ahead_is_raised_and_leaves_no_stray_answer(cast, failing, error):
+    with pytest.raises(error), transaction.atomic():
+        read_ahead([name_of(cast.admin), failing, name_of(cast.member)])
+    assert read(name_of(cast.owner)) == [(cast.owner.name,)]
+
+
+def test_opening_and_saving_ask_nothing_twice(cast, round_trips):
+    entry = cast.owner.entries.create(cast.owner.vaults.create("Ops"), "Database")
+    for action in (
+        lambda: cast.owner.api.post(f"/entries/{entry.id}/open", {}),
+        lambda: cast.owner.entries.save(entry, password="another"),
+    ):
+        round_trips.clear()
+        action()
+        ahead = max(round_trips, key=len)
+        later = {query.sql for trip in round_trips[round_trips.index(ahead) + 1 :] for query in trip}
+        assert len(ahead) >= 6
+        assert not later & {query.sql for query in ahead}

@@ -8,9 +8,10 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from argon_core.database.prepared import Among, Parameter, Prepared
+from argon_core.database.statements import Query
 from argon_core.errors import Forbidden, NotFound
 from audit.actor import Actor
-from teams.access import Person, person_of
+from teams.access import Person, person_of, person_query
 from teams.models import Role
 from vaults.access.rules import is_steward, live_grants, resolve
 from vaults.emergency.clocks import opened_for
@@ -26,6 +27,11 @@ _LACKING = {
 
 def reach_of(actor: Actor) -> "Reach":
     return Reach(person_of(actor))
+
+
+def entry_queries(actor: Actor, entry_id: UUID) -> list[Query]:
+    """What `reach_of(actor).entry(entry_id)` reads first."""
+    return [person_query(actor), _entries_among.query([entry_id])]
 
 
 class Reach:

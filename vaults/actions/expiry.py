@@ -1,13 +1,15 @@
 """Tidies up after time has passed. Rights end at their instant without this; keys go stale through it."""
 
 from datetime import datetime
+from typing import Any
 from uuid import UUID
 
-from django.db.models import Exists, QuerySet
+from django.db.models import QuerySet, Subquery
+from django.db.models.functions import Least
 from django.utils import timezone
 
-from accounts.models import Token
 from argon_core.database.prepared import Parameter, Prepared
+from argon_core.database.statements import Query
 from audit.actor import job
 from audit.trail import audited
 from teams import events as team_events
@@ -15,16 +17,16 @@ from teams.models import Invite, Team
 from vaults import events
 from vaults.actions.ending_invites import end_invite, void_unbacked_invites
 from vaults.actions.grants import end_grants
-from vaults.actions.service_accounts import end_service_account, expired_tokens
+from vaults.actions.service_accounts import end_service_account, service_tokens
 from vaults.models import Grant
 
 
 def sweep(team_id: UUID) -> None:
     """Runs before every write and every re-keying, so that neither depends on the worker."""
     now = timezone.now()
-    if not _has_expiries(team_id, now):
+    if not any(first and first <= now for [first] in _first_expiry(team_id)):
         return
-    grants, invites, tokens = _expired_in(team_id, now)
+    grants, invites, tokens = (each.filter(expires_at__lte=now) for each in _expiring_in(team_id))
     with audited(job(team_id)) as trail:
         end_grants(trail, grants, events.GRANT_EXPIRED)
         for invite in invites:
@@ -39,19 +41,22 @@ def sweep_every_team() -> None:
         sweep(team_id)
 
 
+def sweep_query(team_id: UUID) -> Query:
+    """All that `sweep` reads, unless something has expired."""
+    return _first_expiry.query(team_id)
+
+
 @Prepared
-def _has_expiries(team_id: Parameter, now: Parameter) -> QuerySet[Team, tuple[UUID]]:
-    grants, invites, tokens = _expired_in(team_id, now)
-    return Team.objects.filter(Exists(grants) | Exists(invites) | Exists(tokens), id=team_id).values_list(
-        "id"
-    )
+def _first_expiry(team_id: Parameter) -> QuerySet[Team, tuple[datetime | None]]:
+    firsts = [
+        Subquery(each.order_by("expires_at").values("expires_at")[:1]) for each in _expiring_in(team_id)
+    ]
+    return Team.objects.filter(id=team_id).values_list(Least(*firsts))
 
 
-def _expired_in(
-    team_id: UUID | Parameter, now: datetime | Parameter
-) -> tuple[QuerySet[Grant], QuerySet[Invite], QuerySet[Token]]:
-    return (
-        Grant.objects.filter(team=team_id, expires_at__lte=now),
-        Invite.objects.filter(team=team_id, expires_at__lte=now, accepted_at=None, locked__isnull=False),
-        expired_tokens(now).filter(user__team_id=team_id),
-    )
+def _expiring_in(team_id: UUID | Parameter) -> list[QuerySet[Any]]:
+    return [
+        Grant.objects.filter(team=team_id),
+        Invite.objects.filter(team=team_id, accepted_at=None, locked__isnull=False),
+        service_tokens().filter(user__team_id=team_id),
+    ]

@@ -11,10 +11,11 @@ from django.db.models.functions import Length
 
 from argon_core.database.prepared import Parameter, Prepared
 from argon_core.errors import Invalid, NotFound
+from audit import risk
 from audit.actor import Actor
 from audit.trail import audited
-from vaults import events
-from vaults.access import reach_of
+from vaults import events, listing
+from vaults.access import entry_queries, reach_of
 from vaults.models import Entry, Rights, Version
 from vaults.recording import by_vault, record, record_entries
 
@@ -33,24 +34,32 @@ _EVENTS = {
 class Opened:
     entry: Entry
     rights: Rights
+    envelopes: list[listing.Row]
     version: Version
     earlier: Sequence[Version] = ()
 
 
 def open_entry(*, actor: Actor, entry_id: UUID, number: int | None = None) -> Opened:
-    with audited(actor) as trail:
+    ahead = [
+        *entry_queries(actor, entry_id),
+        _latest_of.query(entry_id),
+        listing.envelopes_query(entry_id),
+        risk.habit_query(actor.user_id),
+    ]
+    with audited(actor, ahead=ahead) as trail:
         reach = reach_of(actor)
         entry = reach.entry(entry_id)
         if number:
             version = Version.objects.filter(entry=entry, number=number).first()
         else:
-            version = _version_with.first(entry.latest_id, entry.id)
+            version = _latest_of.first(entry.id)
         if not version:
             raise NotFound("There is no such version.", target_id=entry_id)
+        envelopes = listing.envelopes_of([entry.id])
         action = events.ITEM_VIEWED if version.id == entry.latest_id else events.VERSION_VIEWED
         metadata = {"number": version.number, "secret_version": version.secret_version}
         record(trail, action, entry, metadata, outputs=_ciphertext([version]))
-        return Opened(entry, reach.rights(entry), version)
+        return Opened(entry, reach.rights(entry), envelopes[entry.id], version)
 
 
 def open_entries(
@@ -72,7 +81,11 @@ def open_entries(
             handed_out = _ciphertext([version for entry in group for version in versions[entry.id]])
             metadata = {"purpose": purpose, "history": history}
             record_entries(trail, _EVENTS[purpose], group, metadata, outputs=handed_out)
-        return [Opened(e, reach.rights(e), versions[e.id][-1], versions[e.id][:-1]) for e in entries]
+        envelopes = listing.envelopes_of([entry.id for entry in entries])
+        return [
+            Opened(e, reach.rights(e), envelopes[e.id], versions[e.id][-1], versions[e.id][:-1])
+            for e in entries
+        ]
 
 
 def report_copy(*, actor: Actor, entry_id: UUID) -> None:
@@ -81,8 +94,8 @@ def report_copy(*, actor: Actor, entry_id: UUID) -> None:
 
 
 @Prepared
-def _version_with(id: Parameter, entry_id: Parameter) -> QuerySet[Version]:
-    return Version.objects.filter(id=id, entry=entry_id)
+def _latest_of(entry_id: Parameter) -> QuerySet[Version]:
+    return Version.latest_of(entry_id)
 
 
 def _versions(entries: Sequence[Entry], history: bool) -> dict[UUID, list[Version]]:

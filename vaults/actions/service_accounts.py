@@ -13,7 +13,6 @@ from accounts.schemas import Bundle, Secret
 from argon_client.format.keys import Kind
 from argon_client.format.service_tokens import bearer_of
 from argon_core.constraints import unless_taken
-from argon_core.database.prepared import Parameter
 from argon_core.errors import Conflict, Forbidden, NotFound
 from audit.actor import Actor
 from audit.catalogue import Action
@@ -25,14 +24,12 @@ from vaults.actions.offboarding import expel
 
 
 def tokens_of_team(team_id: UUID) -> QuerySet[Token]:
-    return _tokens().filter(user__team_id=team_id).select_related("user", "created_by").order_by("name")
+    return (
+        service_tokens().filter(user__team_id=team_id).select_related("user", "created_by").order_by("name")
+    )
 
 
-def expired_tokens(now: datetime | Parameter) -> QuerySet[Token]:
-    return _tokens().filter(expires_at__lte=now)
-
-
-def _tokens() -> QuerySet[Token]:
+def service_tokens() -> QuerySet[Token]:
     return Token.objects.filter(scope=Token.Scope.SERVICE)
 
 
@@ -98,8 +95,10 @@ def end_service_account(trail: Trail, token: Token, action: Action) -> None:
 
 def flag_tokens_made_by(trail: Trail, maker_id: UUID) -> None:
     """They keep working, so that no pipeline breaks unannounced, but their maker may have kept a copy."""
-    for token in _tokens().filter(created_by=maker_id, needs_replacing=False).select_related("created_by"):
-        _tokens().filter(id=token.id).update(needs_replacing=True)
+    for token in (
+        service_tokens().filter(created_by=maker_id, needs_replacing=False).select_related("created_by")
+    ):
+        service_tokens().filter(id=token.id).update(needs_replacing=True)
         metadata = {"maker": token.created_by.name}
         trail.record(
             events.SERVICE_EXPOSED, target_id=token.user_id, resource_name=token.name, metadata=metadata

@@ -18,9 +18,9 @@ from argon_core.errors import Conflict, Invalid
 from audit.actor import Actor
 from audit.trail import audited
 from vaults import events
-from vaults.access import reach_of
+from vaults.access import entry_queries, reach_of
 from vaults.actions import files, rekeying
-from vaults.actions.expiry import sweep
+from vaults.actions.expiry import sweep, sweep_query
 from vaults.models import Entry, Favorite, Rights, Version
 from vaults.recording import record, record_entries
 from vaults.schemas import NewEntry, VersionIn
@@ -102,11 +102,17 @@ def save_entry(
     restored_from: int | None = None,
     allow_stale: bool = False,
 ) -> None:
-    with audited(actor) as trail:
+    ahead = [
+        sweep_query(actor.team_id),
+        *entry_queries(actor, entry_id),
+        _latest_header_of.query(entry_id),
+        bundles.current_keys_query(actor.team_id, [actor.id, entry_id]),
+    ]
+    with audited(actor, ahead=ahead) as trail:
         sweep(actor.team_id)
         reach = reach_of(actor)
         entry = reach.entry(entry_id, Rights.WRITE)
-        latest = _header_of(entry.latest_id)[0]
+        latest = _latest_header_of(entry.id)[0]
         if bytes(latest.signature) == version.signature:
             return
         if version.number <= latest.number:
@@ -135,8 +141,8 @@ def save_entry(
 
 
 @Prepared
-def _header_of(version_id: Parameter) -> QuerySet[Version]:
-    return Version.objects.defer("overview", "details").filter(id=version_id)
+def _latest_header_of(entry_id: Parameter) -> QuerySet[Version]:
+    return Version.latest_of(entry_id).defer("overview", "details")
 
 
 def _already_stored(actor: Actor, entries: Sequence[NewEntry]) -> bool:

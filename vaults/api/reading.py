@@ -146,7 +146,7 @@ def overviews(request: HttpRequest, body: Selection) -> list[dict[str, Any]]:
 @router.post("/entries/{uuid:entry_id}/open", response=OpenedOut)
 def open_entry(request: HttpRequest, entry_id: UUID, body: Which) -> OpenedOut:
     """Hands out the details, and records that. The author's certificate comes from `/certificates`."""
-    return _describe([reading.open_entry(actor=actor_of(request), entry_id=entry_id, number=body.number)])[0]
+    return _describe(reading.open_entry(actor=actor_of(request), entry_id=entry_id, number=body.number))
 
 
 @router.post("/entries/open", response=list[OpenedOut])
@@ -154,11 +154,10 @@ def open_entries(request: HttpRequest, body: BulkOpening) -> list[OpenedOut]:
     """All or nothing. An export from a team vault needs ADMIN."""
     if body.purpose == "export":
         require_recent_proof(request)
-    return _describe(
-        reading.open_entries(
-            actor=actor_of(request), entry_ids=body.entries, purpose=body.purpose, history=body.history
-        )
+    opened = reading.open_entries(
+        actor=actor_of(request), entry_ids=body.entries, purpose=body.purpose, history=body.history
     )
+    return [_describe(each) for each in opened]
 
 
 @router.post("/entries/{uuid:entry_id}/copied", response={204: None})
@@ -172,24 +171,21 @@ def versions(request: HttpRequest, entry_id: UUID) -> list[Any]:
     return list(entry.versions.order_by("-number").values("number", "secret_version", "author", "created_at"))
 
 
-def _describe(opened: list[reading.Opened]) -> list[OpenedOut]:
-    envelopes = listing.envelopes_of([each.entry.id for each in opened])
-    return [
-        OpenedOut(
-            id=each.entry.id,
-            vault=each.entry.vault_id,
-            folder=each.entry.folder_id,
-            type=Entry.Type(each.entry.type),
-            tags=each.entry.tags,
-            envelopes=[EntryEnvelope(**envelope) for envelope in envelopes[each.entry.id]],
-            rights=each.rights,
-            created_at=each.entry.created_at,
-            secret_changed_at=each.entry.secret_changed_at,
-            version=_version(each.version),
-            earlier=[_version(version) for version in each.earlier],
-        )
-        for each in opened
-    ]
+def _describe(opened: reading.Opened) -> OpenedOut:
+    entry = opened.entry
+    return OpenedOut(
+        id=entry.id,
+        vault=entry.vault_id,
+        folder=entry.folder_id,
+        type=Entry.Type(entry.type),
+        tags=entry.tags,
+        envelopes=[EntryEnvelope(**envelope) for envelope in opened.envelopes],
+        rights=opened.rights,
+        created_at=entry.created_at,
+        secret_changed_at=entry.secret_changed_at,
+        version=_version(opened.version),
+        earlier=[_version(version) for version in opened.earlier],
+    )
 
 
 def _version(version: Version) -> VersionOut:

@@ -2,11 +2,12 @@ from uuid import UUID, uuid4
 
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
-from django.db.models import Q
+from django.db.models import Q, Subquery
 from django.db.models.functions import Now
 
 from accounts.models import User
 from argon_client.format.keys import Kind
+from argon_core.database.prepared import Parameter
 from vaults.models.containers import Folder, Vault
 from vaults.models.files import File
 
@@ -76,6 +77,11 @@ class Version(models.Model):
 
     class Meta:
         constraints = (models.UniqueConstraint(name="one_version_per_number", fields=("entry", "number")),)
+
+    @classmethod
+    def latest_of(cls, entry_id: Parameter) -> models.QuerySet["Version"]:
+        named = Entry.objects.filter(id=entry_id).values("latest")
+        return cls.objects.filter(id=Subquery(named), entry=entry_id)
 
 
 class Favorite(models.Model):
