@@ -123,10 +123,11 @@ export class Keys {
   }
 }
 
-let loaded: { of: Session; keys: Promise<Keys> } | undefined;
+let loaded: { of: Promise<Session>; keys: Promise<Keys> } | undefined;
 
-async function fetchKeys(of: Session): Promise<Keys> {
-  const [material, places] = await Promise.all([
+async function fetchKeys(resuming: Promise<Session>): Promise<Keys> {
+  const [of, material, places] = await Promise.all([
+    resuming,
     api.get<KeyMaterial>("/v1/keys"),
     api.get<Places>("/v1/vaults"),
   ]);
@@ -135,7 +136,7 @@ async function fetchKeys(of: Session): Promise<Keys> {
 }
 
 export async function loadKeys(): Promise<Keys> {
-  const of = await session();
+  const of = session();
   if (loaded?.of !== of) loaded = { of, keys: fetchKeys(of) };
   try {
     return await loaded.keys;

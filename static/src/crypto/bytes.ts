@@ -58,12 +58,39 @@ function decodeByCharacter(text: string): Uint8Array<ArrayBuffer> {
 
 // Browsers have had a much faster decoder of their own since 2025.
 const decode = (Uint8Array as { fromBase64?: typeof decodeByCharacter }).fromBase64 ?? decodeByCharacter;
+type Decoding = { setFromBase64?: (text: string) => { written: number } };
+
+const NOT_BASE64 = "The data is damaged: it is not base64.";
 
 export function fromBase64(text: string): Uint8Array<ArrayBuffer> {
   try {
     return decode(text);
   } catch {
-    throw new Untrusted("The data is damaged: it is not base64.");
+    throw new Untrusted(NOT_BASE64);
+  }
+}
+
+const SLAB_BYTES = 0x10000;
+let slab = new ArrayBuffer(0);
+let slabUsed = 0;
+
+/** Never for secrets, as neighbours share its buffer. A buffer for each would cost more than decrypting. */
+export function roomForPublic(length: number): Uint8Array {
+  if (slabUsed + length > slab.byteLength) {
+    slab = new ArrayBuffer(Math.max(length, SLAB_BYTES));
+    slabUsed = 0;
+  }
+  slabUsed += length;
+  return new Uint8Array(slab, slabUsed - length, length);
+}
+
+export function ciphertextFromBase64(text: string): Uint8Array {
+  const room: Uint8Array & Decoding = roomForPublic(Math.ceil(text.length * 0.75));
+  if (!room.setFromBase64) return fromBase64(text);
+  try {
+    return room.subarray(0, room.setFromBase64(text).written);
+  } catch {
+    throw new Untrusted(NOT_BASE64);
   }
 }
 

@@ -1,5 +1,14 @@
 import { box, unbox } from "./box.ts";
-import { concat, equal, fromBase64, fromHex, ofLength, toBase64, toHex } from "./bytes.ts";
+import {
+  ciphertextFromBase64,
+  concat,
+  equal,
+  fromBase64,
+  fromHex,
+  ofLength,
+  toBase64,
+  toHex,
+} from "./bytes.ts";
 import { KEY_BYTES, mac } from "./derive.ts";
 import { Untrusted } from "./errors.ts";
 import { body, context, type Field, FORMAT_VERSION, frame } from "./frame.ts";
@@ -88,7 +97,7 @@ export function wrap(key: Key, holder: Key): Envelope {
 export function unwrap(expected: KeyRecord, holder: Key, blob: string): Key {
   requireAllowed(mayWrap(expected, holder), expected, holder);
   const bound = context("wrapped", ...place(expected, holder));
-  return recognise(expected, unbox(holder.derive("wrap"), fromBase64(blob), bound));
+  return recognise(expected, unbox(holder.derive("wrap"), ciphertextFromBase64(blob), bound));
 }
 
 function possession(key: Key, info: Uint8Array, hpke: Uint8Array): Uint8Array {

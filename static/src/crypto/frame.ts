@@ -1,4 +1,4 @@
-import { utf8 } from "./bytes.ts";
+import { roomForPublic, utf8 } from "./bytes.ts";
 import { Untrusted } from "./errors.ts";
 
 export type Field = string | number | Uint8Array;
@@ -6,30 +6,50 @@ export type Field = string | number | Uint8Array;
 export const FORMAT_VERSION = Uint8Array.of(1);
 export const LABEL_PREFIX = "argon/1/";
 
-const ASCII = /^[ -~]*$/;
-
 export function frame(...fields: readonly Field[]): Uint8Array {
-  // ASCII is copied as it stands: a TextEncoder call per field would double the time to list a vault.
-  const parts = fields.map((field) => {
-    if (typeof field === "number") return String(field);
-    return typeof field === "string" && !ASCII.test(field) ? utf8(field) : field;
-  });
+  const parts = fields.map((field) => (typeof field === "object" ? field : utf8(String(field))));
   const framed = new Uint8Array(parts.reduce((length, part) => length + 4 + part.length, 0));
   let offset = 0;
   for (const part of parts) {
-    for (let shift = 24; shift >= 0; shift -= 8) framed[offset++] = part.length >>> shift;
-    if (typeof part === "string") {
-      for (let index = 0; index < part.length; index++) framed[offset + index] = part.charCodeAt(index);
-    } else {
-      framed.set(part, offset);
-    }
+    offset = writeLength(framed, offset, part.length);
+    framed.set(part, offset);
     offset += part.length;
   }
   return framed;
 }
 
+function writeLength(framed: Uint8Array, offset: number, length: number): number {
+  for (let index = 0; index < 4; index++) framed[offset + index] = length >>> (24 - 8 * index);
+  return offset + 4;
+}
+
+/** `frame` for ids and labels, which a list needs twice a row. Bytes may be secret, so it declines them. */
+function frameAscii(fields: readonly Field[]): Uint8Array | undefined {
+  const texts: string[] = [];
+  let length = 0;
+  for (const field of fields) {
+    if (typeof field === "object") return undefined;
+    const text = `${field}`;
+    texts.push(text);
+    length += 4 + text.length;
+  }
+  const framed = roomForPublic(length);
+  let offset = 0;
+  for (const text of texts) {
+    const size = text.length;
+    offset = writeLength(framed, offset, size);
+    for (let index = 0; index < size; index++) {
+      const code = text.charCodeAt(index);
+      if (code > 0x7f) return undefined;
+      framed[offset++] = code;
+    }
+  }
+  return framed;
+}
+
 export function context(purpose: string, ...fields: readonly Field[]): Uint8Array {
-  return frame(LABEL_PREFIX + purpose, ...fields);
+  const all = [LABEL_PREFIX + purpose, ...fields];
+  return frameAscii(all) ?? frame(...all);
 }
 
 /** What follows the format version. */

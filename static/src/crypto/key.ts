@@ -77,7 +77,7 @@ export class Key implements PublicKeys {
     this.#secret = ofLength(secret, KEY_BYTES, "The key");
     this.id = isPrincipal(kind)
       ? principalId(this.signingPublic, this.sealingPublic)
-      : toHex(derive(secret, "id").subarray(0, KEY_ID_BYTES));
+      : toHex(derive(secret, "id").slice(0, KEY_ID_BYTES));
     this.kind = kind;
     this.subject = subject;
     this.generation = generation;

@@ -1,5 +1,5 @@
 import { box, unbox } from "./box.ts";
-import { concat, fromBase64, fromJson, toBase64, toJson } from "./bytes.ts";
+import { ciphertextFromBase64, concat, fromBase64, fromJson, toBase64, toJson } from "./bytes.ts";
 import { type Content, type EntryType, type Overview, parseDetails, parseOverview } from "./content.ts";
 import { sha256 } from "./derive.ts";
 import { Untrusted } from "./errors.ts";
@@ -38,7 +38,7 @@ function encryptPart(key: Key, place: Place, part: Part, value: object): string 
 }
 
 function decryptPart(key: Key, place: Place, part: Part, blob: string): unknown {
-  const padded = unbox(key.derive("payload"), fromBase64(blob), partContext(place, part));
+  const padded = unbox(key.derive("payload"), ciphertextFromBase64(blob), partContext(place, part));
   return fromJson(unpad(padded, BLOCKS[part]));
 }
 

@@ -25,7 +25,10 @@ const PLAIN: Record<string, string> = {
 };
 const UNUSUAL = new RegExp(`[${Object.keys(PLAIN).join("")}]`, "g");
 
+const BEYOND_ASCII = /[^\n -~]/;
+
 export function fold(text: string): string {
+  if (!BEYOND_ASCII.test(text)) return text.toLowerCase();
   return text
     .normalize("NFKD")
     .toLowerCase()
@@ -37,6 +40,11 @@ export function searchable(title: string, others: readonly string[]): Searchable
   return { title: fold(title), text: fold([title, ...others].join("\n")) };
 }
 
+function holdsEvery(text: string, words: readonly string[]): boolean {
+  for (const word of words) if (!text.includes(word)) return false;
+  return true;
+}
+
 /** The items that hold every word: first those whose title starts so, then other titles, then the rest. */
 export function search<Item>(items: readonly Item[], query: string, of: (item: Item) => Searchable): Item[] {
   const words = fold(query).split(/\s+/).filter(Boolean);
@@ -44,9 +52,9 @@ export function search<Item>(items: readonly Item[], query: string, of: (item: I
   const [starting, titled, others]: [Item[], Item[], Item[]] = [[], [], []];
   for (const item of items) {
     const { title, text } = of(item);
-    if (!words.every((word) => text.includes(word))) continue;
+    if (!holdsEvery(text, words)) continue;
     if (title.startsWith(phrase)) starting.push(item);
-    else (words.every((word) => title.includes(word)) ? titled : others).push(item);
+    else (holdsEvery(title, words) ? titled : others).push(item);
   }
   return starting.concat(titled, others);
 }

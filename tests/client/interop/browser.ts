@@ -6,6 +6,7 @@ import { secretChanged } from "../../../static/src/crypto/content";
 import { type Envelope, seal, wrap } from "../../../static/src/crypto/envelope";
 import { Untrusted } from "../../../static/src/crypto/errors";
 import { decryptFile, encryptFile } from "../../../static/src/crypto/file";
+import { context } from "../../../static/src/crypto/frame";
 import { lockInvite, safetyNumber, unlockInvite } from "../../../static/src/crypto/invite";
 import { type Generation, Key, type Subject } from "../../../static/src/crypto/key";
 import { Keyring } from "../../../static/src/crypto/keyring";
@@ -131,4 +132,9 @@ async function write(given: { reader: Secret; content: Content; file: FileRefere
   };
 }
 
-Object.assign(globalThis, { ask, write });
+function framed(fields: (string | number | number[])[]): { bytes: string; sharesBuffer: boolean } {
+  const made = context("test", ...fields.map((each) => (Array.isArray(each) ? Uint8Array.from(each) : each)));
+  return { bytes: toBase64(made), sharesBuffer: made.buffer.byteLength > made.length };
+}
+
+Object.assign(globalThis, { ask, framed, write });

@@ -7,6 +7,7 @@ import pytest
 
 from argon_client.format import files, invites, unlocking
 from argon_client.format.certificates import sign_request
+from argon_client.format.framing import context
 from argon_client.format.keys import Kind
 from argon_client.format.typed_secrets import write_secret
 from tests.client.interop.questions import REFUSED, ask_python, plain
@@ -39,6 +40,19 @@ def test_python_reads_what_the_browser_wrote(in_chromium):
     assert written["typed"] == write_secret(SECRET)
     expected = {name: written["invite"].pop(name) for name in ("key", "safety_number")}
     assert ask_python({"ask": "invite", "access_key": SECRET[:16], **written["invite"]}) == expected
+
+
+@pytest.mark.parametrize("fields", [["id", 7, ""], ["id", "é", "😀"], ["\x7f\0", "\x80"], ["a" * 70_000]])
+def test_both_frame_text_alike(in_chromium, fields):
+    assert b64decode(in_chromium("framed", fields)["bytes"]) == context("test", *fields)
+
+
+def test_a_context_with_bytes_in_it_shares_no_buffer(in_chromium):
+    assert in_chromium("framed", ["id"])["sharesBuffer"]
+    assert in_chromium("framed", ["id", list(SECRET)]) == {
+        "bytes": plain(context("test", "id", SECRET)),
+        "sharesBuffer": False,
+    }
 
 
 def test_a_password_is_normalised_before_it_is_stretched(ask):

@@ -84,8 +84,8 @@ export function belongsTo(list: string): (item: Item) => boolean {
   return ({ entry }) => places.has(entry.vault) || places.has(entry.folder ?? "");
 }
 
-export function itemsIn(list: string): Item[] {
-  return items.filter(belongsTo(list));
+export function itemsIn(list: string): readonly Item[] {
+  return list === "/" ? items : items.filter(belongsTo(list));
 }
 
 export function matching({ list, query, type, tag, newestFirst }: Filter): Item[] {
@@ -97,7 +97,9 @@ export function matching({ list, query, type, tag, newestFirst }: Filter): Item[
 }
 
 export function tagsOf(among: readonly Item[]): string[] {
-  return [...new Set(among.flatMap(({ entry }) => entry.tags))].sort(alphabetical);
+  const tags = new Set<string>();
+  for (const { entry } of among) for (const tag of entry.tags) tags.add(tag);
+  return [...tags].sort(alphabetical);
 }
 
 export function tagsInVaults(vaults: readonly string[]): string[] {

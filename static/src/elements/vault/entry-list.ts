@@ -121,7 +121,7 @@ export class EntryList extends HTMLElement {
     filter.type = this.#control("type").value;
     filter.tag = this.#control("tag").value;
     filter.newestFirst = this.#control("order").value === "newest";
-    this.rows.scrollTop = 0;
+    this.#list.rewind();
     selection.cursor = undefined;
     this.#filter();
   }
@@ -144,7 +144,7 @@ export class EntryList extends HTMLElement {
   #filter(): void {
     const searching = filter.query.trim() !== "";
     this.#shown = catalog.matching(filter);
-    selection.limitTo(this.#shown.map(({ entry }) => entry.id));
+    selection.limitTo(this.#shown);
     if (searching && !selection.cursor) selection.moveTo(0);
     this.#drawControls(searching);
     const named = { "/favorites": "favorites", "/shared": "shared" }[filter.list] ?? "entries";
@@ -161,7 +161,7 @@ export class EntryList extends HTMLElement {
     this.rows.hidden = !this.#shown.length;
     if (this.dataset.place !== filter.list) {
       this.dataset.place = filter.list;
-      this.rows.scrollTop = 0;
+      this.#list.rewind();
       this.dispatchEvent(new Event("argon:place", { bubbles: true }));
     }
     this.redraw();

@@ -11,6 +11,9 @@ export class VirtualList {
   #rows = new Map<number, HTMLElement>();
   #count = 0;
   #rowHeight = 0;
+  // Kept, because asking the page for either makes it lay itself out.
+  #top = 0;
+  #height = 0;
 
   constructor(
     viewport: HTMLElement,
@@ -21,13 +24,13 @@ export class VirtualList {
     this.#makeRow = makeRow;
     this.#paint = paint;
     viewport.replaceChildren(this.#canvas);
-    viewport.addEventListener("scroll", () => this.#draw(false), { passive: true });
+    viewport.addEventListener("scroll", () => this.#scrolled(), { passive: true });
     new ResizeObserver(() => this.#measure()).observe(viewport);
     this.#measure();
   }
 
   get rowsPerPage(): number {
-    return Math.max(1, Math.floor(this.#viewport.clientHeight / this.#rowHeight));
+    return Math.max(1, Math.floor(this.#height / this.#rowHeight));
   }
 
   /** Paints every visible row again. */
@@ -41,16 +44,30 @@ export class VirtualList {
     const top = index * this.#rowHeight;
     const least = top + this.#rowHeight - this.#viewport.clientHeight;
     this.#viewport.scrollTop = Math.min(top, Math.max(least, this.#viewport.scrollTop));
+    this.#scrolled();
+  }
+
+  /** Goes to the top, for the next `show`. */
+  rewind(): void {
+    if (this.#top) this.#viewport.scrollTop = 0;
+    this.#top = 0;
+  }
+
+  #scrolled(): void {
+    this.#top = this.#viewport.scrollTop;
     this.#draw(false);
   }
 
   #measure(): void {
     this.#rowHeight = Number.parseFloat(getComputedStyle(this.#canvas).lineHeight) || 1;
+    this.#top = this.#viewport.scrollTop;
+    this.#height = this.#viewport.clientHeight;
     this.show(this.#count);
   }
 
   #draw(repaint: boolean): void {
-    const top = Math.min(Math.floor(this.#viewport.scrollTop / this.#rowHeight), this.#count);
+    const lowest = Math.max(0, this.#count * this.#rowHeight - this.#height);
+    const top = Math.floor(Math.min(this.#top, lowest) / this.#rowHeight);
     const first = Math.max(0, top - SPARE_ROWS);
     const end = Math.min(this.#count, top + this.rowsPerPage + SPARE_ROWS);
     const earlier = this.#rows;
