@@ -30,7 +30,7 @@ class AppForm(FactorNameForm):
     )
 
 
-class PolicyForm(forms.ModelForm[Policy]):
+class PolicyForm(forms.ModelForm):  # type: ignore[type-arg]
     minimum_length = forms.IntegerField(min_value=10, max_value=64)
     idle_lock_minutes = forms.TypedChoiceField(label="Lock when idle for", choices=IDLE_MINUTES, coerce=int)
     session_hours = forms.TypedChoiceField(label="Sign out after", choices=SESSION_HOURS, coerce=int)

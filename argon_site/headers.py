@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from csp.utils import build_policy
-from django.http import HttpRequest, HttpResponseBase
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 
 Handler = Callable[[HttpRequest], HttpResponseBase]
 
@@ -24,6 +24,9 @@ def security_headers(get_response: Handler) -> Handler:
         response = get_response(request)
         for name, value in headers.items():
             response.headers.setdefault(name, value)
+        if isinstance(response, HttpResponse) and (length := len(response.content)):
+            # Without it gunicorn sends chunks, and the last one in a packet of its own.
+            response.headers.setdefault("Content-Length", str(length))
         return response
 
     return middleware

@@ -4,7 +4,6 @@ import hashlib
 from pathlib import Path
 from urllib.parse import urlsplit
 
-import django_stubs_ext
 import environ
 from csp.constants import NONE, SELF, WASM_UNSAFE_EVAL
 
@@ -13,7 +12,6 @@ from argon_site.runtime import options
 from argon_site.runtime.data_dir import default_data_dir
 from argon_site.runtime.database_url import django_database
 
-django_stubs_ext.monkeypatch()
 env = environ.Env()
 
 ARGON_ROOT_SECRET = bytes.fromhex(env.str("ARGON_ROOT_SECRET"))

@@ -32,7 +32,7 @@ class Rights(IntFlag):
         return "Can view" if self else "No access"
 
 
-def _exactly_one(*fields: str) -> Exact[int]:
+def _exactly_one(*fields: str) -> "Exact[int]":
     return Exact(Func(*fields, function="num_nonnulls", output_field=models.IntegerField()), 1)
 
 
