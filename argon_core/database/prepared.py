@@ -53,7 +53,7 @@ class Parameter(Expression):
         return arguments[self.position] if self.item is None else arguments[self.position][self.item]
 
 
-class Among(Lookup):  # type: ignore[type-arg]
+class Among(Lookup):
     """Like `__in`, for a parameter that is a list."""
 
     def __init__(self, field: str, values: Parameter) -> None:

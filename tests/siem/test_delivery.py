@@ -15,8 +15,8 @@ from audit.retention import prune
 from audit.siem import delivery
 from audit.siem.actions import retire_destinations
 from audit.siem.failures import Transient
-from audit.siem.https import seconds_to_wait
 from audit.siem.models import Destination
+from audit.siem.replies import seconds_to_wait
 from audit.siem.status import failing_destinations, status_of
 from audit.siem.tasks import check_destinations
 from audit.verification import verify

@@ -7,7 +7,6 @@ from uuid import UUID
 from django.conf import settings
 
 from audit.siem.failures import Failure
-from audit.siem.https import Client
 from audit.siem.messages import Message
 from audit.siem.models import Config
 
@@ -18,6 +17,9 @@ class Sender(ABC):
     """Speaks one protocol to one destination."""
 
     def __init__(self, destination_id: UUID, config: Config, seconds: float) -> None:
+        # Not at the top, as most web workers never send and need not hold an HTTP client in memory.
+        from audit.siem.https import Client
+
         self.destination_id = destination_id
         self.config = config
         self.client = Client(config["ca_certificates"], seconds)

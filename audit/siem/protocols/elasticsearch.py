@@ -8,9 +8,9 @@ import orjson
 from argon_client.audit.record import Record, canonical, digest
 from audit.catalogue import Category
 from audit.siem.failures import Failure, Rejected, Transient
-from audit.siem.https import member
 from audit.siem.messages import Message
 from audit.siem.protocols.base import Sender
+from audit.siem.replies import member
 
 CREATED, ALREADY_THERE = 201, 409
 SEVERITIES = {"info": 21, "warning": 47, "critical": 99}

@@ -11,10 +11,10 @@ import orjson
 
 from audit.catalogue import CATEGORY_NAMES
 from audit.siem.failures import Rejected
-from audit.siem.https import Reply
 from audit.siem.messages import Message
 from audit.siem.models import Config
 from audit.siem.protocols.base import Sender
+from audit.siem.replies import Reply
 
 API_VERSION = "2023-01-01"
 RENEW_EARLY_SECONDS = 120
