@@ -63,3 +63,8 @@ def test_a_logged_exception_gives_its_place_and_no_value():
     assert "DataError" in line
     assert "test_limits.py" in line
     assert secret not in line
+
+
+def test_an_answer_states_its_length(client, db):
+    response = client.get("/v1/me")
+    assert int(response["Content-Length"]) == len(response.content) > 0
