@@ -180,6 +180,13 @@ def test_the_keyboard_searches_opens_and_copies_without_sending_the_words(cast, 
     assert page.locator(".entry-row").count() < 40
     assert not [request for request in sent if "espresso" in request or "treas" in request]
 
+    page.keyboard.press("Control+k")
+    page.keyboard.type("server 2")
+    expect(row(page, "Server 2")).to_be_in_viewport()
+    page.get_by_role("listbox").hover()
+    page.mouse.wheel(0, 100_000)
+    expect(row(page, "Server 192")).to_be_in_viewport()
+
     page.keyboard.press("?")
     expect(dialog(page)).to_contain_text("Copy the password")
     page.keyboard.press("Escape")
@@ -213,10 +220,3 @@ def test_on_a_phone_a_guest_sees_only_what_is_shared_one_pane_at_a_time(cast, op
     edit(page, {"Title": "Edited"})
     save(page, "Edited")
     assert stored(cast.owner, "Edited").author == "Mia Member"
-
-    page.keyboard.press("Control+k")
-    page.keyboard.type("server 2")
-    expect(row(page, "Server 2")).to_be_in_viewport()
-    page.get_by_role("listbox").hover()
-    page.mouse.wheel(0, 100_000)
-    expect(row(page, "Server 192")).to_be_in_viewport()
