@@ -108,8 +108,9 @@ class Statements:
 
 
 def _check(link: pq.abc.PGconn, results: Iterable[pq.abc.PGresult]) -> None:
-    if link.status == pq.ConnStatus.BAD:
+    failed = next((result for result in results if result.status not in _SUCCESSES), None)
+    # An error without a code is libpq's own: after a failed send, it still calls the connection good.
+    if link.status == pq.ConnStatus.BAD or (failed and not failed.error_field(pq.DiagnosticField.SQLSTATE)):
         raise psycopg.OperationalError("The connection was lost.")
-    for result in results:
-        if result.status not in _SUCCESSES:
-            raise errors.error_from_result(result)
+    if failed:
+        raise errors.error_from_result(failed)

@@ -1,3 +1,7 @@
+import os
+import select
+import socket
+
 import pytest
 from django.db import DataError, OperationalError, connection, transaction
 from django.db.transaction import TransactionManagementError
@@ -129,3 +133,17 @@ def test_opening_and_saving_ask_nothing_twice(cast, round_trips):
         later = {query.sql for trip in round_trips[round_trips.index(ahead) + 1 :] for query in trip}
         assert len(ahead) >= 6
         assert not later & {query.sql for query in ahead}
+
+
+def test_a_failed_send_is_an_operational_error_though_a_message_is_waiting(cast, superuser_connection):
+    """As when PostgreSQL warns of another process's crash and hangs up."""
+    assert read(name_of(cast.owner))
+    with connection.cursor() as cursor:
+        cursor.execute("LISTEN news")
+    superuser_connection.execute("NOTIFY news")
+    with socket.socket(fileno=os.dup(connection.connection.fileno())) as link:
+        wait_until(lambda: select.select([link], [], [], 0)[0])
+        link.shutdown(socket.SHUT_WR)
+    with pytest.raises(OperationalError):
+        read(name_of(cast.owner))
+    connection.close()

@@ -186,6 +186,7 @@ def test_the_keyboard_searches_opens_and_copies_without_sending_the_words(cast, 
     page.get_by_role("listbox").hover()
     page.mouse.wheel(0, 100_000)
     expect(row(page, "Server 192")).to_be_in_viewport()
+    page.get_by_role("listbox").focus()
 
     page.keyboard.press("?")
     expect(dialog(page)).to_contain_text("Copy the password")
