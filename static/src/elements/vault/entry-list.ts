@@ -144,7 +144,7 @@ export class EntryList extends HTMLElement {
   #filter(): void {
     const searching = filter.query.trim() !== "";
     this.#shown = catalog.matching(filter);
-    selection.limitTo(this.#shown);
+    selection.limitTo(this.#shown.map(({ entry }) => entry.id));
     if (searching && !selection.cursor) selection.moveTo(0);
     this.#drawControls(searching);
     const named = { "/favorites": "favorites", "/shared": "shared" }[filter.list] ?? "entries";
