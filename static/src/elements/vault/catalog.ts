@@ -84,8 +84,8 @@ export function belongsTo(list: string): (item: Item) => boolean {
   return ({ entry }) => places.has(entry.vault) || places.has(entry.folder ?? "");
 }
 
-export function itemsIn(list: string): readonly Item[] {
-  return list === "/" ? items : items.filter(belongsTo(list));
+export function itemsIn(list: string): Item[] {
+  return items.filter(belongsTo(list));
 }
 
 export function matching({ list, query, type, tag, newestFirst }: Filter): Item[] {
