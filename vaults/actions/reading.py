@@ -81,11 +81,10 @@ def open_entries(
             handed_out = _ciphertext([version for entry in group for version in versions[entry.id]])
             metadata = {"purpose": purpose, "history": history}
             record_entries(trail, _EVENTS[purpose], group, metadata, outputs=handed_out)
-        envelopes = listing.envelopes_of([entry.id for entry in entries])
-        return [
-            Opened(e, reach.rights(e), envelopes[e.id], versions[e.id][-1], versions[e.id][:-1])
-            for e in entries
-        ]
+    envelopes = listing.envelopes_of([entry.id for entry in entries])
+    return [
+        Opened(e, reach.rights(e), envelopes[e.id], versions[e.id][-1], versions[e.id][:-1]) for e in entries
+    ]
 
 
 def report_copy(*, actor: Actor, entry_id: UUID) -> None:
