@@ -42,7 +42,9 @@ def test_an_approved_request_is_a_grant_that_expires_and_leaves_the_standing_one
     ask(cast.member, ops, Rights.EDIT)
     (asked,) = read(cast.team, "access_requested")
     assert (asked["policy_verdict"], asked["metadata"]["reason"]) == ("ESCALATE", "Incident 12")
-    assert "Mia Member asks for Ops: Can edit for 4 hours" in text_of(cast.admin.pages.get("/dashboard"))
+    assert "Mia Member asks for all of Ops: Can edit for 4 hours" in text_of(
+        cast.admin.pages.get("/dashboard")
+    )
     approve(cast.admin, cast.member, ops)
 
     saved = cast.member.entries.save(entry, password="changed")

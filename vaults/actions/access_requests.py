@@ -62,7 +62,8 @@ def request_access(*, actor: Actor, vault_id: UUID, rights: int, hours: int, rea
         request.save(force_insert=True)
         _record(trail, events.ACCESS_REQUESTED, request)
         subject = f"{person.name} asks for access to {vault.name}"
-        notify(person.team_id, _deciders(request), subject, f"{request.terms}.", page="/requests")
+        text = f"{person.name} asks for “{request.terms}” on the whole vault. Approve or refuse it in Argon."
+        notify(person.team_id, _deciders(request), subject, text, page="/requests")
         return request.id
 
 
@@ -164,7 +165,7 @@ def _close(trail: Trail, request: AccessRequest, state: State) -> None:
     if state in (State.APPROVED, State.REFUSED):
         request.decided_by_id = trail.actor.id
         subject = f"Your request for {request.vault.name} was {state}"
-        text = f"{trail.actor.name} {state} it: {request.terms.lower()}."
+        text = f"{trail.actor.name} {state} your request for “{request.terms}”."
         notify(trail.actor.team_id, [request.user_id], subject, text, page="/requests")
     request.save()
     _record(trail, _EVENTS[state], request)
