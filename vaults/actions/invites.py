@@ -1,6 +1,7 @@
 from datetime import timedelta
 from uuid import UUID
 
+from django.conf import settings
 from django.utils import timezone
 
 from accounts.actions import mail
@@ -140,7 +141,8 @@ def _mail(invite: Invite) -> None:
         text=(
             f"{news}\n\n"
             f"The invite works once, until {invite.expires_at:%d %B %Y, %H:%M} UTC. "
-            f"If the link does not open, type this invite code: {invite_codes.code_for(invite.id)}"
+            f"If the link does not open, go to {settings.ARGON_PUBLIC_URL}/join and type this invite code: "
+            f"{invite_codes.code_for(invite.id)}"
         ),
         link=mail.Link("Join the team", invite_codes.link_for(invite.id)),
         topic_id=invite.id,
