@@ -28,7 +28,7 @@ LINK_REFUSED = define(
     verdict="DENY",
 )
 MEMBER_JOINED = define("member_joined", TEAM, "{actor} joined as {role}")
-MEMBER_CONFIRMED = define("member_confirmed", TEAM, "{actor} confirmed the key of {resource}")
+MEMBER_CONFIRMED = define("member_confirmed", TEAM, "{actor} confirmed the key of {resource} with the {with}")
 ROLE_CHANGED = define("role_changed", TEAM, "{actor} changed the role of {resource} from {before} to {after}")
 ADMIN_PROMOTED = define("admin_promoted", TEAM, "{actor} made {resource} an Admin", severity=CRITICAL)
 MEMBER_REMOVED = define("member_removed", TEAM, "{actor} removed {resource} from the team")

@@ -26,7 +26,7 @@ HOLDER_DROPPED = define(
 
 ITEM_CREATED = define("item_created", ENTRY, "{actor} created {resource}")
 ITEM_VIEWED = define("item_viewed", ENTRY, "{actor} viewed {resource}")
-ITEM_COPIED = define("item_copied", ENTRY, "{actor} copied from {resource}, by their client's report")
+ITEM_COPIED = define("item_copied", ENTRY, "{actor} copied from {resource}, as their device reported")
 ITEM_UPDATED = define("item_updated", ENTRY, "{actor} changed {resource}")
 ITEM_TAGGED = define("item_tagged", ENTRY, "{actor} changed the tags of {resource}")
 ITEM_MOVED = define("item_moved", ENTRY, "{actor} moved {resource} to {after}")
