@@ -51,7 +51,7 @@ def _line(record: Record) -> str:
         record["created_at"],
         cell(record["action"]),
         cell(record["connector"]),
-        cell(record["resource_name"] or record["target_id"] or ""),
+        cell(record["resource_name"] or _unnamed_target(record)),
         cell(record["policy_verdict"]),
         cell(record["status"]),
         cell(record["user_name"]),
@@ -74,6 +74,12 @@ def _line(record: Record) -> str:
         _token(record["outputs_hash"]),
     )
     return ",".join(cells) + "\r\n"
+
+
+def _unnamed_target(record: Record) -> str:
+    """Events about one's own account record no name for it."""
+    own = record["target_id"] and record["target_id"] == record["actor_id"]
+    return (own and record["user_name"]) or record["target_id"] or ""
 
 
 def _token(text: str) -> str:

@@ -155,6 +155,12 @@ def test_polling_with_the_cursor_gives_each_event_once_in_order(cast):
     assert len(seen) == 12
 
 
+def test_a_csv_names_the_person_whose_own_account_an_event_is_about(cast):
+    cast.member.api.post("/lock")
+    content, _ = download(cast.auditor, "/audit/download", actions="session_locked")
+    assert [row["target_resource"] for row in rows_of(content)] == ["Mia Member"]
+
+
 def test_a_download_holds_exactly_what_the_filters_show_and_is_recognised_later(cast, monkeypatch):
     monkeypatch.setattr(export, "BATCH", 2)
     shown = found(cast.auditor, categories="TEAM")
