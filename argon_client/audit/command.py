@@ -8,7 +8,7 @@ import click
 from argon_client.audit.export_file import Unreadable, verify_export
 from argon_client.audit.package import verify_package
 from argon_client.audit.record import CHECKPOINT, KEY_BYTES
-from argon_client.audit.verify import Authority, Chain, Checkpoint, Fault
+from argon_client.audit.verify import Authority, Chain, Checkpoint, EndsEarly, Fault
 
 EXISTING_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
@@ -36,6 +36,9 @@ def verify_audit(file: Path, key: str, complete: bool, checkpoint_files: tuple[P
     try:
         with file.open(encoding="utf-8-sig") as content:
             chain = verify_export(content, authority, complete=complete, checkpoints=checkpoints)
+    except EndsEarly as error:
+        advice = "If the checkpoint is newer than the export, export the log again and check that."
+        raise click.ClickException(f"{error}\n{advice}") from error
     except (Fault, Unreadable) as error:
         raise click.ClickException(str(error)) from error
     click.echo("\n".join(_findings(chain)))

@@ -23,6 +23,10 @@ class Fault(Exception):
         self.seq = seq
 
 
+class EndsEarly(Fault):
+    """The events stop before a checkpoint."""
+
+
 class Checkpoint(NamedTuple):
     log_id: str
     epoch: int
@@ -163,4 +167,4 @@ class Chain:
         end = self.last or Link((self.start or 1) - 1)
         for checkpoint in self.checkpoints:
             if checkpoint.seq > end.seq and checkpoint.epoch >= end.epoch:
-                raise Fault(end.seq + 1, f"is missing: the log once reached event {checkpoint.seq}")
+                raise EndsEarly(end.seq + 1, f"is missing: the log once reached event {checkpoint.seq}")

@@ -88,6 +88,7 @@ def test_gaps_and_repeats_are_named(records, run, checkpoint, order, fault):
     code, output = run([records[8 - seq] for seq in order], "--complete", "--checkpoint", checkpoint)
     assert code == 1
     assert fault in output
+    assert ("If the checkpoint is newer than the export" in output) == ("once reached" in fault)
 
 
 def test_another_teams_event_or_checkpoint_is_refused(records, run, checkpoint):
