@@ -31,6 +31,12 @@ def as_html(record: Record, resource: SafeString | None = None) -> SafeString:
     return mark_safe(PLACEHOLDER.sub(fill, conditional_escape(_wording(record))))  # noqa: S308
 
 
+def is_about_an_entry(record: Record) -> bool:
+    """Grants on an entry, too, know it only by type and vault: a login in Finance."""
+    inside_vault = record["vault_id"] not in (None, record["target_id"])
+    return inside_vault and bool(record["resource_name"].startswith(("a ", "an ")))
+
+
 def _wording(record: Record) -> str:
     action = ACTIONS.get(record["action"])
     return action.sentence if action else "{actor}: " + record["action"]

@@ -18,9 +18,7 @@ def sentence(record: Record, subject: str = "") -> SafeString:
     """The browser fills in an entry's title, for a viewer who holds its key."""
     if subject:
         return sentences.as_html(record, escape(subject))
-    # Grants on an entry, too, know it only by type and vault: "a login in Finance".
-    inside_vault = record["vault_id"] not in (None, record["target_id"])
-    if not (inside_vault and record["resource_name"].startswith(("a ", "an "))):
+    if not sentences.is_about_an_entry(record):
         return sentences.as_html(record)
     kind, separator, vault = record["resource_name"].partition(" in ")
     title = format_html(

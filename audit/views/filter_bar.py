@@ -7,8 +7,8 @@ from uuid import UUID
 from django.dispatch import Signal
 from django.http import QueryDict
 
-from argon_client.audit.record import iso_time
-from audit import signals
+from argon_client.audit.record import Record, iso_time
+from audit import sentences, signals
 from audit.catalogue import ACTIONS, Category, Severity
 from audit.forms import CONNECTORS, PageForm
 
@@ -37,6 +37,23 @@ class Chip:
     # The query without this filter.
     query: str
     time: str = ""
+
+
+@dataclass(frozen=True)
+class NamedEntry:
+    id: str
+    name: str
+
+
+def entry_searched_for(resource_id: UUID | None, found: list[Record]) -> NamedEntry | None:
+    """The log knows no entries, so only the events that were found can tell that the id is one."""
+    wanted = str(resource_id)
+    for event in found:
+        if event["target_id"] == wanted and sentences.is_about_an_entry(event):
+            return NamedEntry(wanted, event["resource_name"])
+    if resource_id and any(wanted in map(str, event["entry_ids"]) for event in found):
+        return NamedEntry(wanted, "an entry")
+    return None
 
 
 def without_blanks(query: QueryDict, *dropped: str) -> QueryDict:

@@ -7,7 +7,7 @@ from django.views.decorators.http import require_GET, require_safe
 from django_htmx.http import push_url
 
 from argon_core.errors import Invalid, NotFound
-from audit import alerts, chart, export, reading, timeline
+from audit import alerts, chart, export, reading, sentences, timeline
 from audit.access import permitted
 from audit.actor import actor_of
 from audit.forms import DownloadForm, FilterForm, PageForm, before_of
@@ -27,7 +27,8 @@ def audit_log(request: HttpRequest) -> HttpResponse:
         filters = form.filters()
     except Invalid as mistake:
         return render(request, "audit/log.html", context | {"mistake": mistake.message}, status=400)
-    context["timeline"] = timeline.page([(team_id, filters)], form.cleaned_data["before"])
+    found = timeline.page([(team_id, filters)], form.cleaned_data["before"])
+    context |= {"timeline": found, "entry": filter_bar.entry_searched_for(filters.resource_id, found.events)}
     response = render(request, "audit/log.html", context)
     if request.headers.get("HX-Trigger") == "audit-filters":
         push_url(response, f"{request.path}?{context['query']}".rstrip("?"))
@@ -56,6 +57,7 @@ def audit_event(request: HttpRequest, event_id: str) -> HttpResponse:
     previous = newest_link(team_id, seq=record["seq"] - 1)
     context = {
         "event": record,
+        "about_an_entry": sentences.is_about_an_entry(record),
         "authentic": link_of(record).authentic,
         "previous": previous,
         "reasons": alerts.reasons(record),

@@ -172,3 +172,19 @@ def test_the_audit_page_makes_no_more_queries_for_more_events(cast, django_asser
     write(cast.owner.actor, times=60)
     with django_assert_max_num_queries(before):
         cast.auditor.pages.get("/audit")
+
+
+def test_an_auditor_with_no_key_follows_one_entry_from_an_event(cast):
+    vault = cast.owner.vaults.create("Ops")
+    entry = cast.owner.entries.create(vault, "Database")
+    cast.owner.entries.open(entry.id)
+    question = "Who accessed this entry this week"
+    [viewed], [made] = read(cast.team, "item_viewed"), read(cast.team, "vault_created")[-1:]
+    assert question in text_of(cast.auditor.pages.get(f"/audit/events/{viewed['id']}"))
+    assert question not in text_of(cast.auditor.pages.get(f"/audit/events/{made['id']}"))
+
+    page = text_of(cast.auditor.pages.get("/audit", {"target_id": entry.id}))
+    assert f"Events about a login in Ops {entry.id}" in page
+    assert question in page
+    for other in (vault.id, cast.owner.id, ""):
+        assert "Events about" not in text_of(cast.auditor.pages.get("/audit", {"target_id": other}))
