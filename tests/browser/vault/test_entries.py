@@ -262,3 +262,31 @@ def test_a_damaged_entry_shows_a_warning_and_the_rest_work(cast, ops, page):
     expect(detail(page).get_by_role("alert")).to_be_visible()
     row(page, "Good").click()
     expect_open(page, "Good")
+
+
+def test_entries_with_one_title_keep_their_order_when_one_is_saved(cast, page):
+    vault = cast.owner.vaults.create("Ops")
+    _, first = (cast.owner.entries.create(vault, "Router", username=name) for name in ("zed", "amy"))
+    cast.owner.open_in(page, f"/entries/{first.id}")
+    usernames = page.locator(".entry-row [data-subtitle]")
+    expect(usernames).to_have_text(["amy", "zed"])
+    edit(page, {"Username": "ann"})
+    save(page, "Router")
+    expect(usernames).to_have_text(["ann", "zed"])
+
+
+def test_a_toast_leaves_save_in_reach_on_a_phone(cast, page):
+    entry = cast.owner.entries.create(cast.owner.vaults.create("Ops"), "Router", password="secret")
+    page.set_viewport_size({"width": 390, "height": 700})
+    cast.owner.open_in(page, f"/entries/{entry.id}")
+    edit(page, {})
+    # The region is there without a toast, which would go before a slow machine had measured it.
+    toasts, pinned = page.locator("#toasts").bounding_box(), button(page, "Save").bounding_box()
+    assert toasts["y"] + toasts["height"] <= pinned["y"]
+
+
+def test_a_member_with_no_entries_at_all_is_led_to_ask_for_access(cast, page):
+    cast.member.open_in(page)
+    expect(page.get_by_role("link", name="Ask for access")).to_be_visible()
+    place(page, "Personal").click()
+    expect(page.get_by_role("link", name="Ask for access")).to_be_hidden()

@@ -41,6 +41,15 @@ function roughlySorted(among: readonly Item[]): Item[] {
     .map(({ item }) => item);
 }
 
+/** Entries with one title would otherwise swap places whenever one of them is saved. */
+function inListOrder(a: Item, b: Item): number {
+  return (
+    alphabetical(a.name, b.name) ||
+    alphabetical(a.entry.overview?.username ?? "", b.entry.overview?.username ?? "") ||
+    (a.entry.id < b.entry.id ? -1 : 1)
+  );
+}
+
 function publish(entries: readonly ListedEntry[]): boolean {
   const places = knownPlaces();
   const fresh = entries.map((entry) => toItem(entry, places.get(entry.folder ?? entry.vault)?.trail ?? ""));
@@ -50,7 +59,7 @@ function publish(entries: readonly ListedEntry[]): boolean {
   // The collator is slow, so it gets runs that are nearly in order already.
   const kept = items.filter((item) => byId.get(item.entry.id) === item);
   const added = fresh.filter((item) => before.get(item.entry.id) !== item);
-  items = kept.concat(roughlySorted(added)).sort((a, b) => alphabetical(a.name, b.name));
+  items = kept.concat(roughlySorted(added)).sort(inListOrder);
   news.dispatchEvent(new Event("change"));
   return true;
 }
