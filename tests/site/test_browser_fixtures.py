@@ -34,3 +34,14 @@ def test_an_inaccessible_page_is_noticed(opened):
     assert screenshot(opened, "plain-text", width=390).stat().st_size
     with pytest.raises(AssertionError, match="document-title"):
         assert_accessible(opened)
+
+
+def test_a_click_returns_only_once_the_page_is_swapped(cast, page):
+    def answer_late(route):
+        page.wait_for_timeout(300)
+        route.continue_()
+
+    cast.owner.open_in(page)
+    page.route("**/dashboard", answer_late)
+    page.get_by_role("link", name="Dashboard").click()
+    assert page.title().startswith("Dashboard")
