@@ -37,6 +37,25 @@ _argon_completion() {
 }
 complete -F _argon_completion argon
 """
+# Click's own script for fish would cut a title at its first comma.
+_FISH = r"""
+function _argon_completion
+    set -l typed (commandline --cut-at-cursor --current-process)
+    set -l word (commandline --current-token)
+    env COMP_WORDS="$typed" COMP_CWORD="$word" _ARGON_COMPLETE=fish_complete argon |
+        while read -l --delimiter , type value
+            switch $type
+                case dir
+                    __fish_complete_directories $value
+                case file
+                    __fish_complete_path $value
+                case plain
+                    printf '%s\n' $value
+            end
+        end
+end
+complete --command argon --no-files --arguments '(_argon_completion)'
+"""
 
 
 @click.command(
@@ -49,8 +68,8 @@ Add one of these to your shell's start-up file:
 @click.argument("shell", type=click.Choice(["bash", "zsh", "fish"]))
 def completion(shell: str) -> None:
     """Print a script that completes commands, options and entries' names."""
-    from click.shell_completion import FishComplete, ZshComplete
+    from click.shell_completion import ZshComplete
 
     root = click.get_current_context().find_root().command
-    others = {"zsh": ZshComplete, "fish": FishComplete}
-    write(others[shell](root, {}, "argon", "_ARGON_COMPLETE").source() if shell in others else _BASH.lstrip())
+    zsh = ZshComplete(root, {}, "argon", "_ARGON_COMPLETE")
+    write(zsh.source() if shell == "zsh" else {"bash": _BASH, "fish": _FISH}[shell].lstrip())

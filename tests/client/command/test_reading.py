@@ -11,6 +11,7 @@ from argon_client.format.contents import EntryType
 from argon_client.one_time_codes import read_generator
 from argon_client.resources import Container
 from tests.audit.logs import read
+from tests.fixtures.services import find_program
 from vaults import listing
 from vaults.models import Version
 
@@ -145,3 +146,11 @@ def test_bash_completes_a_name_and_quotes_it(cast, argon, folder):
     script = """eval "$(argon completion bash)"; COMP_WORDS=(argon get Ops/AWS/a); COMP_CWORD=2
         _argon_completion argon; printf '%s\\n' "${COMPREPLY[@]}" """
     assert argon.start("bash", "-c", script).communicate(timeout=60) == ("Ops/AWS/a\\ \\$\\(b\\)\n", "")
+
+
+def test_fish_completes_a_whole_name(cast, argon, folder):
+    cast.manager.entries.create(folder, "a $(b), c")
+    script = "argon completion fish | source; complete -C 'argon get Ops/AWS/a'; complete -C 'argon lo'"
+    printed, errors = argon.start(find_program("fish"), "--no-config", "-c", script).communicate(timeout=60)
+    offered = [line.partition("\t")[0] for line in printed.splitlines()]
+    assert (offered, errors) == (["Ops/AWS/a $(b), c", "lock", "login", "logout"], "")
