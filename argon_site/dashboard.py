@@ -3,7 +3,7 @@
 from datetime import timedelta
 from typing import NamedTuple
 
-from django.db.models import Count, Min, Q
+from django.db.models import Count, Min, Q, Sum
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -20,7 +20,7 @@ from vaults.access import Reach
 from vaults.access.audience import described
 from vaults.access.rules import live_grants
 from vaults.actions import expiry, rekeying
-from vaults.models import Entry, Vault
+from vaults.models import EntryCount, Vault
 from vaults.views.team.members import overseer, waiting_for
 from vaults.views.team.service_accounts import tokens_needing_attention
 from vaults.views.team.wording import Wording
@@ -59,11 +59,12 @@ def dashboard(request: HttpRequest) -> HttpResponse:
 
 def _figures(person: Person) -> dict[str, int]:
     vaults = Vault.objects.filter(team=person.team_id, personal=False)
+    counts = EntryCount.objects.filter(vault_id__in=vaults.values("id"))
     return {
         "members": Membership.objects.filter(team=person.team_id, user__is_service=False).count(),
         "groups": Group.objects.filter(team=person.team_id, is_system=False).count(),
         "vaults": vaults.count(),
-        "entries": Entry.objects.filter(vault__in=vaults, trashed_at=None).count(),
+        "entries": counts.aggregate(live=Sum("live", default=0))["live"],
     }
 
 

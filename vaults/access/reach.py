@@ -15,7 +15,7 @@ from teams.access import Person, person_of, person_query
 from teams.models import Role
 from vaults.access.rules import is_steward, live_grants, resolve
 from vaults.emergency.clocks import opened_for
-from vaults.models import Entry, Folder, Grant, Resource, Rights, Vault
+from vaults.models import Entry, EntryCount, Folder, Grant, Resource, Rights, Vault
 
 R = TypeVar("R", bound=Resource)
 
@@ -174,6 +174,17 @@ class Reach:
             | Q(id__in=self._granted_inside)
         )
         return readable if trashed is None else readable.filter(trashed_at__isnull=not trashed)
+
+    def entry_counts(self) -> QuerySet[EntryCount]:
+        """For the places that they can read. They leave out `lone_entries`."""
+        return EntryCount.objects.filter(
+            Q(vault_id__in=self.vault_ids) | Q(place_id__in=self.shared_folder_ids)
+        )
+
+    def lone_entries(self) -> QuerySet[Entry]:
+        """The live entries that they can read in places that they cannot."""
+        given = Entry.objects.filter(id__in=self._granted_inside, trashed_at=None)
+        return given.exclude(vault__in=self.vault_ids).exclude(folder__in=self.shared_folder_ids)
 
     @property
     def _granted_inside(self) -> list[UUID]:

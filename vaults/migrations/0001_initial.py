@@ -109,6 +109,21 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="EntryCount",
+            fields=[
+                (
+                    "pk",
+                    models.CompositePrimaryKey(
+                        "vault_id", "place_id", blank=True, editable=False, primary_key=True, serialize=False
+                    ),
+                ),
+                ("vault_id", models.UUIDField()),
+                ("place_id", models.UUIDField()),
+                ("live", models.IntegerField()),
+                ("trashed", models.IntegerField()),
+            ],
+        ),
+        migrations.CreateModel(
             name="Favorite",
             fields=[
                 (
@@ -793,10 +808,6 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="entry",
             index=models.Index(fields=["vault", "changed_at"], name="entries_by_change"),
-        ),
-        migrations.AddIndex(
-            model_name="entry",
-            index=models.Index(fields=["vault", "folder", "trashed_at"], name="entries_by_place"),
         ),
         migrations.AddIndex(
             model_name="entry",

@@ -1,6 +1,6 @@
 from vaults.models.containers import Folder, Vault
 from vaults.models.emergency import EmergencyAccess
-from vaults.models.entries import Entry, Favorite, Version
+from vaults.models.entries import Entry, EntryCount, Favorite, Version
 from vaults.models.files import File, FileChunk
 from vaults.models.grants import Grant, Resource, Rights
 from vaults.models.oversight import AccessRequest, Departure, Review
@@ -13,6 +13,7 @@ __all__ = [
     "EmergencyAccess",
     "Ending",
     "Entry",
+    "EntryCount",
     "Favorite",
     "File",
     "FileChunk",

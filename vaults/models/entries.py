@@ -45,8 +45,6 @@ class Entry(models.Model):
         constraints = (models.CheckConstraint(name="entry_type_is_known", condition=Q(type__range=(1, 6))),)
         indexes = (
             models.Index(name="entries_by_change", fields=("vault", "changed_at")),
-            # Lets the sidebar count without reading the table.
-            models.Index(name="entries_by_place", fields=("vault", "folder", "trashed_at")),
             models.Index(name="entries_due", fields=("vault",), condition=Q(change_due_at__isnull=False)),
         )
 
@@ -59,6 +57,16 @@ class Entry(models.Model):
         if self.folder:
             self.folder.vault = self.vault  # Spares a query for each folder.
         return self.folder or self.vault
+
+
+class EntryCount(models.Model):
+    """How many entries lie directly in a folder, or in a vault's root. Only triggers on `Entry` write it."""
+
+    pk = models.CompositePrimaryKey("vault_id", "place_id")
+    vault_id = models.UUIDField()
+    place_id = models.UUIDField()
+    live = models.IntegerField()
+    trashed = models.IntegerField()
 
 
 class Version(models.Model):

@@ -58,17 +58,14 @@ class Sidebar:
         return self._branches[place.id]
 
     def _count(self) -> None:
-        places = self._reach.entries(trashed=None).values_list("vault", "folder")
-        counts = places.annotate(total=Count("*"), trashed=Count("trashed_at"))
-        for vault_id, folder_id, total, trashed in counts:
-            live = total - trashed
+        self.entries = self.shared_entries = self._reach.lone_entries().count()
+        counts = self._reach.entry_counts().values_list("vault_id", "place_id", "live", "trashed")
+        for vault_id, place_id, live, trashed in counts:
             self.entries += live
             if vault_id not in self._branches:
                 self.shared_entries += live
-            folder = self._branches.get(folder_id)
-            for branch in filter(
-                None, map(self._branches.get, folder.place.lineage if folder else [vault_id])
-            ):
+            own = self._branches.get(place_id)
+            for branch in filter(None, map(self._branches.get, own.place.lineage if own else [vault_id])):
                 branch.entries += live
                 branch.trashed += trashed
 
