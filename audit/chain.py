@@ -3,6 +3,7 @@
 import base64
 import os
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from uuid import UUID
 
@@ -11,7 +12,7 @@ from ulid import ULID
 
 from argon_client.audit.record import FORMAT_VERSION, RECORD, Record, canonical, digest
 from argon_core import root_secret
-from argon_core.database.prepared import read, run
+from argon_core.database.prepared import read, run_together
 from argon_core.database.statements import Query
 from audit import keys
 
@@ -71,11 +72,14 @@ def link(head: Head, fields: Record, timestamp: int) -> tuple[Record, str]:
     return row, digest(content)
 
 
-def append(head: Head, fields: Record) -> bool:
-    """Writes nothing and answers False if `head` is stale, as it is after a nested action or a savepoint."""
+def append(head: Head, fields: Record, writes: Sequence[Query] = ()) -> bool:
+    """Runs `writes` and appends, in one round trip.
+
+    Appends nothing and answers False if `head` is stale, as it is after a nested action or a savepoint.
+    """
     timestamp = max(time.time_ns(), head.timestamp + 1)
     row, row_hash = link(head, fields, timestamp)
-    if not run(APPEND, [orjson.dumps(row).decode(), row_hash]):
+    if not run_together([*writes, Query(APPEND, [orjson.dumps(row).decode(), row_hash])])[-1]:
         return False
     head.seq, head.hash, head.timestamp = row["seq"], row_hash, timestamp
     return True

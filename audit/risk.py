@@ -9,7 +9,7 @@ from uuid import UUID
 from django.db.models import QuerySet
 
 from argon_client.audit.record import Record
-from argon_core.database.prepared import Parameter, Prepared, run
+from argon_core.database.prepared import Parameter, Prepared
 from argon_core.database.statements import Query
 from audit.models import Habit
 from audit.reading import cursor_before, events_of, scope
@@ -20,6 +20,7 @@ SIGN_IN = "login_success"
 FAILED_SIGN_INS = ("login_failed", "second_factor_failed")
 OPENINGS = ("item_viewed", "item_version_viewed", "items_checked")
 EXPORTS = ("items_exported",)
+HABITUAL = (SIGN_IN, *OPENINGS, *EXPORTS)
 
 FAILURE_WINDOW = 15 * 60 * 10**9
 REMEMBERED_NETWORKS = 30
@@ -32,7 +33,6 @@ REMEMBER = """
     VALUES (%s, %s, %s, %s, %s, %s, %s)
     ON CONFLICT (actor_id) DO UPDATE SET seen_at = excluded.seen_at, networks = excluded.networks,
         hour = excluded.hour, opened = excluded.opened, usual = excluded.usual
-    RETURNING 1
 """
 
 
@@ -42,9 +42,18 @@ class Finding(NamedTuple):
     reason: str
 
 
-def assess(log_id: UUID, fields: Record, entry_count: int) -> Record:
-    """The fields that carry the score and its reasons. Needs the log's lock."""
-    findings = list(_findings(log_id, fields, entry_count))
+def assess(log_id: UUID, fields: Record, entry_count: int) -> tuple[Record, list[Query]]:
+    """The fields that carry the score and its reasons, and what to write with them. Needs the log's lock."""
+    actor_id = fields["actor_id"]
+    if not actor_id or fields["action"] not in HABITUAL:
+        return _scored(fields, list(_findings(log_id, fields, entry_count, None))), []
+    habit = _habit_of.first(actor_id) or Habit(actor_id=actor_id, log_id=log_id)
+    score = _scored(fields, list(_findings(log_id, fields, entry_count, habit)))
+    remembered = [actor_id, log_id, time.time_ns(), habit.networks, habit.hour, habit.opened, habit.usual]
+    return score, [Query(REMEMBER, remembered)]
+
+
+def _scored(fields: Record, findings: list[Finding]) -> Record:
     if not findings:
         return {}
     return {
@@ -53,19 +62,15 @@ def assess(log_id: UUID, fields: Record, entry_count: int) -> Record:
     }
 
 
-def _findings(log_id: UUID, fields: Record, entry_count: int) -> Iterator[Finding]:
-    action, actor_id = fields["action"], fields["actor_id"]
+def _findings(log_id: UUID, fields: Record, entry_count: int, habit: Habit | None) -> Iterator[Finding]:
+    """Also brings `habit` up to date."""
+    action = fields["action"]
     if action == SIGN_IN or action in FAILED_SIGN_INS:
         yield from _repeated_failures(log_id, fields)
-    if actor_id and (action == SIGN_IN or action in OPENINGS or action in EXPORTS):
-        habit = _habit_of.first(actor_id) or Habit(actor_id=actor_id, log_id=log_id)
+    if habit:
         yield from _new_network(habit, fields["network"])
         if action in OPENINGS:
             yield from _unusual_pace(habit, entry_count or 1)
-        run(
-            REMEMBER,
-            [actor_id, log_id, time.time_ns(), habit.networks, habit.hour, habit.opened, habit.usual],
-        )
     if action in EXPORTS:
         yield Finding("bulk_export", 70, "Entries were exported in bulk")
     if fields["metadata"].get("own_access"):

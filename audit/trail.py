@@ -61,7 +61,9 @@ class Trail:
         outputs_hash: str = "",
         log_id: UUID | None = None,
         actor: Actor | None = None,
+        writes: Sequence[Query] = (),
     ) -> None:
+        """`writes` are the action's own last statements, which then share the event's round trip."""
         fields = {
             **describe(action, actor or self.actor),
             "target_id": target_id and str(target_id),
@@ -78,14 +80,17 @@ class Trail:
         # Scores are for the team's Admins, who learn nothing of what happens in a personal vault.
         if log_id in (None, self.actor.team_id):
             with _failing_closed():
-                fields |= risk.assess(self.actor.team_id, fields, len(entries))
+                score, remembering = risk.assess(self.actor.team_id, fields, len(entries))
+            fields, writes = fields | score, [*writes, *remembering]
         for start in range(0, len(entries) or 1, ENTRIES_PER_EVENT):
             batch = entries[start : start + ENTRIES_PER_EVENT]
-            self._append(log_id or self.actor.team_id, fields | {"entry_ids": batch})
+            self._append(log_id or self.actor.team_id, fields | {"entry_ids": batch}, () if start else writes)
 
-    def _append(self, log_id: UUID, fields: Record) -> None:
+    def _append(self, log_id: UUID, fields: Record, writes: Sequence[Query]) -> None:
         with _failing_closed():
-            if log_id in self._heads and chain.append(self._heads[log_id], fields):
+            if log_id not in self._heads:
+                self._heads[log_id] = _lock(log_id)
+            if chain.append(self._heads[log_id], fields, writes):
                 return
             self._heads[log_id] = _lock(log_id)
             if not chain.append(self._heads[log_id], fields):

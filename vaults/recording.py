@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from uuid import UUID
 
+from argon_core.database.statements import Query
 from audit.catalogue import Action
 from audit.trail import Trail
 from vaults.models import Entry, Folder, Resource, Vault
@@ -29,6 +30,7 @@ def record(
     *,
     inputs: bytes | None = None,
     outputs: bytes | None = None,
+    writes: Sequence[Query] = (),
 ) -> None:
     trail.record(
         action,
@@ -39,6 +41,7 @@ def record(
         metadata=metadata,
         inputs=inputs,
         outputs=outputs,
+        writes=writes,
     )
 
 

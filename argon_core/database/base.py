@@ -1,6 +1,5 @@
 import select
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 from typing import Any
 
 from django.db.backends.postgresql import base
@@ -29,16 +28,15 @@ class DatabaseWrapper(base.DatabaseWrapper):
                 return True
         return super().is_usable()
 
-    def run_prepared(self, query: Query, *, only_reads: bool) -> Rows:
+    def read(self, query: Query) -> Rows:
         self.validate_no_broken_transaction()
-        if not only_reads:
-            self._answers.clear()
-        if self.queries_logged:
-            self.queries_log.append({"sql": query.sql, "time": "0"})
-        execute: Callable[..., Rows] = self._execute_prepared
-        for wrapper in reversed(self.execute_wrappers):
-            execute = partial(wrapper, execute)
-        return execute(*query, False, {"connection": self})
+        asked, rows = self._answers.pop(query.sql, (None, []))
+        return self._reported(query, rows if asked == query.parameters else self._send([query])[0])
+
+    def write(self, queries: Sequence[Query]) -> list[Rows]:
+        self.validate_no_broken_transaction()
+        self._answers.clear()
+        return list(map(self._reported, queries, self._send(queries)))
 
     def read_ahead(self, queries: Sequence[Query]) -> None:
         """Keeps each answer until it is asked for, something may be written, or the transaction ends."""
@@ -57,9 +55,13 @@ class DatabaseWrapper(base.DatabaseWrapper):
         self._answers.clear()
         super().set_autocommit(*arguments, **options)
 
-    def _execute_prepared(self, sql: str, parameters: Sequence[Any], *_: object) -> Rows:
-        asked, rows = self._answers.pop(sql, (None, []))
-        return rows if asked == parameters else self._send([Query(sql, parameters)])[0]
+    def _reported(self, query: Query, rows: Rows) -> Rows:
+        """Shows a query that has run to Django's query log and to any `execute_wrapper`."""
+        if self.queries_logged:
+            self.queries_log.append({"sql": query.sql, "time": "0"})
+        for wrapper in self.execute_wrappers:
+            wrapper(lambda *_: rows, *query, False, {"connection": self})
+        return rows
 
     def _send(self, queries: Sequence[Query]) -> list[Rows]:
         self.close_if_health_check_failed()

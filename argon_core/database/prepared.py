@@ -22,12 +22,17 @@ SHORT_LIST = 8
 
 def run(statement: str, parameters: Sequence[Any]) -> Rows:
     """For handwritten SQL whose text never changes."""
-    return _database().run_prepared(Query(statement, parameters), only_reads=False)
+    return run_together([Query(statement, parameters)])[0]
+
+
+def run_together(queries: Sequence[Query]) -> list[Rows]:
+    """In order, and in one round trip. After a failure, the rest do not run."""
+    return _database().write(queries)
 
 
 def read(query: Query) -> Rows:
     """Like `run`, for a query that changes nothing."""
-    return _database().run_prepared(query, only_reads=True)
+    return _database().read(query)
 
 
 def read_ahead(queries: Sequence[Query]) -> None:

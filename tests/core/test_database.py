@@ -1,6 +1,7 @@
 import os
 import select
 import socket
+from uuid import uuid4
 
 import pytest
 from django.db import DataError, OperationalError, connection, transaction
@@ -9,6 +10,10 @@ from django.db.transaction import TransactionManagementError
 from accounts.models import User
 from argon_core.database.prepared import Among, Prepared, read, read_ahead, run
 from argon_core.database.statements import Query, Statements
+from audit import chain, events
+from audit.actor import job
+from audit.trail import Unrecorded, audited
+from tests.audit import logs
 from tests.fixtures.waiting import wait_until
 
 
@@ -121,7 +126,7 @@ def test_a_failure_among_queries_read_ahead_is_raised_and_leaves_no_stray_answer
     assert read(name_of(cast.owner)) == [(cast.owner.name,)]
 
 
-def test_opening_and_saving_ask_nothing_twice(cast, round_trips):
+def test_opening_and_saving_take_two_round_trips_from_the_lock_to_the_commit(cast, round_trips):
     entry = cast.owner.entries.create(cast.owner.vaults.create("Ops"), "Database")
     for action in (
         lambda: cast.owner.api.post(f"/entries/{entry.id}/open", {}),
@@ -129,10 +134,27 @@ def test_opening_and_saving_ask_nothing_twice(cast, round_trips):
     ):
         round_trips.clear()
         action()
-        ahead = max(round_trips, key=len)
-        later = {query.sql for trip in round_trips[round_trips.index(ahead) + 1 :] for query in trip}
-        assert len(ahead) >= 6
-        assert not later & {query.sql for query in ahead}
+        ahead, written = round_trips[-2:]
+        assert (ahead[0].sql, written[-1].sql, len(written)) == (chain.LOCK, chain.APPEND, 2)
+
+
+def test_a_write_that_fails_takes_its_event_with_it(cast):
+    actor = job(cast.team)
+    before = len(logs.read(cast.team))
+    with pytest.raises(Unrecorded), audited(actor) as trail:
+        trail.record(events.ACCESS_DENIED, writes=[Query("SELECT 1 / %s", [0])])
+    assert len(logs.read(cast.team)) == before
+
+
+def test_a_write_runs_once_though_its_event_is_sent_again_after_a_nested_action(cast):
+    actor = job(cast.team)
+    rename = Query("UPDATE accounts_user SET name = name || '!' WHERE id = %s", [cast.owner.id])
+    with audited(actor) as trail:
+        with audited(actor) as nested:
+            nested.record(events.ACCESS_DENIED)
+        trail.record(events.ACCESS_DENIED, writes=[rename], entry_ids=[uuid4() for _ in range(501)])
+    assert read(name_of(cast.owner)) == [(f"{cast.owner.name}!",)]
+    assert len(logs.read(cast.team, "access_denied")) == 3
 
 
 def test_a_failed_send_is_an_operational_error_though_a_message_is_waiting(cast, superuser_connection):

@@ -1,5 +1,6 @@
 from collections import defaultdict
 from collections.abc import Collection
+from datetime import datetime
 from functools import cached_property
 from typing import TypeVar
 from uuid import UUID
@@ -13,7 +14,7 @@ from argon_core.errors import Forbidden, NotFound
 from audit.actor import Actor
 from teams.access import Person, person_of, person_query
 from teams.models import Role
-from vaults.access.rules import is_steward, live_grants, resolve
+from vaults.access.rules import is_steward, resolve
 from vaults.emergency.clocks import opened_for
 from vaults.models import Entry, EntryCount, Folder, Grant, Resource, Rights, Vault
 
@@ -24,6 +25,9 @@ _LACKING = {
     Rights.ADMIN: "Only someone who can manage this may do that.",
 }
 
+# Only a guess at whose grants to read ahead. Rights always follow the groups that are read under the lock.
+_last_principals: dict[UUID, list[UUID]] = {}
+
 
 def reach_of(actor: Actor) -> "Reach":
     return Reach(person_of(actor))
@@ -31,7 +35,8 @@ def reach_of(actor: Actor) -> "Reach":
 
 def entry_queries(actor: Actor, entry_id: UUID) -> list[Query]:
     """What `reach_of(actor).entry(entry_id)` reads first."""
-    return [person_query(actor), _entries_among.query([entry_id])]
+    principal_ids = _last_principals.get(actor.user_id, [actor.user_id])
+    return [person_query(actor), _entries_among.query([entry_id]), _grants_to.query(principal_ids)]
 
 
 class Reach:
@@ -45,8 +50,11 @@ class Reach:
         """The rights given on each resource itself, to the person or to their groups."""
         granted: dict[UUID, int] = defaultdict(int)
         if self.person.confirmed:
-            for resource_id, rights in _grants_to(list(self.person.principal_ids), timezone.now()):
-                granted[resource_id] |= rights
+            principal_ids = _last_principals[self.person.id] = list(self.person.principal_ids)
+            found, now = _grants_to(principal_ids), timezone.now()
+            for resource_id, rights, expires_at in found:
+                if expires_at is None or expires_at > now:
+                    granted[resource_id] |= rights
         return dict(granted)
 
     @cached_property
@@ -205,5 +213,7 @@ def _entries_among(ids: Parameter) -> QuerySet[Entry]:
 
 
 @Prepared
-def _grants_to(target_ids: Parameter, now: Parameter) -> QuerySet[Grant, tuple[UUID, int]]:
-    return live_grants(now).filter(Among("target_id", target_ids)).values_list("resource_id", "rights")
+def _grants_to(target_ids: Parameter) -> QuerySet[Grant, tuple[UUID, int, datetime | None]]:
+    """Expired ones too: a request that waits for the lock must go by the time when it has it."""
+    found = Grant.objects.filter(Among("target_id", target_ids))
+    return found.values_list("resource_id", "rights", "expires_at")

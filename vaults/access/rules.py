@@ -5,15 +5,14 @@ from operator import or_
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from argon_core.database.prepared import Parameter
 from teams.access import NO_ROLE, Person
 from teams.models import Role
 from vaults.models import Grant, Rights, Vault
 
 
-def live_grants(now: Parameter | None = None) -> QuerySet[Grant]:
+def live_grants() -> QuerySet[Grant]:
     """Expiry counts at the instant of the request, whether or not the job has tidied up."""
-    return Grant.objects.filter(Q(expires_at=None) | Q(expires_at__gt=now or timezone.now()))
+    return Grant.objects.filter(Q(expires_at=None) | Q(expires_at__gt=timezone.now()))
 
 
 def is_steward(person: Person, vault: Vault) -> bool:

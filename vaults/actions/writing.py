@@ -13,7 +13,8 @@ from accounts.schemas import Bundle
 from argon_client.format.keys import Kind
 from argon_client.format.versions import VersionHeader, verify_version
 from argon_core.database.copying import copy_rows
-from argon_core.database.prepared import Parameter, Prepared, run
+from argon_core.database.prepared import Parameter, Prepared
+from argon_core.database.statements import Query
 from argon_core.errors import Conflict, Invalid
 from audit.actor import Actor
 from audit.trail import audited
@@ -38,7 +39,7 @@ _ADD_VERSION = f"""
         secret_changed_at = CASE WHEN %s THEN added.created_at ELSE secret_changed_at END,
         change_due_at = CASE WHEN %s THEN NULL ELSE change_due_at END,
         tags = coalesce(%s, tags)
-    FROM added WHERE vaults_entry.id = added.entry_id RETURNING 1
+    FROM added WHERE vaults_entry.id = added.entry_id
 """  # noqa: S608
 
 
@@ -128,7 +129,7 @@ def save_entry(
         # A restored secret is no new one, so it leaves "change due" in place.
         is_new_secret = secret_changed and not restored_from
         new_tags = None if tags is None else sorted(set(tags))
-        run(_ADD_VERSION, [*stored, secret_changed, is_new_secret, new_tags])
+        adding = Query(_ADD_VERSION, [*stored, secret_changed, is_new_secret, new_tags])
         metadata = {
             "number": row.number,
             "secret_version": row.secret_version,
@@ -137,7 +138,7 @@ def save_entry(
             "stale_key": key.stale,
         }
         action = events.VERSION_RESTORED if restored_from else events.ITEM_UPDATED
-        record(trail, action, entry, metadata, inputs=version.overview + version.details)
+        record(trail, action, entry, metadata, inputs=version.overview + version.details, writes=[adding])
 
 
 @Prepared
