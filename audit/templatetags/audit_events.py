@@ -1,4 +1,5 @@
 from django import template
+from django.urls import reverse
 from django.utils.html import escape, format_html
 from django.utils.safestring import SafeString
 
@@ -29,6 +30,12 @@ def sentence(record: Record, subject: str = "") -> SafeString:
         vault,
     )
     return sentences.as_html(record, title)
+
+
+@register.filter
+def accesses_this_week(resource_id: object) -> str:
+    """With SHARE, because a copy or a link shows a secret to someone who never opens the entry."""
+    return f"{reverse('audit_log')}?target_id={resource_id}&categories=ENTRY,SHARE&period=7d"
 
 
 @register.filter

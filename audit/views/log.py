@@ -61,7 +61,9 @@ def audit_event(request: HttpRequest, event_id: str) -> HttpResponse:
         "authentic": link_of(record).authentic,
         "previous": previous,
         "reasons": alerts.reasons(record),
-        "details": [(name, value) for name, value in record["metadata"].items() if name != "risk"],
+        "details": [
+            (name.replace("_", " "), value) for name, value in record["metadata"].items() if name != "risk"
+        ],
         "json": orjson.dumps(record, option=orjson.OPT_INDENT_2).decode(),
     }
     return render(request, "audit/event.html", context)

@@ -25,7 +25,7 @@ def filters_on(log):
         *(
             f"target_id={vault}",
             f"target_id={log.entries[0]}",
-            f"target_id={vault}&categories=ENTRY&period=7d",
+            f"target_id={vault}&categories=ENTRY,SHARE&period=7d",
         ),
         *("actions=item_viewed", "actions=login_failed,login_throttled&period=24h", "categories=AUTH,SHARE"),
         *("severity=info", "severity=warning,critical", "status=blocked", "connector=link", "min_risk=70"),

@@ -40,12 +40,13 @@ def test_an_admin_finds_who_saw_a_secret_and_proves_it(
     page.get_by_role("button", name="Who accessed a vault this week").click()
     page.locator("#question-vault").get_by_role("link", name="Engineering").click()
     expect(rows).to_contain_text(["Mia Member viewed Orders database in Engineering", "Olive Owner created"])
-    expect(page.get_by_text("2 events")).to_be_visible()
+    expect(page.get_by_text("3 events")).to_be_visible()
     assert_accessible(page)
 
     page.get_by_label("Person").select_option(label="Mia Member")
     expect(rows).to_have_count(1)
-    assert page.url.endswith(f"?period=7d&actor_id={cast.member.id}&target_id={vault.id}&categories=ENTRY")
+    chosen = f"actor_id={cast.member.id}&target_id={vault.id}&categories=ENTRY&categories=SHARE"
+    assert page.url.endswith(f"?period=7d&{chosen}")
     page.get_by_role("button", name="More").click()
     page.get_by_label("Until").fill("2020-01-01T09:00")
     expect(page.get_by_text("No events match")).to_be_visible()

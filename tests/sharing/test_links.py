@@ -1,4 +1,6 @@
+import html
 import json
+import re
 import time
 from base64 import b64encode
 from concurrent.futures import ThreadPoolExecutor
@@ -261,3 +263,10 @@ def test_a_link_that_takes_an_entrys_id_gets_no_hold_on_its_file(cast, ops, monk
     share = copies.snapshot(cast.owner, source)[1] | {"id": source.id}
     cast.owner.links.revoke(cast.owner.links.create(source).id)
     assert File.objects.get().attached_to == source.id
+
+
+def test_who_accessed_an_entry_this_week_includes_whoever_opened_a_link(cast, entry, stranger):
+    open_link(stranger, cast.owner.links.create(entry).address)
+    tab = cast.owner.pages.get(f"/entries/{entry.id}/activity").text
+    [question] = re.findall(r'href="([^"]+)">\s*Who accessed', tab)
+    assert "opened the link to" in cast.auditor.pages.get(html.unescape(question)).text
