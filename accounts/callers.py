@@ -63,7 +63,11 @@ def hash_bearer(bearer: str) -> bytes:
 
 @Prepared
 def _sessions_with(token_hash: Parameter) -> QuerySet[Session]:
-    return Session.objects.select_related("user__membership").filter(token_hash=token_hash)
+    return (
+        Session.objects.select_related("user__membership")
+        .defer("user__keyring")
+        .filter(token_hash=token_hash)
+    )
 
 
 def find_session(bearer: str) -> Session | None:
@@ -86,7 +90,7 @@ def note_activity(session: Session) -> None:
 @Prepared
 def _tokens_with(token_hash: Parameter, now: Parameter) -> QuerySet[Token]:
     live = Token.objects.filter(Q(expires_at=None) | Q(expires_at__gt=now))
-    return live.select_related("user__membership").filter(token_hash=token_hash)
+    return live.select_related("user__membership").defer("user__keyring").filter(token_hash=token_hash)
 
 
 def find_token(bearer: str) -> Token | None:

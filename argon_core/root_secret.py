@@ -1,7 +1,6 @@
 """Keys derived from the server's root secret, which is never in the database."""
 
 import hashlib
-import hmac
 import os
 from collections.abc import Callable
 from functools import lru_cache
@@ -39,7 +38,7 @@ def secret_id(secret: bytes | None = None) -> bytes:
 
 
 def keyed_hash(label: str, data: bytes) -> bytes:
-    return hmac.digest(derive(f"hash/{label}"), data, "sha256")
+    return hashlib.blake2b(data, key=derive(f"hash/{label}"), digest_size=32).digest()
 
 
 def encrypt(label: str, plaintext: bytes, *, context: bytes) -> bytes:

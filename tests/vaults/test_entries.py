@@ -3,6 +3,7 @@ from datetime import timedelta
 from itertools import pairwise
 from uuid import uuid4
 
+import orjson
 import pytest
 from django.utils import timezone
 
@@ -11,6 +12,7 @@ from argon_client.resources import Rights
 from tests.audit.logs import read
 from tests.cast import refusal
 from vaults.actions.files import clear_abandoned_uploads
+from vaults.api import reading
 from vaults.models import Entry, File, FileChunk, Folder, Vault, Version
 
 
@@ -193,3 +195,12 @@ def test_a_broken_upload_makes_no_entry_and_a_job_clears_it(cast, vault):
     clear_abandoned_uploads()
     assert (Entry.objects.count(), File.objects.count(), FileChunk.objects.count()) == (1, 1, 1)
     assert manager.entries.download(kept) == b"whole"
+
+
+def test_an_opened_entry_is_what_its_schema_would_have_written(cast, ops):
+    entry = cast.owner.entries.save(cast.owner.entries.create_file(ops, "a.bin", b"a"), notes="Changed")
+    alone = cast.owner.api.post(f"/entries/{entry.id}/open", {})
+    [with_history] = cast.owner.api.post("/entries/open", {"entries": [entry.id], "history": True})
+    assert with_history["earlier"]
+    for answer in (alone, with_history):
+        assert orjson.loads(orjson.dumps(reading.OpenedOut(**answer).model_dump())) == answer

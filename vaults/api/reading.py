@@ -10,7 +10,7 @@ from pydantic import Field
 
 from accounts.api.auth import PERSON_OR_SERVICE
 from accounts.reauthentication import require_recent_proof
-from argon_core.fields import Binary, Counter, KeyId, Schema
+from argon_core.fields import Binary, Counter, KeyId, Schema, to_base64
 from audit.actor import actor_of
 from vaults import listing
 from vaults.access import reach_of
@@ -134,7 +134,7 @@ def list_within(request: HttpRequest, body: PlaceSelection) -> HttpResponse:
     An entry in a folder that the caller cannot read counts as lying in its vault.
     """
     found = listing.within(reach_of(actor_of(request)), body.places, body.cursor, body.including)
-    return HttpResponse(orjson.dumps(found), content_type="application/json")
+    return _json(found)
 
 
 @router.post("/entries/overviews", response=list[Row])
@@ -144,20 +144,21 @@ def overviews(request: HttpRequest, body: Selection) -> list[dict[str, Any]]:
 
 
 @router.post("/entries/{uuid:entry_id}/open", response=OpenedOut)
-def open_entry(request: HttpRequest, entry_id: UUID, body: Which) -> OpenedOut:
+def open_entry(request: HttpRequest, entry_id: UUID, body: Which) -> HttpResponse:
     """Hands out the details, and records that. The author's certificate comes from `/certificates`."""
-    return _describe(reading.open_entry(actor=actor_of(request), entry_id=entry_id, number=body.number))
+    opened = reading.open_entry(actor=actor_of(request), entry_id=entry_id, number=body.number)
+    return _json(_describe(opened))
 
 
 @router.post("/entries/open", response=list[OpenedOut])
-def open_entries(request: HttpRequest, body: BulkOpening) -> list[OpenedOut]:
+def open_entries(request: HttpRequest, body: BulkOpening) -> HttpResponse:
     """All or nothing. An export from a team vault needs ADMIN."""
     if body.purpose == "export":
         require_recent_proof(request)
     opened = reading.open_entries(
         actor=actor_of(request), entry_ids=body.entries, purpose=body.purpose, history=body.history
     )
-    return [_describe(each) for each in opened]
+    return _json([_describe(each) for each in opened])
 
 
 @router.post("/entries/{uuid:entry_id}/copied", response={204: None})
@@ -171,33 +172,38 @@ def versions(request: HttpRequest, entry_id: UUID) -> list[Any]:
     return list(entry.versions.order_by("-number").values("number", "secret_version", "author", "created_at"))
 
 
-def _describe(opened: reading.Opened) -> OpenedOut:
+def _json(document: object) -> HttpResponse:
+    """For the busiest and the largest answers, which skip their schemas."""
+    return HttpResponse(orjson.dumps(document), content_type="application/json")
+
+
+def _describe(opened: reading.Opened) -> dict[str, object]:
     entry = opened.entry
-    return OpenedOut(
-        id=entry.id,
-        vault=entry.vault_id,
-        folder=entry.folder_id,
-        type=Entry.Type(entry.type),
-        tags=entry.tags,
-        envelopes=[EntryEnvelope(**envelope) for envelope in opened.envelopes],
-        rights=opened.rights,
-        created_at=entry.created_at,
-        secret_changed_at=entry.secret_changed_at,
-        version=_version(opened.version),
-        earlier=[_version(version) for version in opened.earlier],
-    )
+    return {
+        "id": entry.id,
+        "vault": entry.vault_id,
+        "folder": entry.folder_id,
+        "type": entry.type,
+        "tags": entry.tags,
+        "envelopes": opened.envelopes,
+        "rights": opened.rights,
+        "created_at": entry.created_at,
+        "secret_changed_at": entry.secret_changed_at,
+        "version": _version(opened.version),
+        "earlier": [_version(version) for version in opened.earlier],
+    }
 
 
-def _version(version: Version) -> VersionOut:
-    return VersionOut(
-        number=version.number,
-        secret_version=version.secret_version,
-        author=version.author_id,
-        created_at=version.created_at,
-        key=version.key_id,
-        author_key=version.author_key_id,
-        overview=bytes(version.overview),
-        details=bytes(version.details),
-        signature=bytes(version.signature),
-        file=version.file_id,
-    )
+def _version(version: Version) -> dict[str, object]:
+    return {
+        "number": version.number,
+        "secret_version": version.secret_version,
+        "author": version.author_id,
+        "created_at": version.created_at,
+        "key": version.key_id.hex,
+        "author_key": version.author_key_id.hex,
+        "overview": to_base64(version.overview),
+        "details": to_base64(version.details),
+        "signature": to_base64(version.signature),
+        "file": version.file_id,
+    }
