@@ -8,6 +8,7 @@ from django.db import DataError, OperationalError, connection, transaction
 from django.db.transaction import TransactionManagementError
 
 from accounts.models import User
+from argon_core.database.base import DatabaseWrapper
 from argon_core.database.prepared import Among, Prepared, read, read_ahead, run
 from argon_core.database.statements import Query, Statements
 from audit import chain, events
@@ -126,8 +127,14 @@ def test_a_failure_among_queries_read_ahead_is_raised_and_leaves_no_stray_answer
     assert read(name_of(cast.owner)) == [(cast.owner.name,)]
 
 
-def test_opening_and_saving_take_two_round_trips_from_the_lock_to_the_commit(cast, round_trips):
+def test_opening_and_saving_take_two_round_trips_from_the_lock_to_the_commit(cast, round_trips, monkeypatch):
     entry = cast.owner.entries.create(cast.owner.vaults.create("Ops"), "Database")
+    create = DatabaseWrapper.create_cursor
+    monkeypatch.setattr(
+        DatabaseWrapper,
+        "create_cursor",
+        lambda *given: round_trips.append([Query("A cursor")]) or create(*given),
+    )
     for action in (
         lambda: cast.owner.api.post(f"/entries/{entry.id}/open", {}),
         lambda: cast.owner.entries.save(entry, password="another"),

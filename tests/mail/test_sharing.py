@@ -1,7 +1,13 @@
-from argon_client.resources import Rights
-from tests.clock import expire, in_hours
+import pytest
+from django.utils import timezone
+
+from argon_client.resources import Offer, Rights, Role
+from tests.cast import join
+from tests.clock import in_hours
 from vaults.actions.expiry import sweep_every_team
-from vaults.models import AccessRequest
+from vaults.actions.folders import rename_folder
+from vaults.actions.vaults import rename_vault
+from vaults.models import AccessRequest, Grant
 
 
 def test_those_who_must_act_are_mailed_and_no_mail_names_an_entry(cast, relay, smtp, run_tasks):
@@ -29,26 +35,59 @@ def test_those_who_must_act_are_mailed_and_no_mail_names_an_entry(cast, relay, s
     assert delivered() == [("member@example.com", "Your request for Ops was refused")]
 
 
-def test_someone_is_told_once_that_their_access_has_ended_and_learns_no_more(cast, relay, smtp, run_tasks):
-    ops = cast.owner.vaults.create("Ops")
+@pytest.fixture
+def mail_on_expiry(relay, smtp, run_tasks):
+    """Lets every expiring grant end, and gives each mail's address, subject and text."""
+
+    def end_and_read(*, before_the_job=lambda: None):
+        run_tasks()
+        smtp.messages.clear()
+        Grant.objects.exclude(expires_at=None).update(expires_at=timezone.now())
+        before_the_job()
+        sweep_every_team()
+        sweep_every_team()
+        run_tasks()
+        return [(each["To"], each["Subject"], each.get_body("plain").get_content()) for each in smtp.messages]
+
+    return end_and_read
+
+
+def test_someone_is_told_once_that_their_access_has_ended_and_learns_no_more(cast, ops, mail_on_expiry):
     folder = cast.owner.vaults.create_folder(ops, "Servers")
-    entry = cast.owner.entries.create(ops, "Database")
-    given = [
-        cast.owner.grants.give(each, cast.member.target, expires_at=in_hours(4)) for each in (folder, entry)
-    ]
-    run_tasks()
-    smtp.messages.clear()
-    for grant in given:
-        expire(grant)
-    sweep_every_team()
-    sweep_every_team()
-    run_tasks()
-    assert sorted((message["To"], message["Subject"]) for message in smtp.messages) == [
-        ("member@example.com", f"Your temporary access to {name} has ended")
-        for name in ("Servers", "an entry")
-    ]
-    for message in smtp.messages:
-        text = message.get_body("plain").get_content()
-        assert "ask Olive Owner" in text
-        assert "Ops" not in text
-        assert "Database" not in text
+    for each in (folder, *(cast.owner.entries.create(ops, "Database") for _ in range(2))):
+        cast.owner.grants.give(each, cast.member.target, expires_at=in_hours(4))
+    [(to, subject, text)] = mail_on_expiry()
+    assert (to, subject) == (cast.member.email, "Your temporary access to Servers and 2 entries has ended")
+    assert "ask Olive Owner" in text
+    assert "Ops" not in text
+    assert "Database" not in text
+
+
+def test_nobody_is_told_of_access_that_they_keep_or_never_had(cast, ops, mail_on_expiry):
+    invite = cast.owner.invites.create(
+        "new@example.com", Role.MEMBER, grants=[Offer(ops, Rights.VIEW, in_hours(4))]
+    )
+    join(cast.site, invite.mailed_link, "New")
+    for person in (cast.member, cast.auditor):
+        cast.owner.grants.give(ops, person.target, Rights.VIEW, expires_at=in_hours(4))
+    cast.owner.grants.give(ops, cast.member.target, Rights.EDIT)
+    assert Grant.objects.filter(user__isnull=False, expires_at__isnull=False).count() == 3
+    assert [to for to, _, _ in mail_on_expiry()] == [cast.auditor.email]
+
+
+@pytest.mark.parametrize(("kind", "rename"), [("vault_id", rename_vault), ("folder_id", rename_folder)])
+def test_a_name_given_after_the_expiry_is_not_told(cast, ops, mail_on_expiry, kind, rename):
+    place = ops if kind == "vault_id" else cast.owner.vaults.create_folder(ops, "Ops")
+    cast.owner.grants.give(place, cast.member.target, expires_at=in_hours(4))
+    [(_, subject, _)] = mail_on_expiry(
+        before_the_job=lambda: rename(actor=cast.owner.actor, name="Layoffs", **{kind: place.id})
+    )
+    assert subject == "Your temporary access to Ops has ended"
+
+
+def test_nobody_is_sent_to_a_giver_who_has_left(cast, ops, mail_on_expiry):
+    cast.owner.grants.give(ops, cast.manager.target, Rights.MANAGE)
+    cast.manager.grants.give(ops, cast.member.target, expires_at=in_hours(4))
+    cast.owner.members.remove(cast.manager.target)
+    [(_, _, text)] = mail_on_expiry()
+    assert "ask whoever manages it" in text

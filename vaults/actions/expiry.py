@@ -15,10 +15,9 @@ from audit.trail import audited
 from teams import events as team_events
 from teams.models import Invite, Team
 from vaults import events
-from vaults.access.audience import described
 from vaults.actions.ending_invites import end_invite, void_unbacked_invites
+from vaults.actions.expiry_notices import tell_holders
 from vaults.actions.grants import end_grants
-from vaults.actions.notices import notify
 from vaults.actions.service_accounts import end_service_account, service_tokens
 from vaults.models import Grant
 
@@ -30,8 +29,7 @@ def sweep(team_id: UUID) -> None:
         return
     grants, invites, tokens = (each.filter(expires_at__lte=now) for each in _expiring_in(team_id))
     with audited(job(team_id)) as trail:
-        for grant in described(grants.filter(user__isnull=False)):
-            _tell_holder(grant)
+        tell_holders(grants)
         end_grants(trail, grants, events.GRANT_EXPIRED)
         for invite in invites:
             end_invite(trail, invite, team_events.INVITE_EXPIRED)
@@ -48,18 +46,6 @@ def sweep_every_team() -> None:
 def sweep_query(team_id: UUID) -> Query:
     """All that `sweep` reads, unless something has expired."""
     return _first_expiry.query(team_id)
-
-
-def _tell_holder(grant: Grant) -> None:
-    """Names only what was granted: whoever has a folder or an entry may not know its vault."""
-    place = grant.vault or grant.folder
-    name = place.name if place else "an entry"
-    text = (
-        f"You had “{grant.label}” on {name} until {grant.expires_at:%d %B %Y, %H:%M} UTC. "
-        f"If you still need it, ask {grant.granted_by.name}, or send an access request."
-    )
-    subject = f"Your temporary access to {name} has ended"
-    notify(grant.team_id, [grant.target_id], subject, text, page="/requests")
 
 
 @Prepared

@@ -16,6 +16,7 @@ from audit.trail import audited
 from vaults import events
 from vaults.access import Reach, reach_of
 from vaults.actions.ending_invites import void_unbacked_invites
+from vaults.actions.expiry import sweep
 from vaults.actions.grants import end_grants
 from vaults.models import Entry, Folder, Grant, Rights, Vault
 from vaults.models.containers import DEEPEST_FOLDER
@@ -53,6 +54,7 @@ def create_folders(*, actor: Actor, vault_id: UUID, folders: Sequence[NewFolder]
 
 def rename_folder(*, actor: Actor, folder_id: UUID, name: str) -> None:
     with audited(actor) as trail:
+        sweep(actor.team_id)  # Or the mail about an expiry would tell the new name.
         folder = _changeable(reach_of(actor), folder_id)
         with unless_taken(_NAME_TAKEN, field="name"):
             Folder.objects.filter(id=folder.id).update(name=name)

@@ -19,8 +19,8 @@ from audit.siem.actions import retire_destinations
 from audit.trail import Trail, audited
 from teams import access, events
 from teams.models import Group, GroupMember, Invite, Membership, Role, Team
+from vaults.actions.disposing import destroy_vaults, pass_vaults
 from vaults.actions.ending_invites import forget_invite, void_unbacked_invites
-from vaults.actions.vaults import destroy_vaults, pass_vaults
 from vaults.models import Entry, Favorite, Grant, Vault
 from vaults.reports.exposure import remember_reach
 from vaults.signals import member_leaving
