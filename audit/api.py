@@ -1,9 +1,9 @@
 from typing import Any
 
-import orjson
 from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
 from ninja import Router
 
+from argon_core.answers import verbatim_json
 from argon_core.errors import NotFound
 from audit import export, keys, reading, verification
 from audit.access import permitted
@@ -31,10 +31,6 @@ def _parameters(form: type[FilterForm]) -> dict[str, Any]:
     }
 
 
-def _as_signed(document: object) -> HttpResponse:
-    return HttpResponse(orjson.dumps(document), content_type="application/json")
-
-
 @router.get("", response=AuditEvents, openapi_extra=_parameters(ListForm))
 def list_audit_events(request: HttpRequest) -> HttpResponse:
     """Newest first or, with `after`, oldest first."""
@@ -48,7 +44,7 @@ def list_audit_events(request: HttpRequest) -> HttpResponse:
     found = search.page(limit, offset=offset, oldest_first=after is not None)
     more = after is not None and len(found) == limit
     cursor = Cursor(found[-1]["epoch"], found[-1]["seq"]) if more else search.end()
-    return _as_signed(
+    return verbatim_json(
         {"events": found, "total": search.count(), "limit": limit, "offset": offset, "cursor": str(cursor)}
     )
 
@@ -63,7 +59,7 @@ def get_audit_key(request: HttpRequest) -> AuditKey:
 @router.get("/checkpoint", response=AuditCheckpoint)
 def get_audit_checkpoint(request: HttpRequest) -> HttpResponse:
     """A signed statement of how far the log reaches now. Keep it outside the server."""
-    return _as_signed(verification.current_checkpoint(permitted(request).team_id))
+    return verbatim_json(verification.current_checkpoint(permitted(request).team_id))
 
 
 @router.get("/export", openapi_extra=_parameters(ExportForm) | {"responses": {200: EXPORTED}})
@@ -77,4 +73,4 @@ def get_audit_event(request: HttpRequest, event_id: str) -> HttpResponse:
     record = reading.find(permitted(request).team_id, event_id)
     if record is None:
         raise NotFound("There is no such event.")
-    return _as_signed(record)
+    return verbatim_json(record)

@@ -44,11 +44,12 @@ class Finding(NamedTuple):
 
 def assess(log_id: UUID, fields: Record, entry_count: int) -> tuple[Record, list[Query]]:
     """The fields that carry the score and its reasons, and what to write with them. Needs the log's lock."""
-    actor_id = fields["actor_id"]
-    if not actor_id or fields["action"] not in HABITUAL:
-        return _scored(fields, list(_findings(log_id, fields, entry_count, None))), []
-    habit = _habit_of.first(actor_id) or Habit(actor_id=actor_id, log_id=log_id)
+    actor_id, habit = fields["actor_id"], None
+    if actor_id and fields["action"] in HABITUAL:
+        habit = _habit_of.first(actor_id) or Habit(actor_id=actor_id, log_id=log_id)
     score = _scored(fields, list(_findings(log_id, fields, entry_count, habit)))
+    if not habit:
+        return score, []
     remembered = [actor_id, log_id, time.time_ns(), habit.networks, habit.hour, habit.opened, habit.usual]
     return score, [Query(REMEMBER, remembered)]
 

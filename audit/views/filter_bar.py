@@ -47,11 +47,13 @@ class NamedEntry:
 
 def entry_searched_for(resource_id: UUID | None, found: list[Record]) -> NamedEntry | None:
     """The log knows no entries, so only the events that were found can tell that the id is one."""
+    if not resource_id:
+        return None
     wanted = str(resource_id)
     for event in found:
         if event["target_id"] == wanted and sentences.is_about_an_entry(event):
             return NamedEntry(wanted, event["resource_name"])
-    if resource_id and any(wanted in map(str, event["entry_ids"]) for event in found):
+    if any(wanted in map(str, event["entry_ids"]) for event in found):
         return NamedEntry(wanted, "an entry")
     return None
 

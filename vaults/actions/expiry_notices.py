@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from uuid import UUID
 
 from django.db.models import QuerySet
+from django.utils.text import get_text_list
 
 from teams.access import person_with
 from vaults.access import Reach
@@ -47,4 +48,4 @@ def _named(lost: Sequence[Grant]) -> str:
         names.append(f"{more} more")
     if entries := len(lost) - len(places):
         names.append("an entry" if entries == 1 else f"{entries} entries")
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    return get_text_list(names, "and")

@@ -42,7 +42,7 @@ class Opened:
 def open_entry(*, actor: Actor, entry_id: UUID, number: int | None = None) -> Opened:
     ahead = [
         *entry_queries(actor, entry_id),
-        _latest_of.query(entry_id),
+        *([] if number else [_latest_of.query(entry_id)]),
         listing.envelopes_query(entry_id),
         risk.habit_query(actor.user_id),
     ]

@@ -10,6 +10,7 @@ from pydantic import Field
 
 from accounts.api.auth import PERSON_OR_SERVICE
 from accounts.reauthentication import require_recent_proof
+from argon_core.answers import verbatim_json
 from argon_core.fields import Binary, Counter, KeyId, Schema, to_base64
 from audit.actor import actor_of
 from vaults import listing
@@ -134,7 +135,7 @@ def list_within(request: HttpRequest, body: PlaceSelection) -> HttpResponse:
     An entry in a folder that the caller cannot read counts as lying in its vault.
     """
     found = listing.within(reach_of(actor_of(request)), body.places, body.cursor, body.including)
-    return _json(found)
+    return verbatim_json(found)
 
 
 @router.post("/entries/overviews", response=list[Row])
@@ -147,7 +148,7 @@ def overviews(request: HttpRequest, body: Selection) -> list[dict[str, Any]]:
 def open_entry(request: HttpRequest, entry_id: UUID, body: Which) -> HttpResponse:
     """Hands out the details, and records that. The author's certificate comes from `/certificates`."""
     opened = reading.open_entry(actor=actor_of(request), entry_id=entry_id, number=body.number)
-    return _json(_describe(opened))
+    return verbatim_json(_describe(opened))
 
 
 @router.post("/entries/open", response=list[OpenedOut])
@@ -158,7 +159,7 @@ def open_entries(request: HttpRequest, body: BulkOpening) -> HttpResponse:
     opened = reading.open_entries(
         actor=actor_of(request), entry_ids=body.entries, purpose=body.purpose, history=body.history
     )
-    return _json([_describe(each) for each in opened])
+    return verbatim_json([_describe(each) for each in opened])
 
 
 @router.post("/entries/{uuid:entry_id}/copied", response={204: None})
@@ -170,11 +171,6 @@ def report_copy(request: HttpRequest, entry_id: UUID) -> None:
 def versions(request: HttpRequest, entry_id: UUID) -> list[Any]:
     entry = reach_of(actor_of(request)).entry(entry_id)
     return list(entry.versions.order_by("-number").values("number", "secret_version", "author", "created_at"))
-
-
-def _json(document: object) -> HttpResponse:
-    """For the busiest and the largest answers, which skip their schemas."""
-    return HttpResponse(orjson.dumps(document), content_type="application/json")
 
 
 def _describe(opened: reading.Opened) -> dict[str, object]:
