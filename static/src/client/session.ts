@@ -6,7 +6,7 @@ import { Keyring } from "../crypto/keyring.ts";
 import { loadSodium } from "../crypto/sodium.ts";
 import { Trust } from "../crypto/trust.ts";
 import { lockUserKey, unlockKeyring, unlockUserKey } from "../crypto/unlock.ts";
-import { ApiError, api, apiOnce, hasCode, remedyFor } from "./api.ts";
+import { ApiError, api, remedyFor } from "./api.ts";
 import { generationMemory, lastActivity, storedKey, tellOtherTabs } from "./device.ts";
 
 /** What a master password must meet. Only a client can check it. */
@@ -96,25 +96,4 @@ export function announceUnlock(): void {
 export function forgetKeys(): void {
   current = undefined;
   for (const forget of forgetters) forget();
-}
-
-async function end(path: string, is: "locked" | "signed-out"): Promise<void> {
-  // First, so that this device is locked even if the server cannot be reached.
-  storedKey.remove();
-  forgetKeys();
-  try {
-    await apiOnce.post(path);
-  } catch (error) {
-    if (!hasCode(error, "sign_in_needed")) throw error;
-  } finally {
-    tellOtherTabs({ is });
-  }
-}
-
-export function lock(): Promise<void> {
-  return end("/v1/lock", "locked");
-}
-
-export function signOut(): Promise<void> {
-  return end("/v1/sign-out", "signed-out");
 }

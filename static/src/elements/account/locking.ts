@@ -1,7 +1,8 @@
 // Locks the page: on request, when idle, and when another tab or the server has locked.
 import { apiOnce, hasCode } from "../../client/api.ts";
 import { lastActivity, onTabNews, storedKey } from "../../client/device.ts";
-import { lock, type Me, signOut } from "../../client/session.ts";
+import { lock, signOut } from "../../client/leaving.ts";
+import type { Me } from "../../client/session.ts";
 import { delegate } from "../../kit/dom.ts";
 import { leaveFor, nextPage, withNext } from "./onward.ts";
 import { askToUnlock, isLocked, unlockedElsewhere } from "./unlock-dialog.ts";
