@@ -38,6 +38,13 @@ class Forbidden(Denial):
     code = "forbidden"
 
 
+class Unconfirmed(Forbidden):
+    """For someone who would be allowed, had they been confirmed."""
+
+    def __init__(self) -> None:
+        super().__init__("That has to wait until you are confirmed, or have entered your access key.")
+
+
 class NotFound(Denial):
     """The thing is absent, or the person may not know that it exists: both look the same."""
 

@@ -11,9 +11,9 @@ from django.db.models import OuterRef, QuerySet
 from accounts.models import User
 from argon_core.database.prepared import Parameter, Prepared
 from argon_core.database.statements import Query
-from argon_core.errors import Conflict, Forbidden, NotFound, SignInNeeded
+from argon_core.errors import Conflict, Forbidden, NotFound, SignInNeeded, Unconfirmed
 from audit.actor import Actor
-from teams.models import Group, GroupMember, Invite, Membership, Role, Team
+from teams.models import Group, GroupMember, Invite, Membership, Role, Team, acting_role
 
 NO_ROLE = 0
 
@@ -26,9 +26,15 @@ class Person:
     name: str
     team_id: UUID
     is_service: bool
-    role: int
+    # For showing. Decisions go by `role`.
+    assigned_role: int
     confirmed: bool
     group_ids: tuple[UUID, ...]
+
+    @property
+    def role(self) -> int:
+        """The role whose powers they have now."""
+        return acting_role(self.assigned_role, confirmed=self.confirmed)
 
     @property
     def principal_ids(self) -> tuple[UUID, ...]:
@@ -41,15 +47,17 @@ class Person:
     def require(self, role: Role) -> None:
         if self.role == NO_ROLE:
             raise Forbidden("You are no longer in this team. You can still export your personal vaults.")
+        if self.role < role <= self.assigned_role:
+            raise Unconfirmed
         if self.role < role:
             who = "the Owner" if role == Role.OWNER else f"the {role.label} role or a higher one"
             raise Forbidden(f"That needs {who}.")
 
     def require_keys(self, role: Role) -> None:
-        """For the powers that wait until a member is confirmed."""
+        """For what needs the team's keys, and so waits for confirmation even where a Member may do it."""
         self.require(role)
         if not self.confirmed:
-            raise Forbidden("That has to wait until you are confirmed, or have entered your access key.")
+            raise Unconfirmed
 
 
 def _standing(users: QuerySet[User]) -> QuerySet[User, Any]:
@@ -78,7 +86,7 @@ def _people(rows: Iterable[Any]) -> list[Person]:
             name,
             team_id,
             is_service,
-            role=role or NO_ROLE,
+            assigned_role=role or NO_ROLE,
             confirmed=bool(role) and not pending,
             group_ids=(*groups, admins_id) if role and role >= Role.ADMIN else tuple(groups),
         )

@@ -7,14 +7,14 @@ from django.dispatch import receiver
 from accounts.actions import mail
 from accounts.models import User
 from audit import signals
-from teams.models import Role
+from teams.models import Membership, Role
 
 
 @receiver(signals.alert)
 def mail_the_admins(team_id: UUID, subject: str, body: str, **_: object) -> None:
-    admins = User.objects.filter(membership__team=team_id, membership__role__gte=Role.ADMIN)
-    for admin in admins:
-        mail.tell(admin, subject, body)
+    for admin in Membership.objects.filter(team=team_id, role__gte=Role.ADMIN).select_related("user"):
+        if admin.acting_role >= Role.ADMIN:
+            mail.tell(admin.user, subject, body)
 
 
 @receiver(signals.people)

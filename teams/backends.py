@@ -2,6 +2,7 @@ from typing import Any
 
 from django.contrib.auth.backends import BaseBackend
 
+from audit.access import ONCE_CONFIRMED
 from teams.models import Role
 
 LOWEST_ROLE = {
@@ -18,4 +19,8 @@ class RoleBackend(BaseBackend):
 
     def has_perm(self, user_obj: Any, perm: str, obj: Any = None) -> bool:
         membership = getattr(user_obj, "membership", None)
-        return membership is not None and perm in LOWEST_ROLE and membership.role >= LOWEST_ROLE[perm]
+        lowest = LOWEST_ROLE.get(perm.removesuffix(ONCE_CONFIRMED))
+        if membership is None or lowest is None:
+            return False
+        role: int = membership.role if perm.endswith(ONCE_CONFIRMED) else membership.acting_role
+        return role >= lowest

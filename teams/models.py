@@ -19,6 +19,14 @@ class Role(models.IntegerChoices):
     OWNER = 5
 
 
+def acting_role(assigned: int, *, confirmed: bool) -> int:
+    """The role whose powers someone has now. Every decision goes by this, never by the assigned role.
+
+    Joining takes only the mailed code, so until someone is confirmed they may be whoever read that mail.
+    """
+    return assigned if confirmed else min(assigned, Role.MEMBER)
+
+
 class Team(models.Model):
     # Also the id of its audit log, and the subject of its managers key.
     id = models.UUIDField(primary_key=True)
@@ -101,6 +109,7 @@ class Invite(models.Model):
 class Membership(models.Model):
     user = models.OneToOneField(User, models.CASCADE, primary_key=True, related_name="membership")
     team = models.ForeignKey(Team, models.CASCADE, related_name="memberships")
+    # As assigned. What the member may do follows from `acting_role`.
     role = models.PositiveSmallIntegerField(choices=Role)
     # Set until the member's key is certified. Meanwhile the invite's key holds their envelopes.
     pending_invite = models.OneToOneField(Invite, models.PROTECT, null=True, related_name="membership")
@@ -116,6 +125,10 @@ class Membership(models.Model):
     @property
     def confirmed(self) -> bool:
         return self.pending_invite_id is None
+
+    @property
+    def acting_role(self) -> int:
+        return acting_role(self.role, confirmed=self.confirmed)
 
     @property
     def holder_id(self) -> UUID:

@@ -45,7 +45,7 @@ def members(team_id: UUID) -> list[Member]:
             Member(
                 name=person.name,
                 email=user.email or "",
-                role="Service account" if person.is_service else Role(person.role).label,
+                role="Service account" if person.is_service else Role(person.assigned_role).label,
                 second_factor="" if person.is_service else ", ".join(factors[person.id]) or "none",
                 groups=", ".join(sorted(groups[id].name for id in person.group_ids if id in groups)),
                 confirmed="yes" if person.confirmed else "no",

@@ -24,7 +24,7 @@ class TeamOut(Schema):
         UUID, Field(description="The id of `system-admins`, and the subject of the admins key.")
     ]
     role: Annotated[int, Field(description="The caller's: 1 Member to 5 Owner, or 0 after removal.")]
-    confirmed: bool
+    confirmed: Annotated[bool, Field(description="Until then, any role has only a Member's powers.")]
 
 
 class Named(Schema):
@@ -55,7 +55,11 @@ def team(request: HttpRequest) -> TeamOut:
     person = access.person_of(actor_of(request))
     team = person.team
     return TeamOut(
-        id=team.id, name=team.name, admins=team.admins_id, role=person.role, confirmed=person.confirmed
+        id=team.id,
+        name=team.name,
+        admins=team.admins_id,
+        role=person.assigned_role,
+        confirmed=person.confirmed,
     )
 
 

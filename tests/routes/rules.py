@@ -10,7 +10,10 @@ READ, WRITE, ADMIN = 1, 2, 4
 
 @dataclass(frozen=True)
 class Caller:
-    """`granted` is their live grant on the vault that the routes name. The outsider owns another team."""
+    """`granted` is their live grant on the vault that the routes name. The outsider owns another team.
+
+    Someone unconfirmed counts as a Member with no grant, whatever they were invited to.
+    """
 
     name: str
     role: int
@@ -18,6 +21,7 @@ class Caller:
     signed_in: bool = True
     unlocked: bool = True
     outsider: bool = False
+    confirmed: bool = True
 
     @property
     def rights(self):
@@ -56,6 +60,9 @@ def all_of(*rules):
 
 def role(lowest):
     return when_unlocked(lambda caller: ALLOWED if caller.role >= lowest else FORBIDDEN)
+
+
+confirmed = when_unlocked(lambda caller: ALLOWED if caller.confirmed else FORBIDDEN)
 
 
 def role_here(lowest):

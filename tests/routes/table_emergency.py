@@ -1,5 +1,14 @@
 from teams.models import Role
-from tests.routes.rules import ALLOWED, HIDDEN, Route, someone_elses, unlocked, when_unlocked
+from tests.routes.rules import (
+    ALLOWED,
+    HIDDEN,
+    Route,
+    all_of,
+    confirmed,
+    someone_elses,
+    unlocked,
+    when_unlocked,
+)
 
 admins_here = when_unlocked(
     lambda caller: ALLOWED if caller.role >= Role.ADMIN and not caller.outsider else HIDDEN
@@ -9,12 +18,12 @@ TERMS = {"contact": "{bystander}", "vaults": ["{personal_vault}"], "wait_days": 
 ROUTES = [
     Route(
         "POST /v1/emergency-access",
-        when_unlocked(lambda caller: HIDDEN if caller.outsider else ALLOWED),
+        all_of(confirmed, lambda caller: HIDDEN if caller.outsider else ALLOWED),
         TERMS,
     ),
     Route("DELETE /v1/emergency-access/{emergency_access}", someone_elses),
     Route("GET /emergency-access", unlocked),
-    Route("GET /emergency-access/new", unlocked),
+    Route("GET /emergency-access/new", confirmed),
     Route("GET /emergency-access/{emergency_access}", someone_elses),
     Route("POST /emergency-access/{emergency_access}/request", admins_here),
     Route("POST /emergency-access/{emergency_access}/refuse", someone_elses),

@@ -13,6 +13,7 @@ from django.urls import get_resolver, resolve, reverse
 from django.utils import timezone
 
 from accounts.models import Session
+from argon_client.resources import Container, Offer, Rights
 from teams.models import Role
 from tests.routes import world
 from tests.routes.rules import ALLOWED, SIGN_IN, Caller
@@ -50,6 +51,7 @@ def outcome(response):
 
 
 def callers(cast, names):
+    offer = Offer(Container(names["vault"]), Rights.MANAGE)
     yield Caller("a stranger", 0, signed_in=False), django.test.Client()
     yield Caller("another team's Owner", Role.OWNER, outsider=True), cast.outsider.pages
     for role in Role:
@@ -66,6 +68,9 @@ def callers(cast, names):
                     expires_at=timezone.now() + timedelta(hours=1 if granted else 0),
                 )
             yield Caller(f"{role.label} with {label}", role, granted), person.pages
+    for role in (Role.AUDITOR, Role.MANAGER, Role.ADMIN):
+        person = cast.add(f"unconfirmed-{role.label.lower()}", role, confirmed=False, grants=[offer])
+        yield Caller(f"an unconfirmed {role.label}", Role.MEMBER, confirmed=False), person.pages
     Session.objects.filter(user=cast.owner.id).update(unlock_nonce=None)
     yield Caller("the Owner, locked", Role.OWNER, unlocked=False), cast.owner.pages
 

@@ -28,7 +28,7 @@ def find(person: Person, id: UUID, *, as_contact: bool = False, as_admin: bool =
     if access and (
         access.owner_id == person.id
         or (as_contact and access.contact_id == person.id)
-        or (as_admin and person.confirmed and person.role >= Role.ADMIN)
+        or (as_admin and person.role >= Role.ADMIN)
     ):
         return access
     raise NotFound("There is no such emergency contact.", target_id=id)

@@ -151,7 +151,7 @@ class AccessReview:
         for line in sorted(self.lines, key=lambda line: (line.person.name.casefold(), line.vault.name)):
             person, grant, review = line.person, line.grant, getattr(line.vault, "review", None)
             resource = grant.resource if grant else line.vault
-            role = "Service account" if person.is_service else Role(person.role).label
+            role = "Service account" if person.is_service else Role(person.assigned_role).label
             yield (
                 *(person.name, emails[person.id], role, line.vault.name, name_of(resource), resource.id),
                 *(line.level, line.source, grant and grant.granted_by.name),

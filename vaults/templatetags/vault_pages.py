@@ -51,7 +51,7 @@ def reasons_for_access(frame: Frame) -> list[SafeString]:
 @register.filter
 def may_create_team_vaults(request: HttpRequest) -> bool:
     person = reach_for(request).person
-    return person.confirmed and person.role >= Role.MANAGER
+    return person.role >= Role.MANAGER
 
 
 @register.filter

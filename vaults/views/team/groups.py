@@ -42,6 +42,6 @@ def group(request: HttpRequest, group_id: UUID) -> HttpResponse:
         "members": members.order_by(Lower("name")),
         "candidates": choices.candidates(person.team_id).exclude(team_groups=found),
         "grants": [(grant, wording.name(grant.resource), ICONS[noun(grant.resource)]) for grant in grants],
-        "may_edit": person.confirmed and person.role >= Role.MANAGER and not found.is_system,
+        "may_edit": person.role >= Role.MANAGER and not found.is_system,
     }
     return render(request, "teams/group.html", context)

@@ -38,7 +38,7 @@ def overseer(request: HttpRequest) -> Reach:
 
 def waiting_for(person: Person) -> list[Membership]:
     """The unconfirmed members whom this person can confirm."""
-    if not person.confirmed or person.role < Role.MANAGER:
+    if person.role < Role.MANAGER:
         return []
     waiting = Membership.objects.filter(team=person.team_id, pending_invite__isnull=False)
     if person.role < Role.ADMIN:
@@ -84,7 +84,7 @@ def member(request: HttpRequest, member_id: UUID) -> HttpResponse:
         "reachable": explain_all(reach, reachable_by(access.person_with(member_id))),
         "groups": groups.filter(members=member_id),
         "other_groups": groups.exclude(members=member_id),
-        "may_group": person.confirmed and person.role >= Role.MANAGER,
+        "may_group": person.role >= Role.MANAGER,
         "tokens": _tokens_to_replace(person, member_id),
         "may_confirm": member_id != person.id and _allows(confirmable, person, member_id),
     }
