@@ -7,16 +7,19 @@ from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 
+from accounts.forgeries import report_forgery
 from accounts.models import Session, Token, User
 from accounts.signals import user_active
 from argon_core import root_secret
 from argon_core.database.prepared import Parameter, Prepared
 from argon_core.errors import SignInNeeded
 from audit.actor import Actor
+from audit.models import SERVER_LOG_ID
 
 SESSION_PREFIX = "argon_session_"
 # Spares most requests a write.
 SEEN_PRECISION = timedelta(minutes=1)
+_STRANGER = Actor(SERVER_LOG_ID)
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,15 @@ def acting_as(user: User, origin: Actor) -> Actor:
     return replace(origin, team_id=user.team_id, id=user.id, name=user.name, agent_id=agent_id)
 
 
+def user_of(actor: Actor) -> User:
+    """Read afresh, and only as who they were when they authenticated."""
+    is_service = actor.agent_id is not None
+    user = User.objects.filter(id=actor.user_id, team_id=actor.team_id, is_service=is_service).first()
+    if not user:
+        raise SignInNeeded("Sign in to continue.")
+    return user
+
+
 def hash_bearer(bearer: str) -> bytes:
     """Keyed, so that someone who can write to the database cannot plant a session or a token."""
     return root_secret.keyed_hash("bearer", bearer.encode(errors="replace"))
@@ -70,8 +82,12 @@ def _sessions_with(token_hash: Parameter) -> QuerySet[Session]:
     )
 
 
-def find_session(bearer: str) -> Session | None:
-    return _sessions_with.first(hash_bearer(bearer))
+def find_session(bearer: str, origin: Actor = _STRANGER) -> Session | None:
+    session = _sessions_with.first(hash_bearer(bearer))
+    if session and not session.is_vouched_for:
+        report_forgery(origin, "session", team_id=session.user.team_id, target_id=session.user_id)
+        return None
+    return session
 
 
 def note_activity(session: Session) -> None:
@@ -93,9 +109,12 @@ def _tokens_with(token_hash: Parameter, now: Parameter) -> QuerySet[Token]:
     return live.select_related("user__membership").defer("user__keyring").filter(token_hash=token_hash)
 
 
-def find_token(bearer: str) -> Token | None:
+def find_token(bearer: str, origin: Actor = _STRANGER) -> Token | None:
     now = timezone.now()
     token = _tokens_with.first(hash_bearer(bearer), now)
+    if token and not token.is_vouched_for:
+        report_forgery(origin, "token", team_id=token.user.team_id, target_id=token.user_id)
+        return None
     if token and (not token.last_used_at or now - token.last_used_at > SEEN_PRECISION):
         Token.objects.filter(id=token.id).update(last_used_at=now)
     return token

@@ -9,7 +9,9 @@ from django.db.models.functions import Substr
 
 from accounts.models import Credential, FormerKit, User
 from accounts.schemas import Derivation, PasswordSecret, Secret
+from argon_client.format.framing import frame
 from argon_core import root_secret
+from argon_core.tags import tag_of
 
 Method = Credential.Method
 
@@ -20,37 +22,40 @@ DIGEST_BYTES = hashlib.sha256().digest_size
 
 def set_password(user: User, secret: PasswordSecret) -> None:
     """Both values depend on the root secret, so the database alone offers nothing to guess against."""
-    locked_key = root_secret.encrypt("locked-key", secret.locked_key, context=user.id.bytes)
-    _set(
-        user,
-        Method.PASSWORD,
-        _hash(user, Method.PASSWORD, secret.token),
-        locked_key,
-        **dict(secret.derivation),
-    )
+    token_hash = _password_hash(user, secret.token)
+    locked_key = root_secret.encrypt("locked-key", secret.locked_key, context=_binding(user, token_hash))
+    _set(user, Method.PASSWORD, token_hash, locked_key, **dict(secret.derivation))
 
 
 def set_recovery_kit(user: User, secret: Secret) -> None:
     """A kit is too long to guess, so it is not encrypted under the root secret, and survives its loss."""
-    _set(user, Method.RECOVERY, _hash(user, Method.RECOVERY, secret.token), secret.locked_key)
+    token_hash = _kit_hash(user, hashlib.sha256(secret.token).digest(), secret.locked_key)
+    _set(user, Method.RECOVERY, token_hash, secret.locked_key)
 
 
 def vouch_for_recovery_kits() -> None:
     """For a new root secret. It has to take the kits that are in the database on trust."""
-    kits = list(Credential.objects.filter(method=Method.RECOVERY))
+    kits = list(Credential.objects.filter(method=Method.RECOVERY).select_related("user"))
     for kit in kits:
-        kit.token_hash = _vouched(kit.user_id, bytes(kit.token_hash)[:DIGEST_BYTES])
+        kit.token_hash = _kit_hash(kit.user, bytes(kit.token_hash)[:DIGEST_BYTES], bytes(kit.locked_key))
     Credential.objects.bulk_update(kits, ["token_hash"], batch_size=1000)
 
 
 def key_for(user: User, method: Method, token: bytes) -> bytes | None:
-    """The user's locked key, if the token is right."""
+    """The user's locked key, if the token is right and was stored with that key, for that user."""
     credential = Credential.objects.filter(user=user, method=method).first()
-    if not credential or not hmac.compare_digest(bytes(credential.token_hash), _hash(user, method, token)):
+    if not credential:
         return None
+    token_hash, locked_key = bytes(credential.token_hash), bytes(credential.locked_key)
     if method == Method.RECOVERY:
-        return bytes(credential.locked_key)
-    return root_secret.decrypt("locked-key", bytes(credential.locked_key), context=user.id.bytes)
+        expected = _kit_hash(user, hashlib.sha256(token).digest(), locked_key)
+        return locked_key if hmac.compare_digest(token_hash, expected) else None
+    if not hmac.compare_digest(token_hash, _password_hash(user, token)):
+        return None
+    try:
+        return root_secret.decrypt("locked-key", locked_key, context=_binding(user, token_hash))
+    except root_secret.Undecryptable:
+        return None
 
 
 def set_kit_aside(user: User, key_id: UUID) -> None:
@@ -82,15 +87,18 @@ def derivation_for(address: str) -> Derivation:
     return Derivation.model_construct(None, **(stored or made_up))
 
 
-def _hash(user: User, method: Method, token: bytes) -> bytes:
-    if method == Method.RECOVERY:
-        return _vouched(user.id, hashlib.sha256(token).digest())
+def _password_hash(user: User, token: bytes) -> bytes:
     return root_secret.keyed_hash("sign-in", user.id.bytes + token)
 
 
-def _vouched(user_id: UUID, digest: bytes) -> bytes:
+def _binding(user: User, token_hash: bytes) -> bytes:
+    """With the token's hash in it, a locked key that is copied beside another token does not decrypt."""
+    return frame("password", user.identity, token_hash)
+
+
+def _kit_hash(user: User, digest: bytes, locked_key: bytes) -> bytes:
     """Without the tag, someone who can write to the database could plant a kit and get a session."""
-    return digest + root_secret.keyed_hash("recovery-kit", user_id.bytes + digest)
+    return digest + tag_of("recovery-kit", user.identity, digest, locked_key)
 
 
 def _set(user: User, method: str, token_hash: bytes, locked_key: bytes, **derivation: object) -> None:

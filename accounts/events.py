@@ -27,6 +27,14 @@ SESSION_REUSED = define(
     status="blocked",
     verdict="DENY",
 )
+FORGERY_REFUSED = define(
+    "forged_row_refused",
+    AUTH,
+    "Someone presented a {resource} that was changed in the database",
+    severity=CRITICAL,
+    status="blocked",
+    verdict="DENY",
+)
 SESSION_REVOKED = define("session_revoked", AUTH, "{actor} signed out their device {resource}")
 IDENTITY_CONFIRMED = define("reauthenticated", AUTH, "{actor} proved again who they are")
 

@@ -75,9 +75,9 @@ def _identify(request: HttpRequest, origin: Actor) -> Caller | None:
     if not is_api(request) or scheme.lower() != "bearer":
         bearer = request.COOKIES.get(SESSION_COOKIE, "")
     elif not bearer.startswith(callers.SESSION_PREFIX):
-        token = callers.find_token(bearer)
+        token = callers.find_token(bearer, origin)
         return Caller(token.user, bearer, token=token) if token else None
-    session = callers.find_session(bearer) if bearer else None
+    session = callers.find_session(bearer, origin) if bearer else None
     if not session:
         return None
     if session.expires_at <= timezone.now():

@@ -1,7 +1,9 @@
 """Whether the database, the root secret and this version of Argon belong together."""
 
 from collections.abc import Iterable
+from pathlib import Path
 
+from django.conf import settings
 from django.core.management import call_command
 from django.core.management.commands import migrate
 from django.db import connection
@@ -11,9 +13,13 @@ from django.db.migrations.recorder import MigrationRecorder
 
 from argon_core.root_secret import secret_id
 from argon_site.models import Installation
+from argon_site.runtime.data_dir import write_once
 from argon_site.runtime.errors import CannotRun
 
 MigrationName = tuple[str, str]
+
+# It tags the rows that it finds, so running it twice would tag those that were forged in between.
+BINDING_MIGRATION = ("argon_site", "0002_bind_rows")
 
 
 def applied_migrations() -> list[MigrationName]:
@@ -46,6 +52,22 @@ def refuse_mismatch() -> None:
             "This is not the root secret that the database was encrypted under. "
             "Put that one back, or see `argon-server new_root_secret --help`."
         )
+    if applied and BINDING_MIGRATION not in applied and binding_marker().exists():
+        raise CannotRun(
+            f"The database has lost the migration {'.'.join(BINDING_MIGRATION)}, which would trust every "
+            "session and token in it. Someone may have changed it directly: restore a backup. If you put "
+            f"back a database from Argon 0.1.0 yourself, delete {binding_marker()}."
+        )
+
+
+def binding_marker() -> Path:
+    """Lies outside the database, so that nobody who can only write to that can undo it."""
+    return Path(settings.ARGON_DATA_DIR) / "rows-bound"
+
+
+def note_binding() -> None:
+    if not binding_marker().exists() and BINDING_MIGRATION in applied_migrations():
+        write_once(binding_marker(), "While this file exists, no migration tags rows that it finds.\n")
 
 
 def claim_database() -> None:

@@ -3,16 +3,19 @@
 from contextlib import suppress
 
 from django.db import connection, transaction
+from django.db.models import QuerySet
 
 from accounts.credentials import vouch_for_recovery_kits
-from accounts.models import OutgoingMail, Session, Token
+from accounts.models import Envelope, Key, OutgoingMail, Session, Token, User
 from argon_core.root_secret import secret_id
+from argon_core.tags import Tagged
 from argon_site import installation
 from argon_site.models import Installation
 from argon_site.runtime.errors import CannotRun
 from argon_site.runtime.roles import APP, OWNER
 from audit import events
 from audit.epochs import start_epoch
+from audit.models import Log
 from teams.invite_codes import code_for, hash_code
 from teams.models import Invite, SetupToken
 from vaults.actions.links import expire_every_link
@@ -47,6 +50,23 @@ def replace_root_secret() -> None:
         useless._default_manager.all().delete()
     for invite in Invite.objects.all():
         Invite.objects.filter(id=invite.id).update(code_hash=hash_code(code_for(invite.id)), mailed_at=None)
-    vouch_for_recovery_kits()
+    _take_on_trust()
     expire_every_link()
     start_epoch(events.ROOT_SECRET_CHANGED)
+
+
+def _take_on_trust() -> None:
+    """The old tags can no longer be checked, so each row that has one gets a new one."""
+    vouch_for_recovery_kits()
+    for model in (User, Invite, Envelope, Log):
+        _tag_again(model._default_manager.filter(tag__isnull=False))
+    for key in Key.objects.filter(profile_tag__isnull=False):
+        key.vouch_for_profile(bytes(key.profile or b""))
+        key.save(update_fields=["profile_tag"])
+    for log in Log.objects.filter(watch_tag__isnull=False):
+        Log.objects.filter(id=log.id).update(**log.watch_marks(min(log.watched_seq, log.seq), None))
+
+
+def _tag_again(rows: QuerySet[Tagged]) -> None:
+    for row in rows.iterator():
+        row.vouch().save(update_fields=["tag"])

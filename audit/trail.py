@@ -124,7 +124,7 @@ def audited(actor: Actor, *, ahead: Sequence[Query] = ()) -> Iterator[Trail]:
 
 def create_log(log_id: UUID, *, team_id: UUID | None = None) -> None:
     """Makes a team's log or, given `team_id`, the personal log of one of its members."""
-    Log.objects.bulk_create([Log(id=log_id, team_id=team_id)], ignore_conflicts=True)
+    Log.objects.bulk_create([Log(id=log_id, team_id=team_id).vouch()], ignore_conflicts=True)
 
 
 def record_denial(actor: Actor, denial: Denial, *, route: str) -> None:

@@ -6,6 +6,7 @@ from django.db.models.functions import Lower
 from django.utils import timezone
 
 from accounts.models import User
+from argon_core.tags import Tagged, tag_of
 from argon_core.text import ADDRESS_LENGTH, NAME_LENGTH
 
 SYSTEM_GROUP_NAME = "system-admins"
@@ -68,7 +69,7 @@ class GroupMember(models.Model):
         constraints = (models.UniqueConstraint(name="member_once_per_group", fields=("group", "user")),)
 
 
-class Invite(models.Model):
+class Invite(Tagged):
     """Lasts until it is cancelled, expires unused, or the member who used it is confirmed."""
 
     id = models.UUIDField(primary_key=True)
@@ -95,6 +96,11 @@ class Invite(models.Model):
             models.UniqueConstraint(name="one_invite_per_address", fields=("team", "email")),
             models.CheckConstraint(name="nobody_is_invited_as_owner", condition=Q(role__range=(1, 4))),
         )
+
+    def expected_tag(self) -> bytes:
+        member = (self.member_id, self.member_generation, self.email, int(self.role))
+        terms = (self.team_id, self.created_by_id, int(self.expires_at.timestamp()))
+        return tag_of("invite", self.id, bytes(self.code_hash), *member, *terms)
 
     @property
     def is_reset(self) -> bool:

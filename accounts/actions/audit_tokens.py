@@ -7,8 +7,8 @@ from uuid import UUID
 from django.db.models import QuerySet
 
 from accounts import events
-from accounts.callers import hash_bearer
-from accounts.models import Token, User
+from accounts.callers import hash_bearer, user_of
+from accounts.models import Token
 from argon_core.errors import Conflict, NotFound
 from audit.access import ADMINISTER, READ_LOG, require
 from audit.actor import Actor
@@ -20,7 +20,7 @@ MOST_FOR_ONE_PERSON = 50
 
 def tokens_for(actor: Actor) -> QuerySet[Token]:
     """Admins look after every audit token of the team, others after their own."""
-    user = User.objects.get(id=actor.user_id)
+    user = user_of(actor)
     of_team = Token.objects.filter(scope=Token.Scope.AUDIT, user__team_id=user.team_id)
     return of_team if user.has_perm(ADMINISTER) else of_team.filter(user=user)
 
@@ -30,16 +30,18 @@ def create_audit_token(*, actor: Actor, name: str, expires_at: datetime | None) 
     bearer = PREFIX + secrets.token_urlsafe(32)
     with audited(actor) as trail:
         require(actor, READ_LOG)
-        user = User.objects.get(id=actor.user_id)
+        user = user_of(actor)
         if user.tokens.count() >= MOST_FOR_ONE_PERSON:
             raise Conflict(f"You have {MOST_FOR_ONE_PERSON} tokens. Revoke one first.")
-        token = user.tokens.create(
+        token = Token(
+            user=user,
             name=name,
             scope=Token.Scope.AUDIT,
             token_hash=hash_bearer(bearer),
             created_by=user,
             expires_at=expires_at,
         )
+        token.vouch().save(force_insert=True)
         trail.record(
             events.AUDIT_TOKEN_CREATED,
             target_id=token.id,

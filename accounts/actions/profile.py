@@ -92,5 +92,5 @@ def _set_profile(user: User, profile: bytes, *, name: str, address: str) -> None
         stated = verify_statement("profile", profile, bytes(key.signing_public))
     if [stated.get(member) for member in ("subject", "name", "address")] != [str(user.id), name, address]:
         raise Invalid("The signed profile does not match the change.")
-    key.profile = profile
-    key.save(update_fields=["profile"])
+    key.vouch_for_profile(profile)
+    key.save(update_fields=["profile", "profile_tag"])

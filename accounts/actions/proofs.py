@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 
+from django.db.models import QuerySet
+
 from accounts import credentials, events, throttle
 from accounts.callers import Caller, acting_as
 from accounts.factors import codes, holding, passkeys
@@ -41,10 +43,14 @@ class PasskeyProof:
     passkey: Passkey
 
 
+def _candidates(origin: Actor) -> QuerySet[User]:
+    return User.objects.filter(id=origin.id, team_id=origin.team_id) if origin.id else User.objects.all()
+
+
 @contextmanager
 def proving_first_factor(origin: Actor, first: FirstFactor) -> Iterator[Proof]:
-    """Known and unknown addresses are refused alike."""
-    user = User.objects.filter(email=first.address).first()
+    """Known and unknown addresses are refused alike. If `origin` names someone, it must be their address."""
+    user = _candidates(origin).filter(email=first.address).first()
     actor = acting_as(user, origin) if user else origin
     attempt = throttle.Attempt(first.address, origin.network, first.device)
     try:
@@ -116,12 +122,8 @@ def _spend_second_factor(user: User, second: SecondFactor, password_token: bytes
 @contextmanager
 def proving_passkey(origin: Actor, answer: Assertion, purpose: str) -> Iterator[PasskeyProof]:
     """If `origin` names someone, the passkey must be theirs."""
-    known = (
-        User.objects.filter(id=origin.id)
-        if origin.id
-        else User.objects.filter(passkeys__credential_id=answer.id)
-    )
-    user = known.first()
+    known = _candidates(origin)
+    user = (known if origin.id else known.filter(passkeys__credential_id=answer.id)).first()
     actor = acting_as(user, origin) if user else origin
     if user:
         with audited(actor) as trail:

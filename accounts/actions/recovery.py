@@ -18,7 +18,7 @@ from audit.actor import Actor
 from audit.trail import audited
 
 TICKET_LIFETIME = timedelta(minutes=30)
-_SALT = "recovery"
+_SALT = "recovery-ticket"
 
 
 def change_password(*, actor: Actor, caller: Caller, proof: OwnProof, password: PasswordSecret) -> None:
@@ -50,16 +50,19 @@ def start_recovery(
         # Also true where the only factors were stored under a root secret that is lost.
         drop_factors = proof.second_factor in (None, "password")
         kit = user.credentials.get(method=Credential.Method.RECOVERY)
-        return user, proof.locked_key, signing.dumps([kit.id, str(user.id), drop_factors], salt=_SALT)
+        ticket = signing.dumps([kit.id, str(user.id), user.identity.hex(), drop_factors], salt=_SALT)
+        return user, proof.locked_key, ticket
 
 
 def finish_recovery(*, origin: Actor, ticket: str, password: PasswordSecret, kit: Secret) -> Caller:
     expired = Invalid("This took too long, or was already done. Reload the page and start again.")
     try:
-        kit_id, user_id, drop_factors = signing.loads(ticket, salt=_SALT, max_age=TICKET_LIFETIME)
+        kit_id, user_id, identity, drop_factors = signing.loads(ticket, salt=_SALT, max_age=TICKET_LIFETIME)
     except (signing.BadSignature, UnicodeError):
         raise expired from None
-    user = User.objects.get(id=user_id)
+    user = User.objects.filter(id=user_id).first()
+    if not user or user.identity.hex() != identity:
+        raise expired
     with audited(acting_as(user, origin)) as trail:
         # The used kit's row is replaced below, so that a ticket works once.
         if not user.credentials.filter(id=kit_id).exists():

@@ -9,6 +9,7 @@ from accounts.schemas import NewAccount
 from argon_core.constraints import unless_taken
 from argon_core.errors import Conflict, Invalid
 from audit.trail import create_log
+from audit.used_ids import require_unused
 
 
 def open_account(team_id: UUID, account: NewAccount) -> User:
@@ -16,18 +17,22 @@ def open_account(team_id: UUID, account: NewAccount) -> User:
         raise Conflict(
             "That address already has an account here. Sign in instead.", code="exists", field="email"
         )
+    require_unused(account.id, team_id=team_id)
+    user = User(
+        id=account.id, team_id=team_id, name=account.name, email=account.email, keyring=account.keyring
+    )
     with unless_taken("That account already exists."):
-        user = User.objects.create(
-            id=account.id, team_id=team_id, name=account.name, email=account.email, keyring=account.keyring
-        )
+        user.vouch().save(force_insert=True)
         create_log(user.id, team_id=team_id)
     _set_secrets(user, account)
     return user
 
 
-def reopen_account(account: NewAccount) -> User:
+def reopen_account(team_id: UUID, account: NewAccount) -> User:
     """After a reset. The person keeps their name and address."""
-    user = User.objects.get(id=account.id)
+    user = User.objects.filter(id=account.id, team_id=team_id, is_service=False).first()
+    if not user or not user.is_vouched_for:
+        raise Conflict("This invite is for an account that is not in its team. Tell an Admin.")
     if account.name != user.name:
         raise Invalid(f"This account belongs to {user.name}. You can change the name later.", field="name")
     user.keyring = account.keyring

@@ -32,7 +32,7 @@ def start_session(
 ) -> Caller:
     bearer = SESSION_PREFIX + secrets.token_urlsafe(32)
     policy, origin = Policy.of(user.team_id), trail.actor
-    session = Session.objects.create(
+    session = Session(
         user=user,
         token_hash=hash_bearer(bearer),
         unlock_nonce=None if locked else secrets.token_bytes(16),
@@ -43,6 +43,7 @@ def start_session(
         lacks_factor=holding.lacks_required_factor(user, policy),
         expires_at=timezone.now() + policy.session_lifetime,
     )
+    session.vouch().save(force_insert=True)
     User.objects.filter(id=user.id).update(last_login=timezone.now())
     if not locked:
         user_active.send(Session, user_id=user.id)

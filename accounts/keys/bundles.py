@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 
 from accounts.keys import certificates, staleness
 from accounts.models import Envelope, Key
+from accounts.models.keys import envelope_tag
 from accounts.schemas import Bundle, KeyRecord
 from argon_client.format.envelopes import SEALED_BYTES, WRAPPED_BYTES, Place, sender_of, verify_sealed
 from argon_client.format.errors import FormatError
@@ -23,8 +24,10 @@ from audit.actor import Actor
 Pair = tuple[UUID, UUID]
 
 _ADD_ENVELOPES = """
-    INSERT INTO accounts_envelope (key_id, holder_id, blob)
-    SELECT * FROM unnest(%b::uuid[], %b::uuid[], %b::bytea[]) ON CONFLICT DO NOTHING RETURNING 1
+    INSERT INTO accounts_envelope (key_id, holder_id, blob, tag)
+    SELECT key_id, holder_id, blob, nullif(tag, '')
+    FROM unnest(%b::uuid[], %b::uuid[], %b::bytea[], %b::bytea[]) AS sent (key_id, holder_id, blob, tag)
+    ON CONFLICT DO NOTHING RETURNING 1
 """
 
 
@@ -128,7 +131,12 @@ def _add_envelopes(bundle: Bundle, wanted: dict[Pair, tuple[Key, Key]], sender: 
         _check_envelope(blob, *wanted[pair], sender)
     # One who already holds the key keeps the envelope that they have.
     if sent:
-        run(_ADD_ENVELOPES, [[key for key, _ in sent], [holder for _, holder in sent], list(sent.values())])
+        keys, holders = [key for key, _ in sent], [holder for _, holder in sent]
+        tags = [
+            envelope_tag(*pair, blob) if wanted[pair][1].kind in PRINCIPALS else b""
+            for pair, blob in sent.items()
+        ]
+        run(_ADD_ENVELOPES, [keys, holders, list(sent.values()), tags])
 
 
 def _stored(pairs: set[Pair]) -> set[Pair]:

@@ -21,13 +21,13 @@ _COLUMNS = {
 
 _CHAINS = """
     WITH RECURSIVE chain AS (
-        SELECT id, issuer_id, certificate, profile FROM accounts_key
+        SELECT id, issuer_id, certificate, profile, profile_tag FROM accounts_key
         WHERE team_id = %s AND certificate IS NOT NULL AND (id = ANY(%s) OR subject_id = ANY(%s))
         UNION
-        SELECT key.id, key.issuer_id, key.certificate, key.profile
+        SELECT key.id, key.issuer_id, key.certificate, key.profile, key.profile_tag
         FROM chain JOIN accounts_key key ON key.id = chain.issuer_id
     )
-    SELECT id, certificate, profile FROM chain
+    SELECT id, certificate, profile, profile_tag FROM chain
 """
 
 
@@ -46,7 +46,7 @@ def certificates(team_id: UUID, *, keys: Iterable[UUID] = (), subjects: Iterable
     rows = list(Key.objects.raw(_CHAINS, [team_id, list(keys), list(subjects)]))
     return Certificates(
         certificates=[bytes(row.certificate) for row in rows if row.certificate],
-        profiles=[bytes(row.profile) for row in rows if row.profile],
+        profiles=[profile for row in rows if (profile := row.vouched_profile)],
     )
 
 

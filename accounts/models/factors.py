@@ -13,6 +13,7 @@ from django_otp.models import Device, ThrottlingMixin, TimestampMixin
 from django_otp.oath import TOTP
 
 from accounts.models.users import User
+from argon_client.format.framing import frame
 from argon_client.format.typed_secrets import ALPHABET, as_meant
 from argon_core import root_secret
 
@@ -28,7 +29,7 @@ class EncryptedFactor(models.Model):
     @property
     def binding(self) -> bytes:
         user: User = self.user  # type: ignore[attr-defined]
-        return type(self).__name__.encode() + user.id.bytes
+        return frame(type(self).__name__, user.identity)
 
     @property
     def is_void(self) -> bool:
@@ -119,18 +120,23 @@ class Passkey(EncryptedFactor):
 
     @property
     def binding(self) -> bytes:
-        return super().binding + bytes(self.credential_id)
+        return super().binding + frame(bytes(self.credential_id))
+
+    @property
+    def _key_binding(self) -> bytes:
+        """An authenticator chooses its credential's id, so only the public key tells two apart."""
+        return self.binding + frame(self.read_secret() or b"")
 
     def read_locked_key(self) -> bytes | None:
         if not self.locked_key:
             return None
         try:
-            return root_secret.decrypt("locked-key", bytes(self.locked_key), context=self.binding)
+            return root_secret.decrypt("locked-key", bytes(self.locked_key), context=self._key_binding)
         except root_secret.Undecryptable:
             return None
 
     def write_locked_key(self, locked_key: bytes) -> None:
-        self.locked_key = root_secret.encrypt("locked-key", locked_key, context=self.binding)
+        self.locked_key = root_secret.encrypt("locked-key", locked_key, context=self._key_binding)
 
 
 class SpentChallenge(models.Model):

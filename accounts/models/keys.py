@@ -1,7 +1,10 @@
+from uuid import UUID
+
 from django.db import models
 from django.db.models import Q
 
 from argon_client.format.keys import Kind
+from argon_core.tags import Tagged, matches, tag_of
 
 
 class Key(models.Model):
@@ -24,6 +27,7 @@ class Key(models.Model):
     issuer = models.ForeignKey("self", models.DO_NOTHING, null=True, related_name="+", db_index=False)
     request = models.BinaryField(null=True)
     profile = models.BinaryField(null=True)
+    profile_tag = models.BinaryField(null=True)
 
     class Meta:
         constraints = (
@@ -41,9 +45,26 @@ class Key(models.Model):
     def __str__(self) -> str:
         return f"{self.kind} {self.subject_id}, generation {self.generation}"
 
+    @property
+    def vouched_profile(self) -> bytes | None:
+        """The profile, if the server checked and stored it. Its holder can sign any name and address."""
+        profile = bytes(self.profile or b"")
+        return profile if profile and matches(self.profile_tag, self._tag_for(profile)) else None
 
-class Envelope(models.Model):
-    """`key`, encrypted for `holder`."""
+    def vouch_for_profile(self, profile: bytes) -> None:
+        """The caller saves `profile` and `profile_tag`."""
+        self.profile, self.profile_tag = profile, self._tag_for(profile)
+
+    def _tag_for(self, profile: bytes) -> bytes:
+        return tag_of("profile", self.id, profile)
+
+
+def envelope_tag(key_id: UUID, holder_id: UUID, blob: bytes) -> bytes:
+    return tag_of("envelope", key_id, holder_id, blob)
+
+
+class Envelope(Tagged):
+    """`key`, encrypted for `holder`. Only an envelope for a principal has a tag."""
 
     pk = models.CompositePrimaryKey("key_id", "holder_id")
     key = models.ForeignKey(Key, models.DO_NOTHING, related_name="envelopes", db_index=False)
@@ -52,3 +73,6 @@ class Envelope(models.Model):
 
     def __str__(self) -> str:
         return f"{self.key_id} for {self.holder_id}"
+
+    def expected_tag(self) -> bytes:
+        return envelope_tag(self.key_id, self.holder_id, bytes(self.blob))

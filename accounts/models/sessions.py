@@ -5,10 +5,11 @@ from django.db import models
 from django.utils import timezone
 
 from accounts.models.users import User
+from argon_core.tags import Tagged, tag_of
 from argon_core.text import NAME_LENGTH
 
 
-class Session(models.Model):
+class Session(Tagged):
     id = models.UUIDField(primary_key=True, default=uuid4)
     user = models.ForeignKey(User, models.CASCADE, related_name="sessions")
     token_hash = models.BinaryField(unique=True)
@@ -29,12 +30,15 @@ class Session(models.Model):
     def __str__(self) -> str:
         return f"Session of {self.user_id}"
 
+    def expected_tag(self) -> bytes:
+        return tag_of("session", self.id, bytes(self.token_hash), self.user.identity, self.connector)
+
     @property
     def has_passkey(self) -> bool:
         return self.user.passkeys.exists()
 
 
-class Token(models.Model):
+class Token(Tagged):
     """A bearer token that acts as `user`, within its scope. Revoking deletes it."""
 
     class Scope(models.TextChoices):
@@ -57,6 +61,10 @@ class Token(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    def expected_tag(self) -> bytes:
+        locked_key = bytes(self.locked_key or b"")
+        return tag_of("token", self.id, bytes(self.token_hash), self.user.identity, self.scope, locked_key)
 
 
 class FailedAttempt(models.Model):

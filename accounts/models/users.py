@@ -5,10 +5,11 @@ from django.db.models import Q
 from django.db.models.functions import Lower
 from django.utils import timezone
 
+from argon_core.tags import Tagged, tag_of
 from argon_core.text import ADDRESS_LENGTH, NAME_LENGTH
 
 
-class User(AbstractBaseUser):
+class User(Tagged, AbstractBaseUser):
     """A person or a service account. The row outlives the account, as the author of versions."""
 
     password = None  # type: ignore[assignment]
@@ -30,6 +31,14 @@ class User(AbstractBaseUser):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def identity(self) -> bytes:
+        """What every row that authenticates this user is bound to. None of it ever changes."""
+        return self.team_id.bytes + self.id.bytes + bytes([self.is_service])
+
+    def expected_tag(self) -> bytes:
+        return tag_of("user", self.identity)
 
     def has_perm(self, perm: str, obj: object = None) -> bool:
         return any(backend.has_perm(self, perm) for backend in get_backends())

@@ -19,6 +19,8 @@ from vaults.emergency.clocks import restart_after_restore
 
 def restore_backup(path: Path, passphrase: bytes, manifest: Manifest) -> list[str]:
     """Fills an empty database, wholly or not at all. Returns what is wrong with the audit logs in it."""
+    # A backup is authentic, and one from before rows had tags must get them.
+    installation.binding_marker().unlink(missing_ok=True)
     with transaction.atomic():
         _create_schema(set(manifest.migrations))
         copy_in(connection.connection, _storing_checkpoints(read_records(path, passphrase)))
@@ -29,6 +31,7 @@ def restore_backup(path: Path, passphrase: bytes, manifest: Manifest) -> list[st
         expire_every_link()
         restart_after_restore()
         start_epoch(events.LOG_RESTORED)
+    installation.note_binding()
     return [f"Log {log_id}: {outcome.fault}" for log_id, outcome in outcomes.items() if outcome.fault]
 
 

@@ -64,4 +64,4 @@ def test_every_failed_or_blocked_attempt_is_more_than_information():
     denials = [
         action for action in ACTIONS.values() if action.verdict == "DENY" and action.status != "success"
     ]
-    assert {action.severity for action in denials} == {"warning"}
+    assert {action.severity for action in denials} == {"warning", "critical"}

@@ -72,7 +72,7 @@ def issue(actor: Actor, invite: Invite, sealed: SealedInvite, subjects: set[UUID
     )
     _check_statement(invite, subjects)
     with unless_taken(f"{invite.email} has already been invited.", field="email"):
-        invite.save(force_insert=True)
+        invite.vouch().save(force_insert=True)
     if sealed.send_mail and mail.works(actor.team_id):
         _mail(invite)
 

@@ -10,6 +10,7 @@ from accounts.actions import mail
 from accounts.actions.registration import open_account, reopen_account
 from accounts.actions.sessions import start_session
 from accounts.callers import Caller, acting_as
+from accounts.forgeries import report_forgery
 from accounts.keys import bundles, certificates, staleness
 from accounts.keys.bundles import Edge, NewKey
 from accounts.models import Key, User
@@ -20,6 +21,7 @@ from argon_core.constraints import unless_taken
 from argon_core.errors import Conflict, Forbidden, Invalid
 from audit.actor import Actor
 from audit.trail import Trail, audited, create_log, record_refusal
+from audit.used_ids import require_unused
 from teams import access, events, invite_codes
 from teams.access import Person
 from teams.actions import setup
@@ -48,6 +50,7 @@ def set_up_team(
     setup.check_token(origin=origin, token=token)
     with transaction.atomic():
         setup.spend_token(token)
+        require_unused(team.id, team_id=team.id)
         with unless_taken("That id is already in use."):
             Team.objects.create(id=team.id, name=team.name, admins_id=team.admins)
             Group.objects.create(id=team.admins, team_id=team.id, name=SYSTEM_GROUP_NAME, is_system=True)
@@ -73,9 +76,12 @@ def set_up_team(
 
 
 def look_up_invite(*, origin: Actor, code: str) -> Invite:
-    invite = _usable(code)
+    invite = _unused(code)
     if not invite:
         record_refusal(origin, events.LINK_REFUSED, resource_name="invite")
+        raise BadInvite
+    if not invite.is_vouched_for:
+        report_forgery(origin, "code for an invite", team_id=invite.team_id, target_id=invite.member_id)
         raise BadInvite
     return invite
 
@@ -84,13 +90,13 @@ def join(*, origin: Actor, code: str, account: NewAccount, vault: NewVault, bund
     team_id = look_up_invite(origin=origin, code=code).team_id
     actor = replace(origin, team_id=team_id, id=account.id, name=account.name)
     with audited(actor) as trail:
-        invite = _usable(code)
-        if not invite:
+        invite = _unused(code)
+        if not invite or not invite.is_vouched_for or invite.team_id != team_id:
             raise BadInvite
         if (account.id, account.email) != (invite.member_id, invite.email):
             raise Invalid(f"This invite is for {invite.email}.", field="email")
         free_address(account.email)
-        user = reopen_account(account) if invite.is_reset else open_account(team_id, account)
+        user = reopen_account(team_id, account) if invite.is_reset else open_account(team_id, account)
         bundles.store(
             actor,
             bundle,
@@ -172,7 +178,7 @@ def _admit(user: User, invite: Invite) -> None:
     Grant.objects.filter(invite=invite).update(invite=None, user=user)
 
 
-def _usable(code: str) -> Invite | None:
+def _unused(code: str) -> Invite | None:
     unused = Invite.objects.filter(accepted_at=None, locked__isnull=False, expires_at__gt=timezone.now())
     return unused.select_related("team", "created_by").filter(code_hash=invite_codes.hash_code(code)).first()
 

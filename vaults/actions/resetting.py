@@ -33,6 +33,8 @@ from vaults.signals import account_resetting
 
 def resettable(person: Person, user_id: UUID) -> Membership:
     membership = access.subordinate(person, user_id)
+    if not membership.user.is_vouched_for:
+        raise Conflict("That account was changed in the database. Tell whoever runs this server.")
     if membership.pending_invite and not membership.pending_invite.is_reset:
         raise Conflict(f"{membership.user.name} was never confirmed. Remove them, and invite them again.")
     return membership

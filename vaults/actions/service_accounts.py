@@ -17,6 +17,7 @@ from argon_core.errors import Conflict, Forbidden, NotFound
 from audit.actor import Actor
 from audit.catalogue import Action
 from audit.trail import Trail, audited
+from audit.used_ids import require_unused
 from teams import events
 from teams.access import Person, person_of
 from teams.models import Membership, Role
@@ -60,19 +61,20 @@ def create_service_account(
         if tokens_of_team(person.team_id).filter(name__iexact=name).exists():
             raise Conflict("There is already a service account with that name.", code="exists", field="name")
         bundles.store(actor, bundle, new=[NewKey(Kind.SERVICE, id, name)])
+        require_unused(id, team_id=actor.team_id)
+        user = User(id=id, team_id=actor.team_id, name=name, is_service=True, keyring=keyring)
         with unless_taken("That id or token is already in use."):
-            user = User.objects.create(
-                id=id, team_id=person.team_id, name=name, is_service=True, keyring=keyring
-            )
-            Membership.objects.create(user=user, team_id=person.team_id, role=Role.MEMBER)
-            user.tokens.create(
+            user.vouch().save(force_insert=True)
+            Membership.objects.create(user=user, team_id=actor.team_id, role=Role.MEMBER)
+            Token(
+                user=user,
                 name=name,
                 scope=Token.Scope.SERVICE,
                 token_hash=hash_bearer(bearer_of(secret.token)),
                 locked_key=secret.locked_key,
                 created_by_id=person.id,
                 expires_at=expires_at,
-            )
+            ).vouch().save(force_insert=True)
         trail.record(
             events.SERVICE_CREATED, target_id=id, resource_name=name, metadata={"expires": expires_at}
         )

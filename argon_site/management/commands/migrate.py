@@ -29,6 +29,7 @@ class Command(migrate.Command):
                 self._migrate(*args, **options)
             elif options["verbosity"]:
                 self.stdout.write("The database is up to date.")
+            installation.note_binding()
             if not installation.needs_migrating():
                 installation.claim_database()
                 installation.refuse_mismatch()

@@ -1,0 +1,31 @@
+"""Tells the Admins that someone presented a row that this server did not write."""
+
+import time
+from contextlib import suppress
+from dataclasses import replace
+from uuid import UUID
+
+from accounts import events
+from audit.actor import Actor
+from audit.models import Log
+from audit.timestamps import DAY
+from audit.trail import Unrecorded, audited
+from audit.verification import newest_link
+
+QUIET = DAY // 24
+
+
+def report_forgery(origin: Actor, what: str, *, team_id: UUID, target_id: UUID) -> None:
+    """`target_id` is whom the row would have let in. A log that cannot be written is no error here."""
+    actor = replace(origin, team_id=team_id) if Log.objects.filter(id=team_id).exists() else origin
+    with suppress(Unrecorded), audited(actor) as trail:
+        # The log itself holds back a flood. A count in some row would let the forger silence this.
+        last = newest_link(
+            actor.team_id,
+            action=events.FORGERY_REFUSED.name,
+            target_id=target_id,
+            resource_name=what,
+            timestamp__gt=time.time_ns() - QUIET,
+        )
+        if not (last and last.authentic):
+            trail.record(events.FORGERY_REFUSED, target_id=target_id, resource_name=what)
