@@ -49,8 +49,10 @@ class Caller:
         )
 
     def acting(self, origin: Actor) -> Actor:
+        if not self.session:
+            return acting_as(self.user, replace(origin, connector="api"))
         return acting_as(
-            self.user, replace(origin, connector=self.session.connector if self.session else "api")
+            self.user, replace(origin, connector=self.session.connector, proven_at=self.session.proven_at)
         )
 
 

@@ -24,6 +24,13 @@ class SignInNeeded(Refusal):
     code = "sign_in_needed"
 
 
+class ReauthenticationNeeded(Refusal):
+    """The person may do this, once they have given their master password or a passkey again."""
+
+    status = 403
+    code = "reauthentication_needed"
+
+
 class Denial(Refusal):
     """A refusal for want of rights. It is logged once the action has rolled back."""
 

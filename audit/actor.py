@@ -2,17 +2,20 @@
 
 import re
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from functools import lru_cache
 from ipaddress import IPv4Address, IPv6Address, ip_address, ip_network
 from uuid import UUID
 
 from django.conf import settings
 from django.http import HttpRequest
+from django.utils import timezone
 
-from argon_core.errors import SignInNeeded
+from argon_core.errors import ReauthenticationNeeded, SignInNeeded
 from audit.models import SERVER_LOG_ID
 from audit.text import storable
 
+RECENT = timedelta(minutes=5)
 LONGEST_USER_AGENT = 400
 CONTROL_CHARACTERS = re.compile("[\0-\x1f\x7f-\x9f]")
 ADDRESS_WITH_PORT = re.compile(r"\[(.+)\](?::\d+)?|([\d.]+):\d+")
@@ -29,6 +32,8 @@ class Actor:
     connector: str = "web"
     ip_address: str = ""
     user_agent: str = ""
+    # When their session last signed in or unlocked. None for a token or a job, with nobody there to ask.
+    proven_at: datetime | None = None
 
     @property
     def user_id(self) -> UUID:
@@ -40,6 +45,14 @@ class Actor:
     @property
     def network(self) -> str:
         return network_of(self.ip_address)
+
+    def require_recent_proof(self) -> None:
+        """For what an unlocked screen alone must not allow.
+
+        Call it after checking rights, so that nobody types a password only to be refused.
+        """
+        if self.proven_at and timezone.now() - self.proven_at > RECENT:
+            raise ReauthenticationNeeded("Enter your master password again to do this.")
 
 
 def anonymous(request: HttpRequest) -> Actor:
