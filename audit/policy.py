@@ -18,6 +18,7 @@ def set_retention(*, actor: Actor, days: int) -> None:
     """A longer period applies at once. A shorter one waits, so that the other Admins can object."""
     with audited(actor) as trail:
         require(actor, ADMINISTER)
+        actor.require_recent_proof()
         log = Log.objects.get(id=actor.team_id)
         if days == (log.shorter_retention_days or log.retention_days):
             return
@@ -44,6 +45,7 @@ def apply_due_retention(log_id: UUID) -> None:
 def set_legal_hold(*, actor: Actor, held: bool) -> None:
     with audited(actor) as trail:
         require(actor, ADMINISTER)
+        actor.require_recent_proof()
         if Log.objects.filter(id=actor.team_id).exclude(legal_hold=held).update(legal_hold=held):
             trail.record(events.LEGAL_HOLD_PLACED if held else events.LEGAL_HOLD_LIFTED)
 
@@ -53,6 +55,7 @@ def set_options(
 ) -> None:
     with audited(actor) as trail:
         require(actor, ADMINISTER)
+        actor.require_recent_proof()
         log = Log.objects.get(id=actor.team_id)
         for name, value, action in (
             ("records_addresses", records_addresses, events.ADDRESS_RECORDING_CHANGED),

@@ -109,6 +109,12 @@ def person_query(actor: Actor) -> Query:
     return _standing_of.query(actor.user_id)
 
 
+def require_proof_to_give(actor: Actor, role: int) -> None:
+    """Managers and above hold keys that lead to others, so an unlocked screen is not enough to make one."""
+    if role >= Role.MANAGER:
+        actor.require_recent_proof()
+
+
 def roster(team_id: UUID) -> list[Person]:
     return _people(_standing(User.objects.filter(membership__team=team_id).order_by("name", "id")))
 

@@ -30,6 +30,7 @@ def save_settings(*, actor: Actor, settings: Settings, password: str) -> None:
     """An empty `password` keeps the stored one."""
     with audited(actor) as trail:
         require(actor, ADMINISTER)
+        actor.require_recent_proof()
         old = MailServer.objects.filter(team_id=actor.team_id).first()
         new = MailServer(team_id=actor.team_id, **asdict(settings))
         same_server = old is not None and smtp.binding(old) == smtp.binding(new)
@@ -54,6 +55,7 @@ def save_settings(*, actor: Actor, settings: Settings, password: str) -> None:
 def turn_off(*, actor: Actor) -> None:
     with audited(actor) as trail:
         server = _server(actor)
+        actor.require_recent_proof()
         trail.record(events.MAIL_TURNED_OFF, resource_name=str(server))
         server.delete()
 
@@ -100,6 +102,7 @@ def discard(*, actor: Actor, message_id: UUID) -> None:
     with audited(actor) as trail:
         require(actor, ADMINISTER)
         message = _message(actor, message_id)
+        actor.require_recent_proof()
         metadata = {"subject": message.subject}
         trail.record(events.MAIL_DISCARDED, resource_name=message.recipient, metadata=metadata)
         message.delete()

@@ -44,6 +44,7 @@ def find_destination(actor: Actor, destination_id: UUID) -> Destination:
 def add_destination(*, actor: Actor, kind: str, name: str, config: Config, from_start: bool) -> Destination:
     with audited(actor) as trail:
         require(actor, ADMINISTER)
+        actor.require_recent_proof()
         if Destination.objects.filter(log_id=actor.team_id).count() >= MOST_DESTINATIONS:
             raise Invalid(f"A team can have {MOST_DESTINATIONS} destinations. Remove one first.")
         log = Log.objects.get(id=actor.team_id)
@@ -111,7 +112,9 @@ def send_test(*, actor: Actor, destination_id: UUID) -> str | None:
     """Answers with what went wrong, if anything. The request is made outside the team's lock."""
     # One at a time, so that a receiver that hangs cannot occupy the web server's threads.
     with advisory_lock(f"siem test {actor.team_id}", wait=False) as held:
-        with _changing(actor, destination_id) as (trail, destination):
+        with audited(actor) as trail:
+            require(actor, ADMINISTER)
+            destination = find_destination(actor, destination_id)
             if not held:
                 raise Conflict("Another test is still running. Try again in a few seconds.")
             _record(trail, events.TESTED, destination)
@@ -134,7 +137,9 @@ def retire_destinations(*, log_id: UUID) -> None:
 def _changing(actor: Actor, destination_id: UUID) -> Iterator[tuple[Trail, Destination]]:
     with audited(actor) as trail:
         require(actor, ADMINISTER)
-        yield trail, find_destination(actor, destination_id)
+        destination = find_destination(actor, destination_id)
+        actor.require_recent_proof()
+        yield trail, destination
 
 
 def _kept_credential(before: Config, config: Config) -> str:

@@ -21,6 +21,8 @@ def change_role(*, actor: Actor, user_id: UUID, role: Role, bundle: Bundle) -> N
         before = Role(membership.role)
         if role == before:
             return
+        if role > before:
+            access.require_proof_to_give(actor, role)
         _assign(trail, membership, role, bundle)
         trail.record(
             events.ADMIN_PROMOTED if role == Role.ADMIN else events.ROLE_CHANGED,
@@ -39,6 +41,7 @@ def transfer_ownership(*, actor: Actor, user_id: UUID, bundle: Bundle) -> None:
         heir = access.confirmed_member(person, user_id)
         if heir.user.is_service or user_id == person.id:
             raise Invalid("Choose another person in the team.", field="member")
+        actor.require_recent_proof()
         Membership.objects.filter(user=person.id).update(role=Role.ADMIN)
         _assign(trail, heir, Role.OWNER, bundle)
         trail.record(events.OWNERSHIP_TRANSFERRED, target_id=user_id, resource_name=heir.user.name)

@@ -39,6 +39,7 @@ def create_invite(*, actor: Actor, new: NewInvite) -> Invite:
         groups = [team_access.editable_group(person, id) for id in set(new.groups)]
         given = {grant.resource: grant for grant in new.grants}
         resources = [grants.managed(trail, reach, reach.resource(id)) for id in given]
+        team_access.require_proof_to_give(actor, new.role)
         subjects = {*given, *new.groups, *filter(None, [person.team.role_key(new.role)])}
         invite = Invite(email=new.email, role=new.role, member_id=new.member)
         issue(actor, invite, new, subjects)

@@ -146,6 +146,8 @@ def confirm_member(*, actor: Actor, user_id: UUID, confirmation: Confirmation) -
     with audited(actor) as trail:
         sweep(actor.team_id)
         invite = confirmable(access.person_of(actor), user_id)
+        if user_id != actor.id:
+            access.require_proof_to_give(actor, invite.membership.role)
         key = Key.objects.get(subject_id=user_id, current=True)
         request = certificates.certificate_of(key)
         certificates.attach(key, confirmation.certificate, name=request.name, address=request.address)

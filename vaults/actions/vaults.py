@@ -46,7 +46,10 @@ def rename_vault(*, actor: Actor, vault_id: UUID, name: str) -> None:
 
 def delete_vault(*, actor: Actor, vault_id: UUID) -> None:
     with audited(actor) as trail:
-        destroy_vaults(trail, [reach_of(actor).vault(vault_id, Rights.ADMIN)])
+        vault = reach_of(actor).vault(vault_id, Rights.ADMIN)
+        if not vault.personal:
+            actor.require_recent_proof()
+        destroy_vaults(trail, [vault])
 
 
 def change_owner(*, actor: Actor, vault_id: UUID, user_id: UUID, bundle: Bundle) -> None:

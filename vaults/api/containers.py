@@ -149,7 +149,7 @@ def change_owner(request: HttpRequest, vault_id: UUID, body: OwnerChange) -> Non
 
 @router.delete("/vaults/{uuid:vault_id}", response={204: None})
 def delete_vault(request: HttpRequest, vault_id: UUID) -> None:
-    """Deletes it for good, with everything in it."""
+    """Deletes it for good, with everything in it. A team vault asks for the master password again."""
     vaults.delete_vault(actor=actor_of(request), vault_id=vault_id)
 
 
