@@ -6,9 +6,10 @@ import pytest
 from accounts.factors import challenges
 from accounts.models import Passkey
 from argon_core.fields import to_base64
-from tests.accounts.authenticators import PRESENT, SoftPasskey, add_passkey, sign_in
+from tests.accounts.authenticators import add_passkey, sign_in
 from tests.audit.logs import read
 from tests.cast import refusal
+from tests.soft_authenticators import PRESENT, SoftPasskey
 
 LOCKED_KEY = to_base64(bytes(range(73)))
 FAULTS = [{"origin": "https://argon.example.org"}, {"site": "example.org"}, {"flags": PRESENT}]

@@ -14,8 +14,8 @@ PROGRAM = Path(sys.executable).with_name("argon")
 class Command:
     """`argon` with a configuration directory of its own. It must exit with `exits`."""
 
-    def __init__(self, directory):
-        self.directory = directory
+    def __init__(self, directory, *, program=PROGRAM):
+        self.directory, self.program = directory, program
         self.variables = {"ARGON_CONFIG_DIR": str(directory)}
 
     def __call__(self, *arguments, stdin="", exits=0, **variables):
@@ -28,13 +28,13 @@ class Command:
 
     def start(self, *arguments, **variables):
         """The installed program, in a process of its own."""
-        path = {"PATH": f"{PROGRAM.parent}{os.pathsep}{os.environ['PATH']}"}
+        path = {"PATH": f"{self.program.parent}{os.pathsep}{os.environ['PATH']}"}
         pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
         environment = clean_environment() | path | self.variables | variables
         return subprocess.Popen([str(each) for each in arguments], env=environment, encoding="utf-8", **pipes)
 
     def installed(self, *arguments, stdin="", exits=0, **variables):
-        process = self.start(PROGRAM, *arguments, **variables)
+        process = self.start(self.program, *arguments, **variables)
         output, messages = process.communicate(stdin, timeout=120)
         assert process.returncode == exits, messages
         return output
