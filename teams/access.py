@@ -67,6 +67,7 @@ def _standing(users: QuerySet[User]) -> QuerySet[User, Any]:
         "name",
         "team_id",
         "is_service",
+        "membership__team",
         "membership__role",
         "membership__pending_invite",
         "membership__team__admins_id",
@@ -80,18 +81,23 @@ def _standing_of(user_id: Parameter) -> QuerySet[User, Any]:
 
 
 def _people(rows: Iterable[Any]) -> list[Person]:
-    return [
-        Person(
-            id,
-            name,
-            team_id,
-            is_service,
-            assigned_role=role or NO_ROLE,
-            confirmed=bool(role) and not pending,
-            group_ids=(*groups, admins_id) if role and role >= Role.ADMIN else tuple(groups),
-        )
-        for id, name, team_id, is_service, role, pending, admins_id, groups in rows
-    ]
+    return [_person(row) for row in rows]
+
+
+def _person(row: Any) -> Person:
+    id, name, team_id, is_service, member_of, role, pending, admins_id, groups = row
+    # A user's team is bound under the root secret, and a membership's is not.
+    if member_of != team_id:
+        role = NO_ROLE
+    return Person(
+        id,
+        name,
+        team_id,
+        is_service,
+        assigned_role=role,
+        confirmed=bool(role) and not pending,
+        group_ids=(*groups, admins_id) if role >= Role.ADMIN else tuple(groups),
+    )
 
 
 def person_with(user_id: UUID) -> Person:
@@ -102,7 +108,10 @@ def person_with(user_id: UUID) -> Person:
 
 def person_of(actor: Actor) -> Person:
     """Read afresh. An action calls this under the team's lock, so the answer holds until it commits."""
-    return person_with(actor.user_id)
+    person = person_with(actor.user_id)
+    if person.team_id != actor.team_id:
+        raise SignInNeeded("Sign in to continue.")
+    return person
 
 
 def person_query(actor: Actor) -> Query:
@@ -121,9 +130,8 @@ def roster(team_id: UUID) -> list[Person]:
 
 def member(person: Person, user_id: UUID) -> Membership:
     person.require(Role.MEMBER)
-    found = (
-        Membership.objects.select_related("user", "team").filter(team=person.team_id, user=user_id).first()
-    )
+    of_team = Membership.objects.filter(team=person.team_id, user__team_id=person.team_id)
+    found = of_team.select_related("user", "team").filter(user=user_id).first()
     if not found:
         raise NotFound("There is no such member.", target_id=user_id)
     return found

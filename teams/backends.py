@@ -20,7 +20,7 @@ class RoleBackend(BaseBackend):
     def has_perm(self, user_obj: Any, perm: str, obj: Any = None) -> bool:
         membership = getattr(user_obj, "membership", None)
         lowest = LOWEST_ROLE.get(perm.removesuffix(ONCE_CONFIRMED))
-        if membership is None or lowest is None:
+        if membership is None or membership.team_id != user_obj.team_id or lowest is None:
             return False
         role: int = membership.role if perm.endswith(ONCE_CONFIRMED) else membership.acting_role
         return role >= lowest
