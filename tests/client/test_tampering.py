@@ -101,6 +101,24 @@ def test_re_keying_leaves_out_a_planted_holder_and_reports_it(cast, vault):
     }
 
 
+@pytest.mark.parametrize("is_group", [False, True], ids=["person", "group"])
+def test_a_former_holder_cannot_seal_their_way_into_the_next_key(cast, vault, is_group):
+    """The envelope is as good as any: they know the key, and their certificate still holds."""
+    former = cast.manager.groups.create("Contractors") if is_group else cast.member.target
+    if is_group:
+        cast.manager.groups.add(former, cast.member.target)
+    grant = cast.manager.grants.give(vault, former)
+    (sealed,) = cast.member.seal_for(former, [cast.member.key_of(vault)])
+    cast.manager.grants.revoke(grant, then_rekey=False)
+    Envelope.objects.create(key_id=sealed.place.key, holder_id=sealed.place.holder, blob=sealed.blob)
+
+    offered = cast.manager.api.post("/rekeying/plan", {})["envelopes"]
+    assert cast.manager.rekey().done == 1
+    assert holders_of_newest(vault) == {cast.manager.id, cast.manager.admins()}
+    assert sealed.place.holder not in [each["holder"] for each in offered]
+    assert [each["metadata"]["holder"] for each in read(cast.team, "key_holder_dropped")] == [former.name]
+
+
 def test_admins_are_never_left_out_of_a_vault(cast, vault):
     manager = cast.manager
     manager.grants.revoke(manager.grants.give(vault, cast.member.target), then_rekey=False)

@@ -79,6 +79,16 @@ def prepare(*, actor: Actor, entry_ids: Collection[UUID]) -> list[Step]:
     return plan(reach_of(actor), entry_ids)
 
 
+def evidence(steps: Collection[Step]) -> list[Envelope]:
+    """The envelopes of the outgoing keys, less any for a principal that this server did not store.
+
+    Someone who lost access still knows the key and can still sign, so a client cannot tell theirs apart.
+    """
+    stored = Envelope.objects.filter(key__in=[step.outgoing for step in steps])
+    stored = stored.select_related("key", "holder").defer("holder__certificate", "holder__request")
+    return [each for each in stored if each.holder.kind not in PRINCIPALS or each.is_vouched_for]
+
+
 def rekey(*, actor: Actor, bundle: Bundle, dropped: Collection[Dropped] = ()) -> None:
     with audited(actor) as trail:
         sweep(actor.team_id)
@@ -86,9 +96,12 @@ def rekey(*, actor: Actor, bundle: Bundle, dropped: Collection[Dropped] = ()) ->
         steps = [step for step in plan(reach_of(actor), subjects) if step.outgoing.subject_id in subjects]
         edges = {Edge(step.outgoing.subject_id, holder) for step in steps for holder in step.holders}
         left_out = {Edge(each.subject, each.holder) for each in dropped} & edges
+        # A client may have met a planted envelope elsewhere, such as among the keys of its groups.
+        planted = _planted(actor, steps) - left_out
+        left_out |= planted
         bundles.store(
             actor,
-            bundle,
+            _without(bundle, planted),
             new=[
                 NewKey(Kind(step.outgoing.kind), step.outgoing.subject_id, step.name, succeeds=step.outgoing)
                 for step in steps
@@ -133,18 +146,41 @@ def _can_rekey(reach: Reach, key: Key, resource: Resource | None) -> bool:
     return Rights.WRITE in reach.rights(resource) or reach.may_manage(resource)
 
 
+def _can_leave_out(actor: Actor, step: Step, holder_id: UUID) -> bool:
+    kind, holder_kind = Kind(step.outgoing.kind), step.holders[holder_id]
+    is_owner = kind is Kind.PERSONAL and holder_id == actor.id
+    return not is_owner and holder_kind in PRINCIPALS and ALWAYS_HELD_BY.get(kind) is not holder_kind
+
+
+def _planted(actor: Actor, steps: Collection[Step]) -> set[Edge]:
+    held = {(each.key_id, each.holder.subject_id) for each in evidence(steps)}
+    return {
+        Edge(step.outgoing.subject_id, holder)
+        for step in steps
+        for holder in step.holders
+        if (step.outgoing.id, holder) not in held and _can_leave_out(actor, step, holder)
+    }
+
+
+def _without(bundle: Bundle, edges: set[Edge]) -> Bundle:
+    holders = Key.objects.filter(subject_id__in=[edge.holder for edge in edges])
+    subjects = {key.id: key.subject_id for key in holders} | {key.id: key.subject for key in bundle.keys}
+    kept = [
+        each for each in bundle.envelopes if (subjects.get(each.key), subjects.get(each.holder)) not in edges
+    ]
+    return bundle.model_copy(update={"envelopes": kept})
+
+
 def _drop(trail: Trail, step: Step, holder_id: UUID) -> None:
     """One false envelope must not hold up a re-keying. Whoever should have the key can be given it again."""
-    kind, holder_kind = Kind(step.outgoing.kind), step.holders[holder_id]
-    is_owner = kind is Kind.PERSONAL and holder_id == trail.actor.id
-    if is_owner or holder_kind not in PRINCIPALS or ALWAYS_HELD_BY.get(kind) is holder_kind:
+    if not _can_leave_out(trail.actor, step, holder_id):
         raise Invalid("That holder cannot be left out.", field="dropped")
     holder = Key.objects.filter(subject_id=holder_id, certificate__isnull=False).order_by("generation").last()
     metadata = {"holder": "an unknown key", "holder_id": str(holder_id)}
     if holder:
         with suppress(FormatError):
             metadata["holder"] = certificate_of(holder).name
-    if kind is Kind.PERSONAL and step.resource:
+    if step.outgoing.kind == Kind.PERSONAL and step.resource:
         uncover(trail, step.resource.vault, contact=holder_id)
     if step.resource:
         record(trail, events.HOLDER_DROPPED, step.resource, metadata)

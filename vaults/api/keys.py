@@ -7,8 +7,7 @@ from pydantic import Field
 
 from accounts.api.auth import PERSON_OR_SERVICE
 from accounts.keys import handout
-from accounts.models import Envelope
-from accounts.schemas import Bundle, KeyMaterial
+from accounts.schemas import Bundle, EnvelopeOut, KeyMaterial
 from argon_client.format.keys import Kind
 from argon_core.fields import KeyId, Schema
 from audit.actor import actor_of
@@ -79,7 +78,17 @@ def plan(request: HttpRequest, body: PlanRequest) -> Plan:
     """The stale keys that the caller can replace, in the order in which to do it."""
     actor = actor_of(request)
     steps = rekeying.prepare(actor=actor, entry_ids=body.entries)
-    envelopes = handout.describe(Envelope.objects.filter(key__in=[step.outgoing for step in steps]))
+    envelopes = [
+        EnvelopeOut(
+            key=each.key_id,
+            holder=each.holder_id,
+            blob=bytes(each.blob),
+            kind=Kind(each.key.kind),
+            subject=each.key.subject_id,
+            generation=each.key.generation,
+        )
+        for each in rekeying.evidence(steps)
+    ]
     material = handout.material(
         actor.team_id, envelopes, subjects={id for step in steps for id in step.holders}
     )
