@@ -79,6 +79,15 @@ def reachable_by(person: Person) -> list[Access]:
     return [access for resource in resources for access in audience.of(resource)]
 
 
+def may_know_effect(reach: Reach, items: Sequence[Folder | Entry], to: Vault | Folder) -> bool:
+    """Who gains and who loses tells who has access at both ends, so the person must be able to see both."""
+    ends: list[Resource] = [*items, to]
+    return all(
+        reach.sees_audience(end) or (end.vault.personal and end.vault.owner_id == reach.person.id)
+        for end in ends
+    )
+
+
 def effect_of_move(items: Sequence[Folder | Entry], to: Vault | Folder) -> tuple[list[Person], list[Person]]:
     """Who gains access to at least one of the items, and who loses it."""
     audience = Audience.around(to.vault.team_id, [*items, to])

@@ -1,7 +1,8 @@
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from datetime import datetime
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import or_
 from typing import TypeVar
 from uuid import UUID
 
@@ -19,6 +20,8 @@ from vaults.emergency.clocks import opened_for
 from vaults.models import Entry, EntryCount, Folder, Grant, Resource, Rights, Vault
 
 R = TypeVar("R", bound=Resource)
+# A grant's rights, and when it expires.
+Term = tuple[int, datetime | None]
 
 _LACKING = {
     Rights.WRITE: "You can view this, but not change it.",
@@ -46,16 +49,24 @@ class Reach:
         self.person = person
 
     @cached_property
-    def granted(self) -> dict[UUID, int]:
-        """The rights given on each resource itself, to the person or to their groups."""
-        granted: dict[UUID, int] = defaultdict(int)
+    def _terms(self) -> dict[UUID, list[Term]]:
+        """The live grants on each resource itself, to the person or to their groups."""
+        terms: dict[UUID, list[Term]] = defaultdict(list)
         if self.person.confirmed:
             principal_ids = _last_principals[self.person.id] = list(self.person.principal_ids)
             found, now = _grants_to(principal_ids), timezone.now()
             for resource_id, rights, expires_at in found:
                 if expires_at is None or expires_at > now:
-                    granted[resource_id] |= rights
-        return dict(granted)
+                    terms[resource_id].append((rights, expires_at))
+        return dict(terms)
+
+    @cached_property
+    def granted(self) -> dict[UUID, int]:
+        """The rights that those grants add up to."""
+        return {id: reduce(or_, (rights for rights, _ in terms)) for id, terms in self._terms.items()}
+
+    def terms_on(self, resource_ids: Iterable[UUID]) -> list[Term]:
+        return [term for id in resource_ids for term in self._terms.get(id, ())]
 
     @cached_property
     def entrusted_ids(self) -> frozenset[UUID]:

@@ -15,9 +15,11 @@ from audit.actor import Actor
 from audit.trail import audited
 from vaults import events
 from vaults.access import Reach, reach_of
+from vaults.access.audience import described
+from vaults.access.moving import refuse_raising_rights
 from vaults.actions.ending_invites import void_unbacked_invites
 from vaults.actions.expiry import sweep
-from vaults.actions.grants import end_grants
+from vaults.actions.grants import end_grants, managed
 from vaults.models import Entry, Folder, Grant, Rights, Vault
 from vaults.models.containers import DEEPEST_FOLDER
 from vaults.recording import name_of, record
@@ -70,6 +72,7 @@ def movable_folder(reach: Reach, folder_id: UUID, parent_id: UUID | None) -> tup
         raise Invalid("A folder moves only within its vault. Move its entries instead.", field="parent")
     if folder.id in target.lineage:
         raise Invalid("A folder cannot be moved into itself.", field="parent")
+    refuse_raising_rights(reach, folder, target)
     return folder, target
 
 
@@ -110,6 +113,9 @@ def delete_folder(*, actor: Actor, folder_id: UUID) -> None:
             raise reach.forbid(
                 "This folder is shared, so only someone who can manage it may delete it.", folder
             )
+        # As when revoking them: an Admin who ends a grant that limits them gains rights.
+        for shared in dict.fromkeys(grant.resource for grant in described(grants)):
+            managed(trail, reach, shared)
         end_grants(trail, grants, events.GRANT_REVOKED)
         moved = Entry.objects.filter(folder__in=ids).update(folder=None, changed_at=Now())
         Folder.objects.filter(id__in=ids).update(deleted_at=timezone.now())

@@ -13,6 +13,7 @@ from audit.actor import Actor
 from audit.trail import Trail, audited
 from vaults import events
 from vaults.access import Reach, reach_of
+from vaults.access.moving import refuse_raising_rights
 from vaults.actions.ending_invites import void_unbacked_invites
 from vaults.actions.grants import end_grants
 from vaults.models import Entry, Favorite, Folder, Grant, Rights, Vault
@@ -31,6 +32,7 @@ def movable_entries(
             raise reach.forbid("You can edit this entry, but not take it out of its place.", entry)
         if entry.vault_id != vault_id and Rights.ADMIN not in reach.rights(entry):
             raise reach.forbid("Moving an entry out of a team vault needs the right to manage it.", entry)
+        refuse_raising_rights(reach, entry, target)
     return entries, target
 
 

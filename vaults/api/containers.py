@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from typing import Annotated
 from uuid import UUID
 
@@ -10,12 +11,11 @@ from accounts.api.auth import PERSON_OR_SERVICE
 from accounts.schemas import Bundle
 from argon_core.fields import Schema
 from audit.actor import actor_of
-from teams.access import Person
 from teams.api.team import Named
 from vaults.access import Reach, reach_of
-from vaults.access.audience import effect_of_move
+from vaults.access.audience import effect_of_move, may_know_effect
 from vaults.actions import folders, vaults
-from vaults.models import Folder, Vault
+from vaults.models import Entry, Folder, Vault
 from vaults.schemas import BATCH, NewFolder, NewVault
 
 router = Router(tags=["Vaults and folders"])
@@ -81,9 +81,16 @@ class Someone(Schema):
 class MoveEffect(Schema):
     gain: list[Someone]
     lose: list[Someone]
+    hidden: Annotated[
+        bool,
+        Field(description="The caller may not see who has access at one end. Both lists are then empty."),
+    ] = False
 
     @classmethod
-    def of(cls, gain: list[Person], lose: list[Person]) -> "MoveEffect":
+    def of(cls, reach: Reach, items: Sequence[Folder | Entry], to: Vault | Folder) -> "MoveEffect":
+        if not may_know_effect(reach, items, to):
+            return cls(gain=[], lose=[], hidden=True)
+        gain, lose = effect_of_move(items, to)
         return cls(
             gain=[Someone(id=person.id, name=person.name) for person in gain],
             lose=[Someone(id=person.id, name=person.name) for person in lose],
@@ -168,8 +175,9 @@ def rename_folder(request: HttpRequest, folder_id: UUID, body: Named) -> None:
 
 @router.post("/folders/{uuid:folder_id}/move/preview", response=MoveEffect)
 def preview_folder_move(request: HttpRequest, folder_id: UUID, body: NewParent) -> MoveEffect:
-    folder, target = folders.movable_folder(reach_of(actor_of(request)), folder_id, body.parent)
-    return MoveEffect.of(*effect_of_move([folder], target))
+    reach = reach_of(actor_of(request))
+    folder, target = folders.movable_folder(reach, folder_id, body.parent)
+    return MoveEffect.of(reach, [folder], target)
 
 
 @router.post("/folders/{uuid:folder_id}/move", response={204: None})

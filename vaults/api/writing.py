@@ -11,7 +11,6 @@ from accounts.schemas import Bundle
 from argon_core.fields import Counter, Schema
 from audit.actor import actor_of
 from vaults.access import reach_of
-from vaults.access.audience import effect_of_move
 from vaults.actions import organising, trash, writing
 from vaults.api.containers import MoveEffect
 from vaults.api.reading import Selection, router
@@ -84,9 +83,7 @@ def save_entry(request: HttpRequest, entry_id: UUID, body: Saving) -> None:
 @router.post("/entries/move/preview", auth=PERSON, response=MoveEffect)
 def preview_move(request: HttpRequest, body: Destination) -> MoveEffect:
     reach = reach_of(actor_of(request))
-    return MoveEffect.of(
-        *effect_of_move(*organising.movable_entries(reach, body.entries, body.vault, body.folder))
-    )
+    return MoveEffect.of(reach, *organising.movable_entries(reach, body.entries, body.vault, body.folder))
 
 
 @router.post("/entries/move", response={204: None})

@@ -13,6 +13,8 @@ interface Someone {
 interface MoveEffect {
   readonly gain: readonly Someone[];
   readonly lose: readonly Someone[];
+  /** The person may not see who has access at one end, so the lists say nothing. */
+  readonly hidden: boolean;
 }
 
 async function postInBatches<Reply = void>(
@@ -49,10 +51,12 @@ export async function previewMove(moved: Moved, { vault, folder = null }: Place)
     vault,
     folder,
   });
-  const everyone = (side: keyof MoveEffect): Someone[] => [
+  // The names from some batches would pass for the whole effect.
+  if (effects.some(({ hidden }) => hidden)) return { gain: [], lose: [], hidden: true };
+  const everyone = (side: "gain" | "lose"): Someone[] => [
     ...new Map(effects.flatMap((effect) => effect[side]).map((person) => [person.id, person])).values(),
   ];
-  return { gain: everyone("gain"), lose: everyone("lose") };
+  return { gain: everyone("gain"), lose: everyone("lose"), hidden: false };
 }
 
 /** For the audit log. The copy has happened either way, so a failure is not the person's concern. */

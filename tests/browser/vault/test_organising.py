@@ -19,7 +19,7 @@ from tests.browser.vault.steps import (
     stored,
     submit_name,
 )
-from tests.fixtures.browser import assert_accessible
+from tests.fixtures.browser import assert_accessible, screenshot
 from vaults.models import Entry, Version
 
 
@@ -221,3 +221,29 @@ def test_on_a_phone_a_guest_sees_only_what_is_shared_one_pane_at_a_time(cast, op
     edit(page, {"Title": "Edited"})
     save(page, "Edited")
     assert stored(cast.owner, "Edited").author == "Mia Member"
+
+
+def test_a_guest_is_warned_without_names_and_cannot_move_to_gain_rights(cast, ops, page, refused):
+    owner, member = cast.owner, cast.member
+    staging, live, own = (owner.vaults.create_folder(ops, name) for name in ("Staging", "Live", "Own"))
+    entry = owner.entries.create(staging, "Router")
+    for folder, rights in ((staging, Rights.EDIT), (live, Rights.EDIT), (own, Rights.MANAGE)):
+        owner.grants.give(folder, member.target, rights)
+    owner.grants.give(live, cast.auditor.target)
+    member.open_in(page, f"/entries/{entry.id}")
+    expect_open(page, "Router")
+    choose_action(page, "Move…")
+
+    with refused(page, 403):
+        move_to(page, "Own")
+    expect(dialog(page)).to_contain_text("That needs Can manage where it is now.")
+    screenshot(page, "move-refused")
+    move_to(page, "Live")
+    expect(dialog(page)).to_contain_text("This may change who has access.")
+    for absent in ("Nobody gains", cast.auditor.name, "Can manage"):
+        expect(dialog(page)).not_to_contain_text(absent)
+    assert_accessible(page)
+    screenshot(page, "move-hidden")
+    button(dialog(page), "Move").click()
+    expect(page.locator(".crumbs")).to_have_text("Live")
+    assert stored(cast.auditor, "Router").container == live

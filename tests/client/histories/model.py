@@ -42,7 +42,11 @@ class Grant:
     node: Node
     target: object
     rights: int
-    expiring: bool
+    expires_at: object = None
+
+    @property
+    def expiring(self):
+        return self.expires_at is not None
 
 
 class Model:
@@ -79,6 +83,21 @@ class Model:
 
     def manages(self, id, node):
         return self.can(id, ADMIN, node) or self.is_steward(id, node)
+
+    def gains_by_moving(self, id, node, to):
+        """Tries the move, now and as each grant expires. Only what they do not manage counts."""
+        unmanaged = [each for each in self.nodes if node in each.lineage and not self.can(id, ADMIN, each)]
+        grants, parent = self.grants, node.parent
+        expiring = sorted((grant for grant in grants if grant.expiring), key=lambda grant: grant.expires_at)
+        gained = False
+        for expired in range(len(expiring) + 1):
+            self.grants = [grant for grant in grants if grant not in expiring[:expired]]
+            before = {each: self.rights(id, each) for each in unmanaged}
+            node.parent = to
+            gained |= any(self.rights(id, each) & ~before[each] for each in unmanaged)
+            node.parent = parent
+        self.grants = grants
+        return gained
 
     def may_hold_key(self, id, node):
         """Managers hold every group's key, which is a stated limit."""

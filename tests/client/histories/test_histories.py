@@ -1,6 +1,7 @@
 """Random histories of real changes. `--histories 200` runs more, and `--hypothesis-seed` others."""
 
 import sys
+from contextlib import nullcontext
 from dataclasses import dataclass
 from datetime import timedelta
 
@@ -15,7 +16,7 @@ from argon_client.flows import joining
 from argon_client.flows.rekeying import rekey
 from argon_client.resources import Offer, Role
 from teams.models import Invite
-from tests.cast import join
+from tests.cast import join, refusal
 from tests.client.histories import checks
 from tests.client.histories.model import ADMIN, WRITE, Grant
 from tests.client.histories.world import World
@@ -137,7 +138,7 @@ class Histories(World):
         invite = actor.invites.create(
             f"new{next(self.numbers)}@example.com", role, groups=groups, grants=offers
         )
-        self.model.grants += [Grant(None, node, invite.member, rights, False) for _ in offers]
+        self.model.grants += [Grant(None, node, invite.member, rights) for _ in offers]
         for group in groups:
             self.model.groups[group].add(invite.member)
         self.invites.append(Pending(invite, actor, role))
@@ -198,12 +199,14 @@ class Histories(World):
         )
         if not actor:
             return
-        if node.latest:
-            actor.entries.move([node.id], to.handle, then_rekey=self.coin())
-        else:
-            actor.vaults.move_folder(node.handle, to.handle, then_rekey=self.coin())
-        node.parent = to
-        self.did(actor, f"moves {node} to {to}")
+        gains = model.gains_by_moving(actor.id, node, to)
+        with refusal(403) if gains else nullcontext():
+            if node.latest:
+                actor.entries.move([node.id], to.handle, then_rekey=self.coin())
+            else:
+                actor.vaults.move_folder(node.handle, to.handle, then_rekey=self.coin())
+            node.parent = to
+        self.did(actor, f"{'may not move' if gains else 'moves'} {node} to {to}")
 
     @rule()
     def delete_a_folder(self):

@@ -105,5 +105,5 @@ class World(RuleBasedStateMachine):
         id = actor.grants.give(node.handle, target, rights, expires_at=expires_at)
         slot = (node, target.id, bool(expires_at))
         kept = [old for old in self.model.grants if (old.node, old.target, old.expiring) != slot]
-        self.model.grants = [*kept, Grant(id, node, target.id, rights, bool(expires_at))]
+        self.model.grants = [*kept, Grant(id, node, target.id, rights, expires_at)]
         self.did(actor, f"grants {rights} on {node} to {target.name} until {expires_at}")

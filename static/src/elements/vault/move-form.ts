@@ -12,6 +12,8 @@ import { showChange } from "./entry-actions.ts";
 import { chosenPlace, type KnownPlace, knownPlaces, offerPlaces, parentOf, placesUnder } from "./sidebar.ts";
 
 const MOST_NAMES = 12;
+const UNKNOWN_EFFECT =
+  "This may change who has access. You are not allowed to see who would gain or lose it.";
 
 function named(people: readonly { name: string }[]): (Node | string)[] {
   const names = people.slice(0, MOST_NAMES).flatMap(({ name }) => [", ", element("bdi", {}, name)]);
@@ -104,16 +106,17 @@ export class MoveForm extends AsyncForm {
     this.#previewed = undefined;
     this.clearErrors();
     shown.replaceChildren();
-    const { gain, lose } = await previewMove(moved, place);
+    const { gain, lose, hidden } = await previewMove(moved, place);
     if (moved !== this.#moved || place.id !== this.#select.value) return true;
     shown.replaceChildren();
+    if (hidden) shown.append(notice("warning", "users", UNKNOWN_EFFECT));
     if (gain.length)
       shown.append(notice("warning", "user-plus", element("b", {}, "Will gain access: "), ...named(gain)));
     if (lose.length)
       shown.append(notice("warning", "lock", element("b", {}, "Will lose access: "), ...named(lose)));
     const changesAccess = shown.hasChildNodes();
     if (!changesAccess) shown.append(notice("", "users", "Nobody gains or loses access."));
-    if (gain.length || [...this.#fromVaults].some((vault) => vault !== place.vault)) {
+    if (hidden || gain.length || [...this.#fromVaults].some((vault) => vault !== place.vault)) {
       shown.append(
         notice("", "clock", "History moves too: whoever has access there can read every earlier version."),
       );
