@@ -13,7 +13,7 @@ from argon_site import installation
 from argon_site.models import Installation
 from argon_site.runtime.errors import CannotRun
 from argon_site.runtime.roles import APP, OWNER
-from audit import events
+from audit import events, marks
 from audit.epochs import start_epoch
 from audit.models import Log
 from teams.invite_codes import code_for, hash_code
@@ -63,8 +63,8 @@ def _take_on_trust() -> None:
     for key in Key.objects.filter(profile_tag__isnull=False):
         key.vouch_for_profile(bytes(key.profile or b""))
         key.save(update_fields=["profile_tag"])
-    for log in Log.objects.filter(watch_tag__isnull=False):
-        Log.objects.filter(id=log.id).update(**log.watch_marks(min(log.watched_seq, log.seq), None))
+    for log in Log.objects.filter(watched_tag__isnull=False):
+        Log.objects.filter(id=log.id).update(**marks.watched(log.id, min(log.watched_seq, log.seq)))
 
 
 def _tag_again(rows: QuerySet[Tagged]) -> None:

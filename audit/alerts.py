@@ -8,10 +8,9 @@ from uuid import UUID
 from django.conf import settings
 from django.db.models import Count, Max, Q, QuerySet
 from django.urls import reverse
-from django.utils import timezone
 
 from argon_client.audit.record import Record
-from audit import events, risk, sentences
+from audit import events, marks, risk, sentences
 from audit.actor import job
 from audit.catalogue import Severity
 from audit.models import Event, Log
@@ -19,12 +18,15 @@ from audit.reading import cursor_before, events_of, records, scope
 from audit.signals import alert
 from audit.timestamps import DAY
 from audit.trail import audited
+from audit.verification import newest_link
 
 ALARMING = Q(severity=Severity.CRITICAL) | Q(risk_score__gte=risk.HIGH)
 BETWEEN_MAILS = timedelta(minutes=15)
 LINES_IN_A_MAIL = 25
 RISK_QUIET = DAY // 4
 RETENTION_QUIET = 7 * DAY
+# How far back to read again when the mark of how far was read is not this server's.
+READ_AGAIN = 7 * DAY
 
 
 @dataclass(frozen=True)
@@ -42,19 +44,28 @@ def recent(log_id: UUID, *, days: int, limit: int) -> list[Alert]:
 
 def notify(log_id: UUID) -> None:
     """Events that are held back stay pending, and go with the next mail."""
-    log = Log.objects.get(id=log_id)
-    if log.seq == log.watched_seq or (log.alerted_at and timezone.now() - log.alerted_at < BETWEEN_MAILS):
-        return
+    log = Log.objects.only("seq", "watched_seq", "watched_tag").get(id=log_id)
     unchanged = Log.objects.filter(id=log_id, watched_seq=log.watched_seq)
+    if not marks.was_watched(log):
+        log.watched_seq = min(log.watched_seq, cursor_before(log_id, time.time_ns() - READ_AGAIN).seq)
+    if log.seq == log.watched_seq or marks.was_alerted(log_id, within=BETWEEN_MAILS):
+        return
     pending = _alarming(log_id).filter(seq__gt=log.watched_seq, seq__lte=log.seq)
     # A failed verification sends its own mail, which must not depend on the log.
     found = _grouped(log_id, pending.exclude(action=events.VERIFICATION_FAILED.name))
     if not found:
-        unchanged.update(watched_seq=log.seq)
+        unchanged.update(**_read_through(log))
     elif any(_is_news(log, item.latest) for item in found):
         with audited(job(log_id)):
-            if unchanged.update(watched_seq=log.seq, alerted_at=timezone.now()):
+            if unchanged.update(**_read_through(log)):
+                marks.mark_alerted(log_id)
                 alert.send(None, team_id=log_id, subject=_subject(found), body=_body(found))
+
+
+def _read_through(log: Log) -> dict[str, object]:
+    """Goes by a signed event. A raised `seq` would get a mark that skips events yet to come."""
+    newest = newest_link(log.id, seq__lte=log.seq)
+    return marks.watched(log.id, newest.seq if newest and newest.authentic else log.watched_seq)
 
 
 def _alarming(log_id: UUID) -> QuerySet[Event]:

@@ -5,7 +5,6 @@ from datetime import timedelta
 from typing import Any
 
 from celery.signals import task_postrun
-from django.db.models import Max
 from django.utils import timezone
 from django.utils.text import capfirst
 
@@ -28,8 +27,8 @@ def scheduled() -> list[Job]:
 
 
 def worker_is_running() -> bool:
-    latest = JobRun.objects.aggregate(latest=Max("finished_at"))["latest"]
-    return latest is not None and timezone.now() - latest < SILENCE
+    now = timezone.now()
+    return JobRun.objects.filter(finished_at__range=(now - SILENCE, now + SILENCE)).exists()
 
 
 def _labels() -> dict[str, str]:

@@ -1,4 +1,3 @@
-from datetime import datetime
 from uuid import UUID
 
 from django.contrib.postgres.fields import ArrayField
@@ -7,7 +6,7 @@ from django.db import models
 from django.db.models import Q
 
 from argon_client.audit.record import FIRST_PREV_HASH
-from argon_core.tags import Tagged, matches, tag_of
+from argon_core.tags import Tagged, tag_of
 from audit.catalogue import Category, Severity
 
 SERVER_LOG_ID = UUID(int=0)
@@ -43,8 +42,9 @@ class Log(Tagged):
     fault_reported_at = models.DateTimeField(null=True)
     fault_tag = models.BinaryField(null=True)
     watched_seq = models.BigIntegerField(default=0, help_text="How far the alerting job has read.")
+    watched_tag = models.BinaryField(null=True)
     alerted_at = models.DateTimeField(null=True)
-    watch_tag = models.BinaryField(null=True)
+    alerted_tag = models.BinaryField(null=True)
 
     class Meta:
         constraints = (
@@ -64,27 +64,6 @@ class Log(Tagged):
     def team_log_id(self) -> UUID:
         """The log whose Admins answer for this one. An untagged `team_id` could send an alarm elsewhere."""
         return self.team_id if self.team_id and self.is_vouched_for else self.id
-
-    def fault_marks(self, fault: str, reported_at: datetime | None) -> dict[str, object]:
-        """The columns that say that the alarm was raised."""
-        tag = self._mark_tag("fault", fault, reported_at)
-        return {"fault": fault, "fault_reported_at": reported_at, "fault_tag": tag}
-
-    @property
-    def has_true_fault_marks(self) -> bool:
-        return matches(self.fault_tag, self._mark_tag("fault", self.fault, self.fault_reported_at))
-
-    def watch_marks(self, seq: int, alerted_at: datetime | None) -> dict[str, object]:
-        """The columns that say how far the Admins were told of events, and when."""
-        tag = self._mark_tag("watch", seq, alerted_at)
-        return {"watched_seq": seq, "alerted_at": alerted_at, "watch_tag": tag}
-
-    @property
-    def has_true_watch_marks(self) -> bool:
-        return matches(self.watch_tag, self._mark_tag("watch", self.watched_seq, self.alerted_at))
-
-    def _mark_tag(self, purpose: str, value: str | int, moment: datetime | None) -> bytes:
-        return tag_of(purpose, self.id, value, int(moment.timestamp()) if moment else "")
 
 
 def _index(field: str, condition: Q | None = None, *, include: tuple[str, ...] = ()) -> models.Index:

@@ -24,8 +24,8 @@ SCHEDULE = {
 @shared_task
 def send_alerts() -> None:
     _each(Tally.objects.values_list("log_id", flat=True).distinct(), _close_tallies)
-    teams = Log.objects.filter(team_id=None).exclude(id=SERVER_LOG_ID)
-    _each(teams.values_list("id", flat=True), alerts.notify)
+    logs = Log.objects.exclude(id=SERVER_LOG_ID).only("team_id", "tag")
+    _each([log.id for log in logs if log.team_log_id == log.id], alerts.notify)
 
 
 @shared_task

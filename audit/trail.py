@@ -8,6 +8,7 @@ from datetime import timedelta
 from uuid import UUID
 
 from django.db import DatabaseError, transaction
+from django.db.models import Q
 from django.utils import timezone
 
 from argon_client.audit.record import Record, digest
@@ -156,7 +157,10 @@ def record_refusal(
 
 def close_tallies(trail: Trail) -> None:
     """Writes one event for each finished minute in which refusals were only counted."""
-    finished = Tally.objects.filter(log_id=trail.actor.team_id, since__lte=timezone.now() - TALLY_PERIOD)
+    now = timezone.now()
+    # One that is dated in the future would otherwise never finish.
+    running = Q(since__gt=now - TALLY_PERIOD, since__lt=now + TALLY_PERIOD)
+    finished = Tally.objects.filter(~running, log_id=trail.actor.team_id)
     for tally in list(finished):
         if tally.count > REFUSALS_IN_FULL:
             address = tally.network.partition("/")[0]

@@ -15,7 +15,7 @@ from argon_client.audit.record import RECORD, Record, Signer, canonical, digest
 from argon_client.audit.verify import Chain, Checkpoint, Fault, Link
 from argon_core.database.locks import advisory_lock
 from argon_core.errors import Conflict
-from audit import checkpoints, events, keys
+from audit import checkpoints, events, keys, marks
 from audit.actor import job
 from audit.models import Log
 from audit.reading import BATCH, events_of, records, scope
@@ -54,7 +54,7 @@ def newest_link(log_id: UUID, **conditions: object) -> Link | None:
 
 def verified_checkpoint(log_id: UUID) -> Record | None:
     """A checkpoint at the last verified event. Unlike the stored one, any node can give it."""
-    log = Log.objects.filter(id=log_id).first()
+    log = Log.objects.filter(id=log_id).only("verified_seq").first()
     link = log and newest_link(log_id, seq=log.verified_seq)
     return checkpoints.sign(link) if link and link.authentic else None
 
@@ -77,12 +77,12 @@ def check(log_id: UUID, *, only_new: bool = False, progress: Progress | None = N
         stored = checkpoints.stored(log_id)
     except checkpoints.Damaged as damage:
         return Outcome(fault=str(damage))
-    marks = [Checkpoint.of(stored)] if stored else []
-    start = marks[0].seq if marks and only_new else _first_under_this_key(log_id)
-    if head := Log.objects.filter(id=log_id, seq__gt=0).first():
-        marks.append(Checkpoint(str(log_id), head.epoch, head.seq, head.hash))
+    known = [Checkpoint.of(stored)] if stored else []
+    start = known[0].seq if known and only_new else _first_under_this_key(log_id)
+    if head := Log.objects.filter(id=log_id, seq__gt=0).only("epoch", "seq", "hash").first():
+        known.append(Checkpoint(str(log_id), head.epoch, head.seq, head.hash))
     try:
-        chain = Chain(str(log_id), start, marks).follow(_links(log_id, start, progress))
+        chain = Chain(str(log_id), start, known).follow(_links(log_id, start, progress))
     except Fault as fault:
         return Outcome(fault=str(fault))
     return Outcome(chain.count, start, chain.last)
@@ -95,8 +95,7 @@ def verify(log_id: UUID, *, only_new: bool = False, progress: Progress | None = 
         outcome = check(log_id, only_new=only_new, progress=progress)
         if outcome.fault:
             logger.error("The audit log %s failed verification. %s", log_id, outcome.fault)
-            recently = timezone.now() - REMINDER_AFTER
-            if not log.filter(fault_reported_at__gt=recently).exists():
+            if not marks.fault_was_reported(log_id, within=REMINDER_AFTER):
                 # The first bad position may lie before what is new.
                 _report(log_id, (only_new and check(log_id).fault) or outcome.fault)
         elif outcome.last:
@@ -106,7 +105,7 @@ def verify(log_id: UUID, *, only_new: bool = False, progress: Progress | None = 
             log.update(verified_seq=outcome.last.seq, verified_at=now)
             # Checking only what is new says nothing about an older fault.
             if not only_new:
-                log.update(fully_verified_at=now, fault="", fault_reported_at=None)
+                log.update(fully_verified_at=now, fault="", fault_reported_at=None, fault_tag=None)
         if not only_new:
             log.update(verification_requested_at=None)
     return outcome
@@ -142,10 +141,11 @@ def _first_under_this_key(log_id: UUID) -> int:
 
 def _report(log_id: UUID, fault: str) -> None:
     create_log(log_id)
-    team_id = Log.objects.get(id=log_id).team_id or log_id
+    team_id = Log.objects.only("team_id", "tag").get(id=log_id).team_log_id
+    create_log(team_id)
     whose = "The audit log" if team_id == log_id else "The audit log of a member's personal vaults"
     with audited(job(team_id)) as trail:
-        Log.objects.filter(id=log_id).update(fault=fault, fault_reported_at=timezone.now())
+        marks.mark_fault(log_id, fault)
         alert.send(
             None,
             team_id=team_id,

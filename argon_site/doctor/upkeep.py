@@ -26,7 +26,7 @@ def worker() -> Iterator[Finding]:
     except OperationalError:
         yield problem("The broker at ARGON_BROKER_URL does not answer.")
     seen = Installation.objects.values_list("worker_seen_at", flat=True).first()
-    if not seen or timezone.now() - seen > SILENT_WORKER:
+    if not seen or abs(timezone.now() - seen) > SILENT_WORKER:
         silence = f"for {timesince(seen)}" if seen else "yet"
         yield problem(f"No worker has run {silence}. Mail, expiry and verification wait for one.")
     else:
@@ -67,5 +67,5 @@ def backups() -> Iterator[Finding]:
     if not made:
         yield warning("No backup has been made. See `argon-server backup --help`.")
         return
-    overdue = timezone.now() - made > timedelta(hours=2 * options.number("ARGON_BACKUP_HOURS"))
+    overdue = abs(timezone.now() - made) > timedelta(hours=2 * options.number("ARGON_BACKUP_HOURS"))
     yield (problem if overdue else ok)(f"The last backup was made {timesince(made)} ago.")

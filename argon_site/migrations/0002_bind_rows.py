@@ -10,6 +10,7 @@ from typing import Any
 
 from django.conf import settings
 from django.db import migrations
+from django.db.models import F
 
 from argon_client.format.framing import frame
 from argon_core.root_secret import Undecryptable, decrypt, encrypt, keyed_hash
@@ -57,10 +58,6 @@ def _invite_tag(row: Any) -> bytes:
     return tag_of("invite", row.id, row.code_hash, *member, *terms)
 
 
-def _watch_tag(row: Any) -> bytes:
-    return tag_of("watch", row.id, row.watched_seq, int(row.alerted_at.timestamp()) if row.alerted_at else "")
-
-
 # The model, the column for the tag, the tag, and which rows get one.
 TAGS: list[tuple[str, str, Any, dict[str, object]]] = [
     ("accounts.User", "tag", lambda row: tag_of("user", _identity(row)), {}),
@@ -80,7 +77,12 @@ TAGS: list[tuple[str, str, Any, dict[str, object]]] = [
     ),
     ("teams.Invite", "tag", _invite_tag, {}),
     ("audit.Log", "tag", lambda row: tag_of("log", row.id, row.team_id or ""), {}),
-    ("audit.Log", "watch_tag", _watch_tag, {}),
+    (
+        "audit.Log",
+        "watched_tag",
+        lambda row: tag_of("watched", row.id, row.watched_seq),
+        {"watched_seq__lte": F("seq")},
+    ),
 ]
 
 

@@ -19,7 +19,12 @@ class Migration(migrations.Migration):
         ),
         migrations.AddField(
             model_name="log",
-            name="watch_tag",
+            name="watched_tag",
+            field=models.BinaryField(null=True),
+        ),
+        migrations.AddField(
+            model_name="log",
+            name="alerted_tag",
             field=models.BinaryField(null=True),
         ),
     ]

@@ -44,7 +44,8 @@ def _unreported() -> QuerySet[Destination]:
     now = timezone.now()
     new_outage = Q(alerted_at__lt=F("failing_since"), alerted_at__lte=now - QUIET_PERIOD)
     reminder = Q(alerted_at__lte=now - REMINDER_PERIOD, state=State.ENABLED)
-    return failing().filter(Q(alerted_at=None) | new_outage | reminder, erase_at=None)
+    never = Q(alerted_at=None) | Q(alerted_at__gt=now + QUIET_PERIOD)
+    return failing().filter(never | new_outage | reminder, erase_at=None)
 
 
 def _explanation(destination: Destination) -> str:

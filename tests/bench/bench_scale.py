@@ -2,7 +2,7 @@
 
 from argon_site.runtime.postgres import Postgres
 from argon_site.runtime.roles import APP, OWNER
-from audit import checkpoints
+from audit import checkpoints, marks
 from audit.models import Log
 from audit.verification import newest_link
 from tests.bench import large_log
@@ -33,7 +33,9 @@ def grow(workplace, entries, settings):
         # As on a server whose worker has kept up, so that it is not verifying during the measurement.
         newest = newest_link(owner.team)
         checkpoints.store(newest)
-        Log.objects.filter(id=owner.team).update(verified_seq=newest.seq, watched_seq=newest.seq)
+        Log.objects.filter(id=owner.team).update(
+            verified_seq=newest.seq, **marks.watched(owner.team, newest.seq)
+        )
         database.execute("VACUUM ANALYZE")
     server.start()
 
