@@ -58,6 +58,12 @@ def key_for(user: User, method: Method, token: bytes) -> bytes | None:
         return None
 
 
+def password_fingerprint(user: User) -> str:
+    """Changes whenever a master password is set, even the same one, and reveals nothing of it."""
+    stored = Credential.objects.filter(user=user, method=Method.PASSWORD).first()
+    return tag_of("password-fingerprint", bytes(stored.locked_key) if stored else b"").hex()
+
+
 def set_kit_aside(user: User, key_id: UUID) -> None:
     for kit in Credential.objects.filter(user=user, method=Method.RECOVERY):
         digest = bytes(kit.token_hash)[:DIGEST_BYTES]

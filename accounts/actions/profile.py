@@ -1,10 +1,11 @@
 """What a person changes about themselves."""
 
 from datetime import timedelta
+from uuid import UUID, uuid5
 
 from django.core import signing
 
-from accounts import events
+from accounts import credentials, events
 from accounts.actions import mail
 from accounts.actions.proofs import proving_oneself
 from accounts.callers import Caller
@@ -42,13 +43,15 @@ def change_address(*, actor: Actor, caller: Caller, proof: OwnProof, address: st
         if not mail.works(user.team_id):
             _set_address(proven.trail, user, address, profile)
             return True
-        code = signing.dumps([str(user.id), user.email, address], salt=_SALT)
+        terms = [str(user.id), user.email, address, credentials.password_fingerprint(user)]
+        code = signing.dumps(terms, salt=_SALT)
         mail.queue(
             team_id=user.team_id,
             recipient=address,
             subject="Confirm your new address for Argon",
             text=f"Open this link within a day to sign in to Argon as {address}.",
             link=mail.Link.to(f"/profile#address={code}", "Confirm this address"),
+            topic_id=_mail_topic(user),
         )
         proven.trail.record(events.ADDRESS_CHANGE_REQUESTED, target_id=user.id, metadata={"after": address})
         return False
@@ -56,12 +59,24 @@ def change_address(*, actor: Actor, caller: Caller, proof: OwnProof, address: st
 
 def address_in(user: User, code: str) -> str:
     try:
-        user_id, before, after = signing.loads(code, salt=_SALT, max_age=CONFIRMATION_LIFETIME)
+        # A code from version 0.1.0 has no fingerprint.
+        user_id, before, after, *fingerprint = signing.loads(code, salt=_SALT, max_age=CONFIRMATION_LIFETIME)
     except signing.BadSignature:
         raise Invalid("That link is incomplete or has expired. Ask for a new one.") from None
     if (user_id, before) != (str(user.id), user.email):
         raise Invalid("That link was already used, or is for another account.")
+    if fingerprint != [credentials.password_fingerprint(user)]:
+        raise Invalid("That link no longer works. A new master password cancels it. Ask for a new one.")
     return str(after)
+
+
+def withdraw_address_mail(user: User) -> None:
+    """For when the master password is replaced or removed, which has made the link in that mail useless."""
+    mail.withdraw(_mail_topic(user))
+
+
+def _mail_topic(user: User) -> UUID:
+    return uuid5(user.id, _SALT)
 
 
 def confirm_address(*, actor: Actor, code: str, profile: bytes) -> None:

@@ -6,6 +6,7 @@ from django.core import signing
 
 from accounts import credentials, events
 from accounts.actions import notices
+from accounts.actions.profile import withdraw_address_mail
 from accounts.actions.proofs import FirstFactor, proving_both_factors, proving_oneself
 from accounts.actions.sessions import end_sessions, start_session
 from accounts.callers import Caller, acting_as
@@ -25,6 +26,7 @@ def change_password(*, actor: Actor, caller: Caller, proof: OwnProof, password: 
     with proving_oneself(actor, caller, proof) as proven:
         user = proven.user
         credentials.set_password(user, password)
+        withdraw_address_mail(user)
         proven.trail.record(events.PASSWORD_CHANGED, target_id=user.id)
         end_sessions(proven.trail, user.sessions.exclude(id=caller.own_session.id))
         notices.tell(user, "Your master password was changed", "Your other devices were signed out.")
@@ -69,6 +71,7 @@ def finish_recovery(*, origin: Actor, ticket: str, password: PasswordSecret, kit
             raise expired
         credentials.set_password(user, password)
         credentials.set_recovery_kit(user, kit)
+        withdraw_address_mail(user)
         if drop_factors:
             if holding.has_factor(user):
                 trail.record(events.FACTORS_REMOVED, target_id=user.id)

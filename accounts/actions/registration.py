@@ -3,6 +3,7 @@
 from uuid import UUID
 
 from accounts import credentials
+from accounts.actions.profile import withdraw_address_mail
 from accounts.factors import holding
 from accounts.models import Credential, Session, Token, User
 from accounts.schemas import NewAccount
@@ -55,6 +56,7 @@ def shut_out(user: User) -> None:
     """Ends every session, and every way to start one."""
     sign_out_everywhere(user)
     Credential.objects.filter(user=user).delete()
+    withdraw_address_mail(user)
     holding.remove_all(user)
 
 

@@ -1,0 +1,97 @@
+"""A change of address that waits for its mailed link ends with the master password that asked for it."""
+
+import re
+from ipaddress import ip_network
+
+import pytest
+from django.core import signing
+
+from accounts.models import OutgoingMail, User
+from argon_client.format.statements import sign_statement
+from tests.accounts.authenticators import password_token, sign_in
+from tests.accounts.test_recovery import credential, finish, start
+from tests.cast import join, refusal
+from tests.mail.steps import save, send_test
+from tests.resetting import reset
+
+NEW_ADDRESS = "elsewhere@example.org"
+
+
+def profile(person):
+    stated = {"subject": person.id, "name": person.name, "address": NEW_ADDRESS}
+    return sign_statement("profile", stated, person.key)
+
+
+def confirm(person, code):
+    person.api.post("/me/email/confirm", {"code": code, "profile": profile(person)})
+
+
+@pytest.fixture
+def ask(cast, smtp, settings):
+    settings.ARGON_OUTBOUND_NETWORKS = [ip_network("127.0.0.1")]
+    save(cast.admin, smtp)
+    send_test(cast.admin)
+    return lambda person: person.api.post(
+        "/me/email", {"email": NEW_ADDRESS, "token": password_token(person), "profile": profile(person)}
+    )
+
+
+@pytest.fixture
+def code(cast, ask, smtp, run_tasks):
+    ask(cast.member)
+    run_tasks()
+    return re.search(r"#address=(\S+)", smtp.wait_for(NEW_ADDRESS).get_body(["plain"]).get_content())[1]
+
+
+def change_the_password(cast):
+    new = credential(cast.member, "password")
+    cast.member.api.put("/me/password", {"password": new, "token": password_token(cast.member)})
+    return cast.member
+
+
+def use_the_kit(cast):
+    token = finish(cast.member, start(cast.member))["password"]["token"]
+    cast.member.api.authorise(sign_in(cast.member, token=token)["session_token"])
+    return cast.member
+
+
+def be_reset(cast):
+    return join(cast.site, reset(cast.owner, cast.member), cast.member.name)
+
+
+NEW_PASSWORDS = [change_the_password, use_the_kit, be_reset]
+
+
+def test_the_link_outlasts_a_new_kit_and_someone_elses_new_password(cast, code):
+    cast.member.api.put("/me/recovery-kit", credential(cast.member, "recovery"))
+    finish(cast.admin, start(cast.admin))
+    confirm(cast.member, code)
+    assert User.objects.get(id=cast.member.id).email == NEW_ADDRESS
+
+
+@pytest.mark.parametrize("get_a_new_password", NEW_PASSWORDS)
+def test_a_new_master_password_cancels_the_link(cast, code, get_a_new_password):
+    member = get_a_new_password(cast)
+    for use in (lambda: member.api.post("/me/email/preview", {"code": code}), lambda: confirm(member, code)):
+        with refusal(400) as caught:
+            use()
+        assert "Ask for a new one" in str(caught.value)
+    assert User.objects.get(id=member.id).email == "member@example.com"
+
+
+@pytest.mark.parametrize("get_a_new_password", NEW_PASSWORDS)
+def test_a_new_master_password_withdraws_the_mail_that_still_waits(cast, ask, get_a_new_password):
+    waiting = OutgoingMail.objects.filter(recipient=NEW_ADDRESS)
+    ask(cast.admin)
+    someone_elses = waiting.get()
+    ask(cast.member)
+    assert waiting.count() == 2
+    get_a_new_password(cast)
+    assert waiting.get() == someone_elses
+
+
+def test_a_link_from_the_first_release_has_to_be_asked_for_again(cast):
+    code = signing.dumps([str(cast.member.id), cast.member.email, NEW_ADDRESS], salt="address-change")
+    with refusal(400) as caught:
+        confirm(cast.member, code)
+    assert "Ask for a new one" in str(caught.value)
