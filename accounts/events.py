@@ -71,6 +71,9 @@ PASSWORD_CHANGED = define("master_password_changed", AUTH, "{actor} changed thei
 KIT_REPLACED = define("recovery_kit_replaced", AUTH, "{actor} made a new recovery kit")
 KIT_USED = define("recovery_used", AUTH, "{actor} used their recovery kit", severity=CRITICAL)
 KEYRING_CHANGED = define("keyring_changed", AUTH, "{actor} updated their keyring")
+RESTORE_ACCEPTED = define(
+    "restore_accepted", AUTH, "{actor} let a device accept older keys and entries", severity=WARNING
+)
 NAME_CHANGED = define("name_changed", AUTH, "{before} changed their name to {after}")
 ADDRESS_CHANGE_REQUESTED = define("email_change_requested", AUTH, "{actor} asked to use the address {after}")
 ADDRESS_CHANGED = define("email_changed", AUTH, "{actor} changed their address from {before} to {after}")

@@ -8,6 +8,7 @@ urlpatterns = [
     path("recover", entrance.recover, name="recover"),
     path("profile", account.profile, name="profile"),
     path("devices", account.devices, name="devices"),
+    path("devices/restore", account.accept_restore, name="accept_restore"),
     path("devices/revoke-others", account.revoke_other_devices, name="revoke_other_devices"),
     path("devices/<uuid:session_id>/revoke", account.revoke_device, name="revoke_device"),
     path("security", security.security, name="security"),

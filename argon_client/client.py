@@ -1,5 +1,7 @@
 """A session with everything that it can do, by subject: `client.entries.open(id)`."""
 
+from datetime import datetime
+
 from .api import Api
 from .flows.copies import Copies
 from .flows.emergency import Emergency
@@ -33,3 +35,17 @@ class Client(Session):
 
     def rekey(self) -> Outcome:
         return rekey(self)
+
+    def last_restore(self) -> datetime | None:
+        """When the audit log says that the server was last restored from a backup."""
+        restored_at = self.api.get("/restore")["restored_at"]
+        return datetime.fromisoformat(restored_at) if restored_at else None
+
+    def accept_restore(self) -> None:
+        """Takes what the server has now as the newest keys and entries. The pinned root stays."""
+        self.api.post("/restore/accept")
+        self.generations.clear()
+        self.memory.clear()
+        self.pin_root(self.trust.pin)
+        self.keyring.note_keys()
+        self.warnings.clear()

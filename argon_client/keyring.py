@@ -1,6 +1,7 @@
 """The keys that one user or service account can reach, opened from envelopes when first needed."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from copy import copy
 from typing import NamedTuple, Self
 from uuid import UUID
@@ -18,10 +19,13 @@ from .format.envelopes import (
     verify_sealed,
 )
 from .format.errors import FormatError
-from .format.keys import PRINCIPALS, SHARED, Key, Kind
-from .format.versions import Version, read_version
+from .format.keys import CONTAINERS, PRINCIPALS, SHARED, Key, Kind
+from .format.versions import Version, VersionHeader, read_version
+from .memory import Memory, RolledBack
 from .resources import Target
 from .trust import Trust
+
+Subject = tuple[Kind, UUID]
 
 
 class KeyName(NamedTuple):
@@ -42,12 +46,13 @@ class KeyName(NamedTuple):
 
 
 class Keyring:
-    def __init__(self, own_key: Key, trust: Trust) -> None:
+    def __init__(self, own_key: Key, trust: Trust, memory: Memory | None = None) -> None:
         self.own_key = own_key
         self.trust = trust
+        self.memory = memory or Memory()
         self._envelopes: dict[KeyName, dict[str, Envelope]] = {}
         self._by_id: dict[str, list[KeyName]] = {own_key.id: [KeyName.of(own_key)]}
-        self._newest: dict[tuple[Kind, UUID], KeyName] = {}
+        self._newest: dict[Subject, KeyName] = {}
         self._opened: dict[KeyName, Key] = {KeyName.of(own_key): own_key}
 
     def add(self, envelopes: Iterable[Envelope]) -> None:
@@ -64,7 +69,61 @@ class Keyring:
         return (kind, subject) in self._newest
 
     def newest(self, kind: Kind, subject: UUID, *, personal_vault: UUID | None = None) -> Key:
-        """The key to write under. An older generation is never a fallback."""
+        """The newest key, if it follows from the one that this device has seen. There is no fallback."""
+        key = self._offered(kind, subject, personal_vault)
+        seen = self.memory.recall(kind, subject)
+        if seen and not self._unwraps_down_to(key, seen.key):
+            raise RolledBack(f"this {_noun(kind)}")
+        if kind is not Kind.ENTRY:
+            self.memory.note_key(kind, subject, key.generation, key.id)
+        return key
+
+    def _unwraps_down_to(self, key: Key, earlier: str) -> bool:
+        """Only someone who had the earlier key can have wrapped it under this one."""
+        try:
+            return self.comes_down(self.key(earlier, key.kind, key.subject), key)
+        except FormatError:
+            return False
+
+    def note_keys(self) -> bool:
+        """Remembers each key that is new to this device. False if any is behind what it has seen."""
+        all_follow = True
+        for (kind, subject), name in self._newest.items():
+            seen = self.memory.recall(kind, subject)
+            if kind is Kind.ENTRY or (seen and seen.key == name.id):
+                continue
+            try:
+                self.newest(kind, subject)
+            except RolledBack:
+                all_follow = False
+            except FormatError:
+                continue  # It is reported when that key is needed.
+        return all_follow
+
+    def is_behind(self, header: VersionHeader) -> bool:
+        """Whether this device has seen a later version, or a key that the newest does not follow."""
+        seen = self.memory.recall(Kind.ENTRY, header.entry)
+        if seen is None:
+            return False
+        with suppress(FormatError):
+            if not self._unwraps_down_to(self._offered(Kind.ENTRY, header.entry), seen.key):
+                return True
+        return header.number < seen.number
+
+    def note_version(self, header: VersionHeader) -> None:
+        """Remembers an entry's latest version, and the newest key that follows from what was seen."""
+        seen = self.memory.recall(Kind.ENTRY, header.entry)
+        self.memory.note_version(header.entry, header.number, seen.key if seen else header.key)
+        with suppress(FormatError):
+            self.memory.note_version(header.entry, header.number, self.newest(Kind.ENTRY, header.entry).id)
+
+    def recipient(self, kind: Kind, subject: UUID) -> Certificate:
+        """The certificate to seal for. Of a group or role that the user is in, the key is checked too."""
+        if kind in SHARED and self.has(kind, subject):
+            self.newest(kind, subject)
+        return self.trust.recipient(kind, subject)
+
+    def _offered(self, kind: Kind, subject: UUID, personal_vault: UUID | None = None) -> Key:
         name = self._newest.get((kind, subject))
         if name is None:
             raise FormatError(f"You have no key for this {_noun(kind)}.")
@@ -79,7 +138,7 @@ class Keyring:
         if not names:
             raise FormatError(f"You have no key for this {_noun(kind)}.")
         key = self._open(max(names), set())
-        if personal_vault and not self.comes_down(key, self.newest(Kind.PERSONAL, personal_vault)):
+        if personal_vault and not self.comes_down(key, self._offered(Kind.PERSONAL, personal_vault)):
             raise FormatError("A key in your personal vault did not come from that vault.")
         return key
 
@@ -132,6 +191,28 @@ class Keyring:
     def comes_down(self, key: Key, ancestor: Key) -> bool:
         """Whether wrapped envelopes lead from `ancestor` to `key`. Only a holder of both can make them."""
         return ancestor in self._at_and_above(key)
+
+    def hangs_from_newest(self, key: Key, vault: Subject, parent: Subject | None = None) -> bool:
+        """Whether each key from this one up is wrapped directly under the newest key of what holds it.
+
+        Whoever knows a replaced key can wrap a key of their own under it. The chain must reach the vault
+        if the user holds that, and otherwise ends at the highest key that they hold.
+        """
+        pending, tried = [(key, parent)], {key}
+        while pending:
+            lower, expected = pending.pop()
+            if (lower.kind, lower.subject) == vault:
+                return True
+            holders = [each for each in self._wrapping(lower) if each.kind in CONTAINERS]
+            holds_more = self.has(*vault) or (expected and self.has(*expected))
+            if not holders and not holds_more and lower.kind in (Kind.FOLDER, Kind.ENTRY):
+                return True
+            for holder in set(holders) - tried:
+                subject = holder.kind, holder.subject
+                if expected in (None, subject) and holder == self.newest(*subject):
+                    tried.add(holder)
+                    pending.append((holder, None))
+        return False
 
     def is_personal(self, key: Key) -> bool:
         """Whether this is the key of one of the user's personal vaults, or comes down from one."""

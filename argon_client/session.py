@@ -14,13 +14,26 @@ from .format.envelopes import Envelope, seal
 from .format.errors import FormatError
 from .format.keys import Key, Kind
 from .format.unlocking import Pin, unlock_keyring
-from .keyring import Keyring
+from .keyring import Keyring, Subject
+from .memory import RESTORE_ADVICE, Memory
 from .resources import Container, Entry, Role, Target
 from .trust import Trust
 
 T = TypeVar("T")
 
 _ATTEMPTS = 4
+_OLDER_KEYS = f"The server shows older keys than this device has seen. {RESTORE_ADVICE}"
+
+
+class NeedsRekeying(FormatError):
+    """The key of a folder or an entry hangs from one that was replaced, so it must be replaced first."""
+
+    def __init__(self, subject: UUID) -> None:
+        super().__init__(
+            "Someone who lost access may know the key for this, and it could not be replaced. "
+            "Nothing was changed. Ask an Admin to re-key the vault."
+        )
+        self.subject = subject
 
 
 class Session:
@@ -29,6 +42,9 @@ class Session:
         self.key = key
         self.me = me
         self.generations: dict[str, int] = {}
+        self.memory = Memory()
+        # The vault to which this session itself moved each entry.
+        self.moved_to: dict[UUID, UUID] = {}
         self.personal_vaults: set[UUID] = set()
         # The owners of the vaults that emergency access has opened.
         self.entrusted_by: dict[UUID, Target] = {}
@@ -37,7 +53,7 @@ class Session:
         self.pin_root(unlock_keyring(b64decode(me["keyring"]), key))
 
     def pin_root(self, pin: Pin) -> None:
-        self.trust = Trust(pin, self.key, self.generations)
+        self.trust = Trust(pin, self.key, self.generations, self.memory)
         self._keyring: Keyring | None = None
         self._apart: dict[UUID, Keyring] = {}
 
@@ -64,8 +80,10 @@ class Session:
     @property
     def keyring(self) -> Keyring:
         if self._keyring is None:
-            keyring = Keyring(self.key, self.trust)
+            keyring = Keyring(self.key, self.trust, self.memory)
             wire.absorb(keyring, self.api.get("/keys"))
+            if not keyring.note_keys() and _OLDER_KEYS not in self.warnings:
+                self.warnings.append(_OLDER_KEYS)
             self._keyring, self._apart = keyring, {}
         return self._keyring
 
@@ -94,10 +112,16 @@ class Session:
         def attempt() -> Document:
             bundle = wire.Bundle()
             answer = self.api.call(method, path, {**build(bundle), "bundle": bundle.as_json()})
+            self.note_made(key for key in bundle.keys if key["kind"] is not Kind.ENTRY)
             self.forget_keys()
             return answer or {}
 
         return self.with_keys(attempt)
+
+    def note_made(self, keys: Iterable[Document]) -> None:
+        """Remembers a bundle's keys once the server has taken them, so that it cannot undo that unseen."""
+        for key in keys:
+            self.memory.note_key(key["kind"], key["subject"], key["generation"], key["id"])
 
     def places(self) -> Document:
         places: Document = self.api.get("/vaults")
@@ -120,8 +144,16 @@ class Session:
         return self._apart[vault]
 
     def personal(self, vault: UUID) -> UUID | None:
-        """The vault's id if its key or the server says that it is personal, as then stricter rules hold."""
-        return vault if vault in self.personal_vaults or self.keyring.has(Kind.PERSONAL, vault) else None
+        """The vault's id if the server, its key or this device's memory says that it is personal.
+
+        Stricter rules then hold, so any one of them is enough.
+        """
+        is_personal = (
+            vault in self.personal_vaults
+            or self.keyring.has(Kind.PERSONAL, vault)
+            or self.memory.recall(Kind.PERSONAL, vault)
+        )
+        return vault if is_personal else None
 
     def key_of(self, resource: Container | Entry) -> Key:
         """The newest key of a vault, folder or entry."""
@@ -130,6 +162,43 @@ class Session:
         return self.keyring.newest(
             self._kind(resource), resource.id, personal_vault=self.personal(resource.vault)
         )
+
+    def key_to_write(self, resource: Container | Entry) -> Key:
+        """The key to write or wrap under. Raises `NeedsRekeying`, which `rekeying_first` answers."""
+        if isinstance(resource, Entry):
+            return self.entry_key_to_write(resource.id, self.load_entry_keys([resource.id]))
+        return self.require_up_to_date(self.key_of(resource), resource.vault)
+
+    def entry_key_to_write(self, id: UUID, places: dict[UUID, Container]) -> Key:
+        key = self.entry_key(id, places)
+        return self.require_up_to_date(key, places[id].vault, self._subject(places[id]))
+
+    def require_up_to_date(self, key: Key, vault: UUID, parent: Subject | None = None) -> Key:
+        if not self.keyring.hangs_from_newest(key, self._subject(Container(vault)), parent):
+            raise NeedsRekeying(key.subject)
+        return key
+
+    def key_to_share(self, resource: Container | Entry) -> Key:
+        """The key to seal for someone else. Nothing in a personal vault has one."""
+        if isinstance(resource, Entry):
+            places = self.load_entry_keys([resource.id])
+            self._refuse_personal(places.get(resource.id, resource.container))
+            key = self.entry_key_to_write(resource.id, places)
+        else:
+            self._refuse_personal(resource)
+            key = self.key_to_write(resource)
+        if self.keyring.is_personal(key):
+            raise FormatError("The server says that this is in a team vault, but its key is a personal one.")
+        return key
+
+    def _refuse_personal(self, container: Container) -> None:
+        """As the server would, but before anything is sealed."""
+        if self.personal(container.vault):
+            message = "A personal vault is yours alone. Move this to a team vault to share it."
+            raise ApiError(403, "forbidden", message)
+
+    def _subject(self, container: Container) -> Subject:
+        return self._kind(container), container.id
 
     def container_key(self, container: Container, id: str) -> Key:
         """One generation of a vault's or folder's key, to read with."""
@@ -178,7 +247,8 @@ class Session:
 
     def seal_for(self, target: Target, keys: Iterable[Key]) -> list[Envelope]:
         self.fetch_certificates([target.id])
-        holder = self.trust.chosen(target.kind, target.id, target.name, target.address)
+        self.trust.chosen(target.kind, target.id, target.name, target.address)
+        holder = self.keyring.recipient(target.kind, target.id)
         return [seal(key, holder, self.key) for key in keys]
 
     def describe(self, key: Key, name: str) -> Certificate:

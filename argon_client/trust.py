@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, MutableMapping
 from dataclasses import replace
+from typing import NamedTuple
 from uuid import UUID
 
 from .format.certificates import Certificate, may_issue, parse_certificate
@@ -10,19 +11,28 @@ from .format.errors import FormatError
 from .format.keys import AUTHORS, Key, Kind
 from .format.statements import signer_of, verify_statement
 from .format.unlocking import Pin
+from .memory import Memory, RolledBack, Seen, label
 
 # The newest generation seen of each principal, as "kind:subject". It outlives the process.
 Generations = MutableMapping[str, int]
 
 
+class Profile(NamedTuple):
+    name: str
+    address: str
+
+
 class Trust:
-    def __init__(self, pin: Pin, own_key: Key, generations: Generations) -> None:
+    def __init__(
+        self, pin: Pin, own_key: Key, generations: Generations, memory: Memory | None = None
+    ) -> None:
         self.pin = pin
+        self._certified = memory.certified if memory else {}
         self._own_key = own_key
         self._generations = generations
         self._by_key: dict[str, Certificate] = {}
         self._newest: dict[tuple[Kind, UUID], Certificate] = {}
-        self._profiles: dict[str, tuple[str, str]] = {}
+        self._profiles: dict[str, Profile] = {}
         self._accepted: set[bytes] = set()
 
     def add(self, blobs: Iterable[bytes]) -> None:
@@ -53,9 +63,22 @@ class Trust:
         principal = (certificate.kind, certificate.subject)
         if certificate.generation >= self._newest.get(principal, certificate).generation:
             self._newest[principal] = certificate
-        if certificate.generation > self._generations.get(_label(certificate), 0):
-            self._generations[_label(certificate)] = certificate.generation
+        if self._follows_what_was_seen(certificate):
+            self._generations[label(*principal)] = certificate.generation
+            self._certified[label(*principal)] = Seen(certificate.generation, certificate.key)
         return True
+
+    def _follows_what_was_seen(self, certificate: Certificate) -> bool:
+        name = label(certificate.kind, certificate.subject)
+        seen = self._certified.get(name)
+        if certificate.generation < self._generations.get(name, 0):
+            return False
+        if seen is None:
+            return True
+        # Each admins key certifies the next, so a former Admin's branch of that chain shows.
+        while certificate.kind is Kind.ADMINS and certificate.generation > seen.number:
+            certificate = self._by_key[certificate.issuer]
+        return certificate.generation > seen.number or certificate.key == seen.key
 
     def add_profiles(self, blobs: Iterable[bytes]) -> None:
         """Takes users' own statements of a new name or address. Invalid ones change nothing."""
@@ -64,7 +87,9 @@ class Trust:
                 user = self.certificate(signer_of(blob))
                 profile = verify_statement("profile", blob, user.signing_public)
                 if (user.kind, user.subject) == (Kind.USER, read_uuid(profile, "subject")):
-                    self._profiles[user.key] = read_text(profile, "name"), read_text(profile, "address")
+                    self._profiles[user.key] = Profile(
+                        read_text(profile, "name"), read_text(profile, "address")
+                    )
             except FormatError:
                 continue
 
@@ -75,7 +100,19 @@ class Trust:
         return (kind, subject) in self._newest
 
     def name_of(self, key: str) -> str:
-        return self._profiles[key][0] if key in self._profiles else self.certificate(key).name
+        """The name to show for an author: the certified one, if their profile has someone else's."""
+        certificate = self.certificate(key)
+        return certificate.name if self._borrowed(certificate) else self.profile_of(certificate).name
+
+    def profile_of(self, certificate: Certificate) -> Profile:
+        return self._profiles.get(certificate.key, Profile(certificate.name, certificate.address))
+
+    def _borrowed(self, certificate: Certificate) -> set[str]:
+        """The name or address in a profile that is not the certified one, and is another member's."""
+        claimed = set(self.profile_of(certificate)) - {certificate.name, certificate.address}
+        others = (each for each in self._newest.values() if each.subject != certificate.subject)
+        taken = (part for each in others if each.kind is Kind.USER for part in self.profile_of(each))
+        return claimed.intersection(taken) if claimed else set()
 
     def knows(self, key: str) -> bool:
         return key in self._by_key
@@ -100,16 +137,22 @@ class Trust:
         certificate = self._newest.get((kind, subject))
         if certificate is None:
             raise FormatError(f"This {kind} has no valid certificate from your team.")
-        if certificate.generation < self._generations.get(_label(certificate), 0):
-            raise FormatError(f"The server offers an outdated key for “{certificate.name}”.")
+        if not self._follows_what_was_seen(certificate):
+            raise RolledBack(f"“{certificate.name}”")
         return certificate
 
     def chosen(self, kind: Kind, subject: UUID, name: str, address: str = "") -> Certificate:
         """The certificate to seal for, if it is of whom the user was shown."""
         certificate = self.recipient(kind, subject)
-        certified = self._profiles.get(certificate.key, (certificate.name, certificate.address))
-        if name != certified[0] or address not in ("", certified[1]):
-            raise FormatError(f"The key offered for “{name}” belongs to “{' '.join(certified).strip()}”.")
+        stated = self.profile_of(certificate)
+        if name != stated.name or address not in ("", stated.address):
+            raise FormatError(f"The key offered for “{name}” belongs to “{' '.join(stated).strip()}”.")
+        # Two members may have one name, so it tells them apart only where no address was shown.
+        if self._borrowed(certificate) & {stated.address, address or name}:
+            raise FormatError(
+                f"The key offered for “{name}” belongs to “{certificate.name} {certificate.address}”, "
+                "who has taken another member's name or address. Tell an Admin."
+            )
         return certificate
 
     def admins(self) -> UUID:
@@ -118,10 +161,6 @@ class Trust:
             if kind is Kind.ADMINS:
                 return subject
         raise FormatError("The server did not show your team's root certificate.")
-
-
-def _label(certificate: Certificate) -> str:
-    return f"{certificate.kind}:{certificate.subject}"
 
 
 def _parsed(blob: bytes) -> Certificate | None:

@@ -9,7 +9,7 @@ from ninja.errors import AuthenticationError, HttpError, ValidationError
 from ninja.parser import Parser
 from ninja.renderers import BaseRenderer
 
-from accounts.api import certificates, passkeys, profile, recovery, sessions
+from accounts.api import certificates, passkeys, profile, recovery, restores, sessions
 from accounts.api.auth import AUDIT_READER, PERSON
 from argon_core.errors import Invalid, Refusal, SignInNeeded
 from argon_site.limits import refuse_deep_nesting
@@ -73,7 +73,9 @@ api = NinjaAPI(
 # Django tries routes in turn, so the busiest come first.
 for module in (writing, keys, containers, files, grants, service_accounts, copies, links, oversight):
     api.add_router("", module.router)
-for module in (sessions, passkeys, recovery, profile, certificates, joining, team, groups, people, resetting):
+for module in (sessions, passkeys, recovery, profile, certificates, restores):
+    api.add_router("", module.router)
+for module in (joining, team, groups, people, resetting):
     api.add_router("", module.router)
 api.add_router("", emergency.router)
 api.add_router("/audit", audit.router, auth=AUDIT_READER)

@@ -2,12 +2,14 @@
 
 import time
 from contextlib import suppress
+from datetime import datetime
 from uuid import UUID
 
 from django.db.models import F
 from django.db.models.functions import Greatest
 
-from audit import checkpoints
+from argon_client.audit.record import RECORD, canonical
+from audit import checkpoints, events, keys, reading
 from audit.actor import operator
 from audit.catalogue import Action
 from audit.models import SERVER_LOG_ID, Log
@@ -27,6 +29,16 @@ def start_epoch(cause: Action) -> None:
             trail.record(cause, log_id=log_id, metadata=details)
         if first := newest_link(log_id, action=cause.name):
             checkpoints.store(first)
+
+
+def last_restore(log_id: UUID) -> datetime | None:
+    """When the server was last restored from a backup. An event that it did not sign counts for nothing."""
+    newest = reading.events_of(log_id).filter(action=events.LOG_RESTORED.name).order_by("-seq")[:1]
+    with reading.scope(log_id):
+        for record in reading.records(newest):
+            if record["signature"] == keys.signer().sign(RECORD, canonical(record)):
+                return datetime.fromisoformat(record["created_at"])
+    return None
 
 
 def _checkpoint_seq(log_id: UUID) -> int | None:

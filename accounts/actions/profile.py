@@ -11,6 +11,7 @@ from accounts.actions.proofs import proving_oneself
 from accounts.callers import Caller
 from accounts.factors.schemas import OwnProof
 from accounts.keys.certificates import refusing_bad_format
+from accounts.keys.profiles import signed_profile, signed_profiles
 from accounts.models import Key, User
 from argon_client.format.statements import verify_statement
 from argon_core.constraints import unless_taken
@@ -31,7 +32,7 @@ def set_keyring(*, actor: Actor, keyring: bytes) -> None:
 def rename(*, actor: Actor, name: str, profile: bytes) -> None:
     with audited(actor) as trail:
         user = User.objects.get(id=actor.user_id)
-        _set_profile(user, profile, name=name, address=user.email or "")
+        _set_profile(user, profile, name=name)
         User.objects.filter(id=user.id).update(name=name)
         trail.record(events.NAME_CHANGED, target_id=user.id, metadata={"before": user.name, "after": name})
 
@@ -86,7 +87,7 @@ def confirm_address(*, actor: Actor, code: str, profile: bytes) -> None:
 
 
 def _set_address(trail: Trail, user: User, address: str, profile: bytes) -> None:
-    _set_profile(user, profile, name=user.name, address=address)
+    _set_profile(user, profile, address=address)
     with unless_taken("That address belongs to another account.", field="email"):
         User.objects.filter(id=user.id).update(email=address)
     trail.record(events.ADDRESS_CHANGED, target_id=user.id, metadata={"before": user.email, "after": address})
@@ -99,13 +100,22 @@ def _set_address(trail: Trail, user: User, address: str, profile: bytes) -> None
         )
 
 
-def _set_profile(user: User, profile: bytes, *, name: str, address: str) -> None:
+def _set_profile(user: User, profile: bytes, *, name: str | None = None, address: str | None = None) -> None:
+    """The half that does not change must be what was signed before, whatever the user's row says."""
     key = Key.objects.filter(subject_id=user.id, current=True, certificate__isnull=False).first()
     if not key or not key.signing_public:
         raise Conflict("Only a confirmed member of the team can change their name or address.")
     with refusing_bad_format():
         stated = verify_statement("profile", profile, bytes(key.signing_public))
-    if [stated.get(member) for member in ("subject", "name", "address")] != [str(user.id), name, address]:
+        before = signed_profile(key)
+    expected = [str(user.id), name or before.name, address or before.address]
+    if [stated.get(member) for member in ("subject", "name", "address")] != expected:
         raise Invalid("The signed profile does not match the change.")
+    if address not in (None, before.address) and address in _signed_addresses(user.team_id):
+        raise Conflict("That address belongs to another account, or was a former member’s.", field="email")
     key.vouch_for_profile(profile)
     key.save(update_fields=["profile", "profile_tag"])
+
+
+def _signed_addresses(team_id: UUID) -> set[str]:
+    return {profile.address for profile in signed_profiles(team_id).values()}

@@ -11,6 +11,7 @@ from django.views.decorators.http import require_POST, require_safe
 from accounts.actions import sessions
 from accounts.callers import caller_of
 from audit.actor import actor_of
+from audit.epochs import last_restore
 
 
 @require_safe
@@ -35,6 +36,12 @@ def devices(request: HttpRequest) -> HttpResponse:
     return render(
         request, "accounts/devices.html", {"sessions": [caller.session, *others.order_by("-last_seen_at")]}
     )
+
+
+@require_safe
+def accept_restore(request: HttpRequest) -> HttpResponse:
+    restored_at = last_restore(actor_of(request).team_id)
+    return render(request, "accounts/accept_restore.html", {"restored_at": restored_at})
 
 
 @require_POST

@@ -50,7 +50,7 @@ def saved_session() -> tuple[Login, Api]:
 
 def keep(login: Login, unlocked: Unlocked) -> Client:
     client = Client(*unlocked)
-    state.recall_trust(client)
+    state.recall_trust(client, signing_in=True)
     state.save_login(replace(login, email=client.email, locked_key=signing_in.key_to_store(client)))
     state.remember_trust(client)
     return client

@@ -46,7 +46,7 @@ def explain(error: Exception) -> tuple[Exit, str]:
         return _explain_refusal(error)
     if isinstance(error, OSError):
         return Exit.FAILED, ": ".join(filter(None, [str(error.filename or ""), error.strerror])) or str(error)
-    return _BY_TYPE.get(type(error), Exit.FAILED), str(error)
+    return next((code for kind, code in _BY_TYPE.items() if isinstance(error, kind)), Exit.FAILED), str(error)
 
 
 def _explain_refusal(refusal: ApiError) -> tuple[Exit, str]:

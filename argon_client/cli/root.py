@@ -17,6 +17,7 @@ _COMMANDS = {
     "lock": ".account:lock",
     "logout": ".account:logout",
     "status": ".account:status",
+    "accept-restore": ".restores:accept_restore",
     "list": ".reading:list_entries",
     "get": ".reading:get",
     "otp": ".reading:otp",

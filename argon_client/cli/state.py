@@ -12,6 +12,7 @@ from ..errors import BadInput
 from ..format.documents import Document, encode_document
 from ..format.errors import FormatError
 from ..format.keys import Kind
+from ..format.unlocking import Pin
 from ..session import Session
 
 LOGIN_FILE = "login.json"
@@ -102,8 +103,11 @@ def _trust_file(session: Session) -> str:
     return f"trust-{session.id}.json"
 
 
-def recall_trust(session: Session) -> None:
-    """Holds the server to the root and the generations that this device has seen, also after a logout."""
+def recall_trust(session: Session, *, signing_in: bool = False) -> None:
+    """Holds the server to the root, keys and entries that this device has seen, also after a logout.
+
+    Signing in puts the root back into a keyring that lacks it, as one from a backup may.
+    """
     try:
         known = read(_trust_file(session))
     except PermissionError:
@@ -112,21 +116,36 @@ def recall_trust(session: Session) -> None:
         return  # A container's user often cannot enter the home directory that it was given.
     if known is None:
         return
-    root = session.trust.pin.root
-    if known.get("root") not in ("", root and root.hex()):
+    pinned, root = _merge(session, known), session.trust.pin.root
+    if pinned and not root:
+        if not signing_in:
+            raise FormatError(
+                "Your keyring has lost the root key that this device pinned. Run `argon login`."
+            )
+        from ..flows.joining import accept_root  # Seldom needed.
+
+        accept_root(session, Pin(session.team, pinned))
+    elif pinned and pinned != root:
         raise FormatError(
             "Your team's root key is not the one that this device pinned. Ask an Admin why, and only "
             f"then delete {directory() / _trust_file(session)}."
         )
-    _merge(session, known)
 
 
-def _merge(session: Session, known: Document) -> None:
+def _merge(session: Session, known: Document) -> bytes:
+    """Adds what the file has to what the session has seen. Returns the file's root."""
     try:
         for principal, generation in known["generations"].items():
             session.generations[principal] = max(generation, session.generations.get(principal, 0))
-    except (AttributeError, KeyError, TypeError):
+        session.memory.merge(known.get("seen", {}))
+        return bytes.fromhex(known["root"])
+    except (AttributeError, KeyError, TypeError, ValueError):
         raise _damaged(_trust_file(session)) from None
+
+
+def _trust_of(session: Session) -> Document:
+    root = (session.trust.pin.root or b"").hex()
+    return {"root": root, "generations": session.generations, "seen": session.memory.as_json()}
 
 
 def remember_trust(session: Session) -> None:
@@ -135,6 +154,10 @@ def remember_trust(session: Session) -> None:
         known = read(_trust_file(session))
         if known:
             _merge(session, known)  # Another run may have seen more in the meantime.
-        seen = {"root": (session.trust.pin.root or b"").hex(), "generations": session.generations}
-        if seen != known:
+        if (seen := _trust_of(session)) != known:
             write(_trust_file(session), seen)
+
+
+def replace_trust(session: Session) -> None:
+    """Drops what earlier runs have seen."""
+    write(_trust_file(session), _trust_of(session))

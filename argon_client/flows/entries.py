@@ -14,10 +14,16 @@ from ..format.errors import FormatError
 from ..format.files import chunk_count, decrypt_file, encrypt_file
 from ..format.keys import Key, Kind
 from ..format.versions import write_version
+from ..memory import RESTORE_ADVICE
 from ..resources import Container, Draft, Entry, Opened, split_members
 from ..session import Session
 from .listing import list_within
-from .rekeying import rekey, rekeying_first
+from .rekeying import change_after_rekeying, rekey, rekeying_first
+
+_LEFT_PERSONAL_VAULT = (
+    "You opened this entry in a personal vault, and the server now says that it is in another vault. "
+    "Nothing was saved. If you moved it, open it again."
+)
 
 
 class Entries:
@@ -39,7 +45,9 @@ class Entries:
             rows |= {UUID(row["id"]): row for row in answer}
         if any(id not in rows for id in ids):
             raise NotFound("The server left out an entry that was asked for.")
-        return self.session.with_keys(lambda: self._verified({id: rows[id] for id in ids}))
+        asked = {id: rows[id] for id in ids}
+        # An export would push all that the user has viewed out of the device's memory.
+        return self.session.with_keys(lambda: self._verified(asked, remember=purpose == "view"))
 
     def history(self, id: UUID) -> list[Opened]:
         """Every version that retention has left, oldest first."""
@@ -50,7 +58,9 @@ class Entries:
             lambda: [self._verified({id: each}, number)[0] for number, each in enumerate(rows, first)]
         )
 
-    def _verified(self, rows: dict[UUID, Document], number: int | None = None) -> list[Opened]:
+    def _verified(
+        self, rows: dict[UUID, Document], number: int | None = None, *, remember: bool = True
+    ) -> list[Opened]:
         session, opened = self.session, []
         keyring, versions = session.keyring, [row["version"] for row in rows.values()]
         unknown = (each for each in versions if not session.trust.knows(each["author_key"]))
@@ -65,6 +75,13 @@ class Entries:
             reading = session.reading(container.vault)
             overview, details = reading.read(version, personal_vault=session.personal(container.vault))
             header = version.header
+            if number is None and reading.is_behind(header):
+                session.warnings.append(
+                    f"“{overview.get('title', '')}” is older on the server than this device has seen it. "
+                    + RESTORE_ADVICE
+                )
+            if number is None and remember:
+                reading.note_version(header)
             author = session.name if header.author == session.key.id else session.trust.name_of(header.author)
             place = (id, header.type, container, asked, row["tags"], overview)
             opened.append(
@@ -96,7 +113,7 @@ class Entries:
 
     def encrypt_drafts(self, drafts: Sequence[Draft], bundle: wire.Bundle) -> list[Document]:
         """New entries as the API takes them. Their keys and envelopes go into `bundle`."""
-        holders = {each: self.session.key_of(each) for each in {draft.container for draft in drafts}}
+        holders = {each: self.session.key_to_write(each) for each in {draft.container for draft in drafts}}
         entries = []
         for draft in drafts:
             key = bundle.add_key(Key.generate(Kind.ENTRY, draft.id))
@@ -138,7 +155,9 @@ class Entries:
         return self._follow(base, base.overview | overview, base.details | details)
 
     def restore_version(self, id: UUID, number: int) -> Opened:
-        old, present = self.open(id, number), self.open(id)
+        old = self.open(id, number)
+        present = self.open(id)
+        self._require_same_personal_vault(old, present.container)
         details = old.details
         if details.get("totp") and present.details.get("totp"):
             from ..one_time_codes import without_rewinding  # Slow to import, and seldom needed.
@@ -160,11 +179,21 @@ class Entries:
         )
 
         def write(allow_stale: bool) -> None:
-            body = {"version": self._version(session.key_of(base), saved), "restored_from": restored_from}
+            places = session.load_entry_keys([base.id])
+            self._require_same_personal_vault(base, places.get(base.id, base.container))
+            key = session.entry_key_to_write(base.id, places)
+            body = {"version": self._version(key, saved), "restored_from": restored_from}
             session.api.put(f"/entries/{base.id}", body | {"allow_stale": allow_stale})
+            session.memory.note_version(base.id, saved.number, key.id)
 
         rekeying_first(session, lambda allow_stale: session.with_keys(lambda: write(allow_stale)), [base.id])
         return saved
+
+    def _require_same_personal_vault(self, opened: Entry, now: Container) -> None:
+        """Only the user takes an entry out of a personal vault, so the server's word for it is not enough."""
+        before, moved_to = opened.container.vault, self.session.moved_to.get(opened.id)
+        if self.session.personal(before) and now.vault not in (before, moved_to):
+            raise FormatError(_LEFT_PERSONAL_VAULT)
 
     def move(self, ids: Sequence[UUID], to: Container, *, then_rekey: bool = True) -> None:
         for batch in wire.batches(ids):
@@ -175,12 +204,14 @@ class Entries:
     def _move_batch(self, ids: list[UUID], to: Container) -> None:
         def build(bundle: wire.Bundle) -> Document:
             places = self.session.load_entry_keys(ids)
-            holder = self.session.key_of(to)
-            keys = [self.session.entry_key(id, places) for id in ids if places.get(id) != to]
+            holder = self.session.key_to_write(to)
+            # Under its new parent, a key that hung from a replaced one would pass for a sound one.
+            keys = [self.session.entry_key_to_write(id, places) for id in ids if places.get(id) != to]
             bundle.envelopes += [wrap(key, holder) for key in keys]
             return {"entries": ids, "vault": to.vault, "folder": to.folder}
 
-        self.session.change("POST", "/entries/move", build)
+        change_after_rekeying(self.session, "POST", "/entries/move", build, ids)
+        self.session.moved_to |= dict.fromkeys(ids, to.vault)
 
     def trash(self, *ids: UUID) -> None:
         self._in_batches("trash", ids)

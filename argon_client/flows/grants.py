@@ -5,7 +5,7 @@ from .. import wire
 from ..format.documents import Document
 from ..resources import Container, Entry, Rights, Target
 from ..session import Session
-from .rekeying import rekey
+from .rekeying import change_after_rekeying, rekey
 
 
 class Grants:
@@ -21,10 +21,10 @@ class Grants:
         expires_at: datetime | None = None,
     ) -> UUID:
         def build(bundle: wire.Bundle) -> Document:
-            bundle.envelopes += self.session.seal_for(target, [self.session.key_of(resource)])
+            bundle.envelopes += self.session.seal_for(target, [self.session.key_to_share(resource)])
             return {"resource": resource.id, "target": target.id, **wire.terms(rights, expires_at)}
 
-        return UUID(self.session.change("POST", "/grants", build)["id"])
+        return UUID(change_after_rekeying(self.session, "POST", "/grants", build)["id"])
 
     def change(self, grant: UUID, rights: int, *, expires_at: datetime | None = None) -> None:
         self.session.api.put(f"/grants/{grant}", wire.terms(rights, expires_at))

@@ -32,7 +32,7 @@ class Groups:
             key = Key.generate(Kind.GROUP, group.id)
             bundle.add_key(key, certificate=session.certify(session.describe(key, group.name)))
             bundle.envelopes.append(
-                seal(key, session.trust.recipient(Kind.MANAGERS, session.team), session.key)
+                seal(key, session.keyring.recipient(Kind.MANAGERS, session.team), session.key)
             )
             return {"id": group.id, "name": group.name}
 

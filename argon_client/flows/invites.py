@@ -15,7 +15,7 @@ from ..format.typed_secrets import write_secret
 from ..resources import Offer, Role, Target
 from ..session import Session
 from .groups import group_key
-from .rekeying import rekey
+from .rekeying import change_after_rekeying, rekey
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Invites:
             keys = [
                 *filter(None, [session.role_key(role)]),
                 *(group_key(session, group) for group in groups),
-                *(session.key_of(offer.resource) for offer in grants),
+                *(session.key_to_share(offer.resource) for offer in grants),
             ]
             given = list(dict.fromkeys(keys))
             bundle.envelopes += [seal(each, described, session.key) for each in given]
@@ -80,7 +80,7 @@ class Invites:
                 "send_mail": send_mail,
             }
 
-        made = session.change("POST", "/invites", build)
+        made = change_after_rekeying(session, "POST", "/invites", build)
         return Invite(id, member, made["code"], made["link"], write_secret(access_key))
 
     def cancel(self, invite: UUID, *, then_rekey: bool = True) -> None:

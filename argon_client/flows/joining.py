@@ -2,14 +2,21 @@
 
 import secrets
 from base64 import b64decode
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from uuid import UUID, uuid4
 
 from .. import wire
 from ..api import Api
 from ..errors import BadInput
 from ..format.boxes import KEY_BYTES
-from ..format.certificates import ROLE_KEY_NAMES, describe, issue_certificate, parse_certificate, sign_request
+from ..format.certificates import (
+    ROLE_KEY_NAMES,
+    describe,
+    issue_certificate,
+    parse_certificate,
+    sign_request,
+    verify_request,
+)
 from ..format.documents import Document
 from ..format.envelopes import seal, wrap
 from ..format.errors import FormatError
@@ -124,11 +131,12 @@ def enter_access_key(session: Session, access_key: str) -> None:
                 "Your invite has ended, so its access key opens nothing. Ask an Admin to confirm you."
             )
         invite, pin = _open_invite(waiting["locked"], access_key, UUID(waiting["invite"]), session.team)
-        _pin(session, pin)
-        keyring = Keyring(invite, Trust(pin, invite, session.generations))
+        accept_root(session, pin)
+        keyring = Keyring(invite, Trust(pin, invite, session.generations, session.memory))
         wire.absorb(keyring, waiting)
-        own = describe(session.key, team=session.team, name=session.name, address=session.email)
-        own = replace(own, generation=parse_certificate(b64decode(waiting["request"])).generation)
+        own = verify_request(b64decode(waiting["request"]))
+        if own.key != session.key.id:
+            raise FormatError("The server holds another key for you than yours.")
         for given in waiting["gives"]:
             bundle.envelopes.append(seal(keyring.newest(*wire.read_subject(given)), own, session.key))
         return {"certificate": issue_certificate(own, invite)}
@@ -136,7 +144,8 @@ def enter_access_key(session: Session, access_key: str) -> None:
     session.change("POST", path, build)
 
 
-def _pin(session: Session, pin: Pin) -> None:
+def accept_root(session: Session, pin: Pin) -> None:
+    """Stores the root in the user's keyring, where it stays for good."""
     if session.trust.pin == pin:
         return
     if session.trust.pin.root is not None:
@@ -166,4 +175,4 @@ def accept_safety_number(session: Session, number: str) -> None:
     root = _offered_root(session)
     if "".join(number.split()) != "".join(_own_number(session, root).split()):
         raise FormatError("The safety numbers differ. Do not go on: tell whoever invited you.")
-    _pin(session, Pin(session.team, root))
+    accept_root(session, Pin(session.team, root))

@@ -35,7 +35,10 @@ class Members:
 
     def rename_self(self, name: str) -> None:
         session, name = self.session, name.strip()
-        profile = {"subject": session.id, "name": name, "address": session.email}
+        # The address that was signed before: `session.email` is only the server's word.
+        session.fetch_certificates([session.id])
+        address = session.trust.profile_of(session.trust.certificate(session.key.id)).address
+        profile = {"subject": session.id, "name": name, "address": address}
         session.api.put(
             "/me/name", {"name": name, "profile": sign_statement("profile", profile, session.key)}
         )

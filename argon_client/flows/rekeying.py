@@ -8,14 +8,15 @@ from uuid import UUID
 from .. import wire
 from ..errors import ApiError
 from ..format.certificates import Certificate, issue_certificate
-from ..format.documents import Document
+from ..format.documents import Document, read_uuid
 from ..format.envelopes import Envelope, seal, seal_for_emergency, wrap
 from ..format.errors import FormatError
 from ..format.keys import ALWAYS_HELD_BY, CONTAINERS, PRINCIPALS, SHARED, Key, Kind
-from ..session import Session
+from ..session import NeedsRekeying, Session
 
 T = TypeVar("T")
 
+_MOST_REFUSALS = 3
 _DROPPED = "The server named someone with whom a key was never shared. They were left out: tell an Admin."
 
 
@@ -46,7 +47,8 @@ class _Rekeying:
         successor = outgoing.successor()
         holders = [wire.read_subject(each) for each in step["holders"]]
         false = [holder for holder in holders if self._is_false(outgoing, *holder, holders)]
-        envelopes = [self._pass_on(outgoing, successor, *holder) for holder in holders if holder not in false]
+        kept = [holder for holder in holders if holder not in false]
+        envelopes = [self._pass_on(outgoing, successor, step, *holder) for holder in kept]
         if outgoing.kind in PRINCIPALS:
             self._add_principal(outgoing, successor, step["name"])
         else:
@@ -93,21 +95,24 @@ class _Rekeying:
     def _newest(self, kind: Kind, subject: UUID) -> Key:
         return self.successors.get((kind, subject)) or self.keyring.newest(kind, subject)
 
-    def _pass_on(self, outgoing: Key, successor: Key, kind: Kind, subject: UUID) -> Envelope:
+    def _pass_on(self, outgoing: Key, successor: Key, step: Document, kind: Kind, subject: UUID) -> Envelope:
         if kind in CONTAINERS:
             if not self.keyring.comes_down(outgoing, self.keyring.newest(kind, subject)):
                 raise FormatError(f"A {outgoing.kind} is said to lie where its key never did.")
-            return wrap(successor, self._newest(kind, subject))
+            parent = self._newest(kind, subject)
+            if (kind, subject) not in self.successors:
+                self.session.require_up_to_date(parent, read_uuid(step, "vault"))
+            return wrap(successor, parent)
         if (outgoing.kind, subject) == (Kind.PERSONAL, self.session.id):
             return wrap(successor, self.session.key)
-        holder = self.session.trust.recipient(kind, subject)
+        holder = self.keyring.recipient(kind, subject)
         if outgoing.kind is Kind.PERSONAL:
             return seal_for_emergency(successor, holder, self.session.key)
         return seal(successor, self.described.get((kind, subject), holder), self.session.key)
 
 
 def rekey(session: Session, entries: Collection[UUID] = ()) -> Outcome:
-    """Re-keys all that should not wait, and these entries."""
+    """Re-keys all that should not wait, and these entries or folders with what lies above them."""
 
     def attempt() -> Outcome:
         plan = session.api.post("/rekeying/plan", {"entries": list(entries)})
@@ -127,6 +132,7 @@ def rekey(session: Session, entries: Collection[UUID] = ()) -> Outcome:
         session.forget_keys()
         if rekeying.successors:
             session.api.post("/rekeying", {"bundle": rekeying.bundle.as_json(), "dropped": rekeying.dropped})
+            session.note_made(rekeying.bundle.keys)
         return replace(outcome, done=len(rekeying.successors), dropped=len(rekeying.dropped))
 
     outcome = session.with_keys(attempt)
@@ -137,13 +143,34 @@ def rekey(session: Session, entries: Collection[UUID] = ()) -> Outcome:
 
 
 def rekeying_first(session: Session, write: Callable[[bool], T], entries: Collection[UUID] = ()) -> T:
-    """Calls `write(allow_stale)`. A stale key is used only once re-keying has been tried, and was refused."""
-    allow_stale = False
-    for _ in range(3):
+    """Calls `write(allow_stale)`, and re-keys whenever the server or the client's own check asks for it.
+
+    A key that only the server calls stale is used once re-keying was refused. One that fails the check
+    never is.
+    """
+    allow_stale, tried, refusals = False, set[UUID](), 0
+    while True:
+        named = list(entries)
         try:
             return write(allow_stale)
-        except ApiError as refusal:
-            if refusal.code != "rekey_needed":
+        except NeedsRekeying as outdated:
+            if outdated.subject in tried:
                 raise
-        allow_stale = bool(rekey(session, entries).refused)
-    return write(allow_stale)
+            tried.add(outdated.subject)
+            named = named if outdated.subject in named else [outdated.subject]
+        except ApiError as refusal:
+            refusals += 1
+            if refusal.code != "rekey_needed" or refusals > _MOST_REFUSALS:
+                raise
+        allow_stale = bool(rekey(session, named).refused)
+
+
+def change_after_rekeying(
+    session: Session,
+    method: str,
+    path: str,
+    build: Callable[[wire.Bundle], Document],
+    entries: Collection[UUID] = (),
+) -> Document:
+    """`Session.change`, for a `build` that asks for a key to write under or to share."""
+    return rekeying_first(session, lambda _: session.change(method, path, build), entries)

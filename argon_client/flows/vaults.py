@@ -8,7 +8,7 @@ from ..format.envelopes import seal, wrap
 from ..format.keys import Key, Kind
 from ..resources import Container, Target
 from ..session import Session
-from .rekeying import rekey
+from .rekeying import change_after_rekeying, rekey
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Vaults:
                 bundle.envelopes.append(wrap(key, session.key))
             else:
                 session.fetch_certificates([session.admins()])
-                admins = session.trust.recipient(Kind.ADMINS, session.admins())
+                admins = session.keyring.recipient(Kind.ADMINS, session.admins())
                 holders = session.describe(session.key, session.name), admins
                 bundle.envelopes += [seal(key, holder, session.key) for holder in holders]
             return {"id": id, "name": name, "personal": personal}
@@ -63,12 +63,12 @@ class Vaults:
         folders = [{"id": folder.id, "name": name, "parent": parent.folder} for folder, name in made.items()]
 
         def build(bundle: wire.Bundle) -> Document:
-            holder = self.session.key_of(parent)
+            holder = self.session.key_to_write(parent)
             for folder in made:
                 bundle.envelopes.append(wrap(bundle.add_key(Key.generate(Kind.FOLDER, folder.id)), holder))
             return {"vault": parent.vault, "folders": folders}
 
-        self.session.change("POST", "/folders", build)
+        change_after_rekeying(self.session, "POST", "/folders", build)
         return list(made)
 
     def rename(self, container: Container, name: str) -> None:
@@ -76,16 +76,16 @@ class Vaults:
 
     def move_folder(self, folder: Container, to: Container, *, then_rekey: bool = True) -> None:
         def build(bundle: wire.Bundle) -> Document:
-            bundle.envelopes.append(wrap(self.session.key_of(folder), self.session.key_of(to)))
+            bundle.envelopes.append(wrap(self.session.key_to_write(folder), self.session.key_to_write(to)))
             return {"parent": to.folder}
 
-        self.session.change("POST", f"/folders/{folder.folder}/move", build)
+        change_after_rekeying(self.session, "POST", f"/folders/{folder.folder}/move", build)
         if then_rekey:
             rekey(self.session)
 
     def change_owner(self, vault: Container, heir: Target, *, then_rekey: bool = True) -> None:
         def build(bundle: wire.Bundle) -> Document:
-            bundle.envelopes += self.session.seal_for(heir, [self.session.key_of(vault)])
+            bundle.envelopes += self.session.seal_for(heir, [self.session.key_to_share(vault)])
             return {"member": heir.id}
 
         self.session.change("PUT", f"/vaults/{vault.id}/owner", build)

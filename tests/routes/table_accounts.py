@@ -24,6 +24,7 @@ ROUTES = [
     Route("GET /waiting", unlocked),
     Route("GET /profile", unlocked),
     Route("GET /devices", unlocked),
+    Route("GET /devices/restore", unlocked),
     Route("POST /devices/revoke-others", unlocked),
     Route("POST /devices/{session}/revoke", someone_elses),
     Route("GET /security", unlocked),

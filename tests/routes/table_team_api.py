@@ -34,6 +34,8 @@ ROUTES = [
     Route("POST /v1/me/email", unlocked, ADDRESS | TOKEN | PROFILE),
     Route("POST /v1/me/email/preview", unlocked, {"code": "x"}),
     Route("POST /v1/me/email/confirm", unlocked, {"code": "x"} | PROFILE),
+    Route("GET /v1/restore", unlocked),
+    Route("POST /v1/restore/accept", unlocked),
     Route("POST /v1/certificates", unlocked, {"subjects": ["{keeper}"]}),
     Route("POST /v1/setup/look", anyone, {"token": "x"}),
     Route("POST /v1/setup", anyone, REGISTRATION | {"token": "x", "team": NAMED | {"admins": "{new}"}}),

@@ -8,7 +8,7 @@ from uuid import UUID
 
 from django.db.models import Q, QuerySet
 
-from accounts.keys import bundles
+from accounts.keys import bundles, staleness
 from accounts.keys.bundles import Edge, NewKey
 from accounts.keys.certificates import certificate_of
 from accounts.models import Envelope, Key
@@ -54,8 +54,12 @@ def pending(team_id: UUID, entry_ids: Collection[UUID] = ()) -> QuerySet[Key]:
 
 
 def plan(reach: Reach, entry_ids: Collection[UUID] = ()) -> list[Step]:
-    """The steps that this person can take and that shut someone out, each after those that it rests on."""
-    keys = list(pending(reach.person.team_id, entry_ids))
+    """The steps that this person can take and that shut someone out, each after those that it rests on.
+
+    `entry_ids` may name folders too. They and all above them are judged by their envelopes, whatever the
+    mark `stale` says, because clients refuse to write by the same evidence.
+    """
+    keys = list(pending(reach.person.team_id) | _at_and_above(reach.person.team_id, entry_ids))
     resources = _resources(keys)
     held_by: dict[UUID, list[tuple[UUID, str, bool]]] = defaultdict(list)
     for key_id, *holder in Envelope.objects.filter(key__in=keys).values_list(
@@ -66,6 +70,8 @@ def plan(reach: Reach, entry_ids: Collection[UUID] = ()) -> list[Step]:
     for key in sorted(keys, key=lambda key: _depth(key, resources.get(key.subject_id))):
         resource = resources.get(key.subject_id)
         replaced = any(not current or id in steps for id, _, current in held_by[key.id])
+        if isinstance(resource, Folder | Entry):
+            replaced |= all(id != resource.container.id for id, _, _ in held_by[key.id])
         if (key.exposed or replaced) and _can_rekey(reach, key, resource):
             holders = {id: Kind(kind) for id, kind, _ in held_by[key.id] if kind in PRINCIPALS}
             if isinstance(resource, Folder | Entry):
@@ -95,6 +101,7 @@ def rekey(*, actor: Actor, bundle: Bundle, dropped: Collection[Dropped] = ()) ->
         subjects = {key.subject for key in bundle.keys}
         steps = [step for step in plan(reach_of(actor), subjects) if step.outgoing.subject_id in subjects]
         edges = {Edge(step.outgoing.subject_id, holder) for step in steps for holder in step.holders}
+        staleness.mark_stale([step.outgoing.id for step in steps if not step.outgoing.stale])
         left_out = {Edge(each.subject, each.holder) for each in dropped} & edges
         # A client may have met a planted envelope elsewhere, such as among the keys of its groups.
         planted = _planted(actor, steps) - left_out
@@ -119,6 +126,12 @@ def require_fresh(reach: Reach, keys: Collection[Key]) -> None:
     stale = {key.subject_id for key in keys if key.stale}
     if stale and any(step.outgoing.subject_id in stale for step in plan(reach, stale)):
         raise Conflict("Someone lost access here, so this must be re-keyed first.", code="rekey_needed")
+
+
+def _at_and_above(team_id: UUID, subject_ids: Collection[UUID]) -> QuerySet[Key]:
+    current = Key.objects.filter(team_id=team_id, current=True)
+    named = _resources(list(current.filter(subject_id__in=subject_ids)))
+    return current.filter(subject_id__in={id for resource in named.values() for id in resource.lineage})
 
 
 def _resources(keys: Collection[Key]) -> dict[UUID, Resource]:

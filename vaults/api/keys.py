@@ -21,7 +21,9 @@ router = Router(tags=["Keys"])
 
 
 class PlanRequest(Schema):
-    entries: Annotated[list[UUID], Field(max_length=BATCH, description="Entries about to be written.")] = []
+    entries: Annotated[
+        list[UUID], Field(max_length=BATCH, description="Entries or folders about to be written to.")
+    ] = []
 
 
 class Holder(Schema):
@@ -34,6 +36,7 @@ class Step(Holder):
     generation: int
     name: Annotated[str, Field(description="For a principal, the name that its new certificate must carry.")]
     holders: list[Holder]
+    vault: Annotated[UUID | None, Field(description="For a vault, a folder or an entry.")]
 
 
 class Plan(KeyMaterial):
@@ -101,6 +104,7 @@ def plan(request: HttpRequest, body: PlanRequest) -> Plan:
                 key=step.outgoing.id,
                 generation=step.outgoing.generation,
                 name=step.name,
+                vault=step.resource.vault.id if step.resource else None,
                 holders=[Holder(kind=kind, subject=id) for id, kind in step.holders.items()],
             )
             for step in steps

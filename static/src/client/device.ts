@@ -1,9 +1,15 @@
 // All that Argon keeps in browser storage, and what its tabs tell each other.
-import type { GenerationMemory } from "../crypto/trust.ts";
+import { fromBase64, toBase64 } from "../crypto/bytes.ts";
+import { Memory, type Shelf } from "../crypto/memory.ts";
 
 const LOCKED_KEY = "argon.locked-key";
 const LAST_ACTIVITY = "argon.last-activity";
+const ROOT = "argon.root.";
+const SEEN = "argon.seen.";
+// Where version 0.1.0 kept principals' generations, for all users alike.
 const GENERATION = "argon.generation.";
+// Well within a browser's allowance, which the stored key must always find room in.
+const MOST_ITEMS = 15_000;
 
 /** The user's key under the session secret, which the server gives only to an unlocked session. */
 export const storedKey = {
@@ -18,11 +24,44 @@ export const lastActivity = {
   millisecondsAgo: (): number => Date.now() - Number(localStorage.getItem(LAST_ACTIVITY)),
 };
 
-/** Outlives signing out: it is what exposes a server that goes back to a replaced key. */
-export const generationMemory: GenerationMemory = {
-  get: (principal) => Number(localStorage.getItem(GENERATION + principal)) || undefined,
-  set: (principal, generation) => localStorage.setItem(GENERATION + principal, String(generation)),
+/** The team root that a user has pinned. It stays when they sign out, and when they accept a restore. */
+export const pinnedRoot = {
+  read(user: string): Uint8Array | undefined {
+    const stored = localStorage.getItem(ROOT + user);
+    return stored ? fromBase64(stored) : undefined;
+  },
+  write: (user: string, root: Uint8Array): void => localStorage.setItem(ROOT + user, toBase64(root)),
 };
+
+function removeAll(prefix: string): void {
+  for (const name of Object.keys(localStorage)) if (name.startsWith(prefix)) localStorage.removeItem(name);
+}
+
+/** One item for each subject, so that two tabs cannot undo each other's notes. */
+function shelf(prefix: string): Shelf {
+  return {
+    get: (name) => JSON.parse(localStorage.getItem(prefix + name) ?? "null") ?? undefined,
+    set: (name, seen) => localStorage.setItem(prefix + name, JSON.stringify(seen)),
+  };
+}
+
+/** Outlives signing out: it is what exposes a server that goes back to a replaced key. */
+export function memoryOf(user: string): Memory {
+  const own = `${SEEN}${user}.`;
+  if (localStorage.length > MOST_ITEMS) removeAll(`${own}entries.`);
+  const { get, set } = shelf(`${own}certified.`);
+  const generationOnly = (name: string) => {
+    const number = Number(localStorage.getItem(GENERATION + name));
+    return number ? { number } : undefined;
+  };
+  const certified = { get: (name: string) => get(name) ?? generationOnly(name), set };
+  return new Memory(certified, shelf(`${own}held.`), shelf(`${own}entries.`));
+}
+
+export function clearMemoryOf(user: string): void {
+  removeAll(`${SEEN}${user}.`);
+  removeAll(GENERATION);
+}
 
 export type TabNews =
   { readonly is: "locked" | "signed-out" } | { readonly is: "unlocked"; readonly user: string };

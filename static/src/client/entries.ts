@@ -1,16 +1,17 @@
 // Creating, saving and moving entries.
 import { type Content, type EntryType, secretChanged } from "../crypto/content.ts";
 import { wrap } from "../crypto/envelope.ts";
+import { Untrusted } from "../crypto/errors.ts";
 import { Key } from "../crypto/key.ts";
 import { type Place as VersionPlace, writeVersion } from "../crypto/version.ts";
 import { ApiError, api, hasCode } from "./api.ts";
 import { BATCH, batches } from "./batches.ts";
 import { Bundle } from "./bundle.ts";
-import { type Keys, loadKeys, withFreshKeys, withKeys } from "./keys.ts";
+import { type Keys, loadKeys, withKeys } from "./keys.ts";
 import { authorOf, type OpenedEntry, openEntry } from "./opening.ts";
 import type { Place, Progress } from "./places.ts";
-import { rekey, rekeyAfterChange, warnOfStaleWrite } from "./rekeying.ts";
-import { currentKeys } from "./rows.ts";
+import { rekey, rekeyAfterChange, rekeyingFirst, warnOfStaleWrite, withUpToDateKeys } from "./rekeying.ts";
+import { currentRows, entryKey } from "./rows.ts";
 
 export {
   type OpenedEntry,
@@ -32,6 +33,16 @@ export interface Draft {
   readonly history?: readonly Content[];
   /** For an import: how old the password already is. */
   readonly secretChangedAt?: string;
+}
+
+/** Only the user takes an entry out of a personal vault, so the server's word for it is not enough. */
+export class LeftPersonalVault extends Untrusted {
+  constructor(readonly vault: string) {
+    super(
+      "You opened this entry in a personal vault, and the server now says that it is in another vault. " +
+        "Nothing was saved. If you moved it, open it again.",
+    );
+  }
 }
 
 // The server's limits, in base64 characters.
@@ -60,7 +71,10 @@ function encrypt(keys: Keys, key: Key, place: VersionPlace, secretVersion: numbe
   return { ...version, number: place.number, file: content.details.file?.id };
 }
 
-/** Re-keys first if the server says so. A write is never blocked by a re-keying that its author cannot do. */
+/**
+ * Re-keys first if the server or the client's own check asks for it. A key that only the server calls stale
+ * is used once re-keying has failed. One that fails the check never is.
+ */
 export async function write<T>(
   entryIds: string[],
   send: (keys: Keys, allowStale: boolean) => Promise<T>,
@@ -68,7 +82,7 @@ export async function write<T>(
   let problem: string | undefined;
   for (let rekeyings = 0; ; rekeyings++) {
     try {
-      const result = await withKeys((keys) => send(keys, rekeyings === 2));
+      const result = await rekeyingFirst(() => withKeys((keys) => send(keys, rekeyings === 2)), entryIds);
       if (rekeyings === 2 && problem) warnOfStaleWrite(problem);
       return result;
     } catch (error) {
@@ -132,7 +146,7 @@ export async function createEntry(draft: Draft): Promise<void> {
     // An earlier submit went through, though its answer was lost.
     const stored = await openEntry(draft.id);
     if (JSON.stringify(stored.content) !== JSON.stringify(draft.content))
-      await saveEntry(stored, draft.content);
+      await saveEntry({ ...stored, vault: draft.place.vault }, draft.content);
   }
 }
 
@@ -155,7 +169,10 @@ export async function saveEntry(
   const secret_version =
     base.secret_version + Number(secretChanged(type, base.content.details, content.details));
   await write([id], async (keys, allow_stale) => {
-    for (const { key } of await currentKeys(keys, [id])) {
+    for (const row of await currentRows([id])) {
+      const wasPersonal = keys.vault(base.vault).kind === "personal";
+      if (wasPersonal && row.vault !== base.vault) throw new LeftPersonalVault(row.vault);
+      const key = entryKey(keys, row);
       const version = encrypt(keys, key, { entry: id, type, number }, secret_version, content);
       await api.repeatable("PUT", `/v1/entries/${id}`, {
         version,
@@ -163,6 +180,7 @@ export async function saveEntry(
         restored_from: restoredFrom,
         allow_stale,
       });
+      keys.memory.noteVersion(id, number, key.id);
     }
   });
   const keys = await loadKeys();
@@ -171,13 +189,14 @@ export async function saveEntry(
 }
 
 export async function restoreVersion(id: string, number: number): Promise<OpenedEntry> {
-  const { overview, details } = (await openEntry(id, number)).content;
+  const { vault, content } = await openEntry(id, number);
+  const { overview, details } = content;
   const present = await openEntry(id);
   if (details.totp && present.content.details.totp) {
     const { withoutRewinding } = await import("../vault/one-time-code.ts");
     details.totp = withoutRewinding(details.totp, present.content.details.totp);
   }
-  return saveEntry(present, { overview, details }, { restoredFrom: number });
+  return saveEntry({ ...present, vault }, { overview, details }, { restoredFrom: number });
 }
 
 export async function moveEntries(ids: readonly string[], place: Place): Promise<void> {
@@ -185,14 +204,15 @@ export async function moveEntries(ids: readonly string[], place: Place): Promise
   const folder = place.folder || null;
   try {
     for (const entries of batches([...new Set(ids)])) {
-      await withFreshKeys(async (keys) => {
+      await withUpToDateKeys(async (keys) => {
         const parent = keys.place(place);
-        const moving = (await currentKeys(keys, entries)).filter(
-          ({ row }) => row.vault !== vault || row.folder !== folder,
+        const moving = (await currentRows(entries)).filter(
+          (row) => row.vault !== vault || row.folder !== folder,
         );
-        const bundle = new Bundle().add(...moving.map(({ key }) => wrap(key, parent)));
+        // Under its new parent, a key that hung from a replaced one would pass for a sound one.
+        const bundle = new Bundle().add(...moving.map((row) => wrap(entryKey(keys, row), parent)));
         await api.post("/v1/entries/move", { entries, vault, folder, bundle });
-      });
+      }, entries);
     }
   } finally {
     await rekeyAfterChange();

@@ -21,7 +21,7 @@ export async function uploadFile(
     throw new ApiError(`A file can be 256 MiB at most; this one is ${size} MiB.`, "too_large", "file");
   }
   // Before the long part, so that a place whose key does not open is refused at once.
-  await withKeys((keys) => place && keys.place(place));
+  await withKeys((keys) => place && keys.keyring.newest(keys.container(place), keys.vault(place.vault)));
   const file = {
     id: crypto.randomUUID(),
     key: toBase64(randomBytes(KEY_BYTES)),

@@ -1,20 +1,25 @@
+import { Untrusted } from "../crypto/errors.ts";
 import type { Key } from "../crypto/key.ts";
 import { ApiError, api } from "./api.ts";
-import { type Keys, type Target, withFreshKeys } from "./keys.ts";
+import type { Keys, Target } from "./keys.ts";
 import type { Resource } from "./places.ts";
-import { rekeyAfterChange } from "./rekeying.ts";
-import { currentKeys } from "./rows.ts";
+import { rekeyAfterChange, withUpToDateKeys } from "./rekeying.ts";
+import { currentRows, entryKey } from "./rows.ts";
 
 export type { Target } from "./keys.ts";
 
 /** The key to seal for someone else. Nothing in a personal vault has one. */
 export async function keyToShare(keys: Keys, { kind, id }: Resource): Promise<Key> {
-  const [entry] = kind === "entry" ? await currentKeys(keys, [id]) : [];
-  const vault = entry?.row.vault ?? (kind === "folder" ? keys.vaultOf(id) : id);
+  const [entry] = kind === "entry" ? await currentRows([id]) : [];
+  const vault = entry?.vault ?? (kind === "folder" ? keys.vaultOf(id) : id);
   if (keys.vault(vault).kind === "personal") {
     throw new ApiError("A personal vault is yours alone. Move this to a team vault to share it.", "personal");
   }
-  return entry?.key ?? keys.place({ vault, folder: kind === "folder" ? id : null });
+  const key = entry ? entryKey(keys, entry) : keys.place({ vault, folder: kind === "folder" ? id : null });
+  if (keys.keyring.isPersonal(key)) {
+    throw new Untrusted("The server says that this is in a team vault, but its key is a personal one.");
+  }
+  return key;
 }
 
 /** Returns the grant's id. */
@@ -24,7 +29,7 @@ export function grant(
   rights: number,
   expiresAt?: string | null,
 ): Promise<string> {
-  return withFreshKeys(async (keys) => {
+  return withUpToDateKeys(async (keys) => {
     const bundle = await keys.sealedFor(target, await keyToShare(keys, resource));
     const request = {
       resource: resource.id,

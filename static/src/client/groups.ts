@@ -7,8 +7,15 @@ import { Bundle } from "./bundle.ts";
 import { type Keys, type Target, withFreshKeys } from "./keys.ts";
 import { rekeyAfterChange } from "./rekeying.ts";
 
-export function groupKey(keys: Keys, id: string): Key {
-  return keys.keyring.newest({ kind: "group", subject: id });
+/** A group as the user saw it when choosing it. */
+export interface ShownGroup {
+  readonly id: string;
+  readonly name: string;
+}
+
+/** The key of the group that the user was shown. */
+export function groupKey(keys: Keys, { id, name }: ShownGroup): Key {
+  return keys.keyring.newest(keys.trust.chosenRecipient({ kind: "group", subject: id, name }));
 }
 
 function certificate(keys: Keys, group: Key, name: string): Uint8Array {
@@ -22,21 +29,25 @@ export async function createGroup(typedName: string): Promise<string> {
     const key = Key.generate("group", id);
     const bundle = new Bundle().addKey(key, { certificate: certificate(keys, key, name) });
     await api.post("/v1/groups", { id, name, bundle: bundle.add(seal(key, keys.managers, keys.user)) });
+    keys.noteMade(bundle);
   });
   return id;
 }
 
-export function renameGroup(id: string, typedName: string): Promise<void> {
+export function renameGroup(group: ShownGroup, typedName: string): Promise<void> {
   const name = typedName.trim();
   return withFreshKeys((keys) =>
-    api.put(`/v1/groups/${id}`, { name, certificate: toBase64(certificate(keys, groupKey(keys, id), name)) }),
+    api.put(`/v1/groups/${group.id}`, {
+      name,
+      certificate: toBase64(certificate(keys, groupKey(keys, group), name)),
+    }),
   );
 }
 
-export function addToGroup(id: string, member: Target): Promise<void> {
+export function addToGroup(group: ShownGroup, member: Target): Promise<void> {
   return withFreshKeys(async (keys) => {
-    const bundle = await keys.sealedFor(member, groupKey(keys, id));
-    await api.put(`/v1/groups/${id}/members/${member.subject}`, { bundle });
+    const bundle = await keys.sealedFor(member, groupKey(keys, group));
+    await api.put(`/v1/groups/${group.id}/members/${member.subject}`, { bundle });
   });
 }
 

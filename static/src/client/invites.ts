@@ -8,16 +8,16 @@ import { cleanAddress } from "./addresses.ts";
 import { api } from "./api.ts";
 import { Bundle } from "./bundle.ts";
 import { keyToShare } from "./grants.ts";
-import { groupKey } from "./groups.ts";
-import { type Keys, withFreshKeys } from "./keys.ts";
+import { groupKey, type ShownGroup } from "./groups.ts";
+import type { Keys } from "./keys.ts";
 import { roleKey } from "./members.ts";
 import type { Resource } from "./places.ts";
-import { rekeyAfterChange } from "./rekeying.ts";
+import { rekeyAfterChange, withUpToDateKeys } from "./rekeying.ts";
 
 export interface Invitation {
   readonly email: string;
   readonly role: number;
-  readonly groups: readonly string[];
+  readonly groups: readonly ShownGroup[];
   readonly grants: readonly { resource: Resource; rights: number; expiresAt?: string | null }[];
   readonly expiresAt?: string | null;
   /** Where mail works. True unless given. */
@@ -37,7 +37,7 @@ export interface MadeInvite {
 }
 
 async function keysGiven(keys: Keys, { role, groups, grants }: Invitation): Promise<Key[]> {
-  const given = [roleKey(keys, role), ...groups.map((id) => groupKey(keys, id))];
+  const given = [roleKey(keys, role), ...groups.map((group) => groupKey(keys, group))];
   for (const { resource } of grants) given.push(await keyToShare(keys, resource));
   return [...new Set(given.filter((key) => key !== undefined))];
 }
@@ -79,14 +79,14 @@ export async function sendInvite(
 export function invite(invitation: Invitation): Promise<MadeInvite> {
   const { role, groups, grants, expiresAt, sendMail = true } = invitation;
   const address = cleanAddress(invitation.email);
-  return withFreshKeys(async (keys) => {
+  return withUpToDateKeys(async (keys) => {
     const member = crypto.randomUUID();
     const gives = await keysGiven(keys, invitation);
     return sendInvite(keys, "/v1/invites", { member, generation: 1, address, role }, gives, {
       member,
       email: address,
       role,
-      groups,
+      groups: groups.map(({ id }) => id),
       grants: grants.map((given) => ({
         resource: given.resource.id,
         rights: given.rights,

@@ -4,11 +4,13 @@ import type { Certificate } from "../crypto/certificate.ts";
 import { type Envelope, seal } from "../crypto/envelope.ts";
 import { Untrusted } from "../crypto/errors.ts";
 import type { Key, Subject } from "../crypto/key.ts";
-import type { Keyring, ReadingKeys } from "../crypto/keyring.ts";
+import { Keyring, type ReadingKeys } from "../crypto/keyring.ts";
+import { type Memory, RolledBack } from "../crypto/memory.ts";
 import type { Chosen, Trust } from "../crypto/trust.ts";
 import { api, hasCode } from "./api.ts";
 import { Bundle } from "./bundle.ts";
 import type { Place } from "./places.ts";
+import { reportRollback } from "./restores.ts";
 import { onLock, type Session, session } from "./session.ts";
 
 export interface Certificates {
@@ -37,6 +39,16 @@ export interface Target extends Chosen {
   readonly kind: "user" | "group" | "service" | "admins";
 }
 
+/** The key of a folder or an entry hangs from one that was replaced, so it must be replaced first. */
+export class NeedsRekeying extends Untrusted {
+  constructor(readonly subject: string) {
+    super(
+      "Someone who lost access may know the key for this, and it could not be replaced. " +
+        "Nothing was changed. Ask an Admin to re-key the vault.",
+    );
+  }
+}
+
 const MOST_ATTEMPTS = 4;
 const SYSTEM_GROUP_NAME = "system-admins";
 
@@ -55,15 +67,17 @@ export class Keys {
   readonly user: Key;
   readonly keyring: Keyring;
   readonly trust: Trust;
+  readonly memory: Memory;
   readonly #personal: Set<string>;
   readonly #vaultOfFolder: Map<string, string>;
   readonly #entrusted = new Map<string, { owner: Chosen; keys?: ReadingKeys }>();
 
-  constructor({ me, user, keyring }: Session, { vaults, folders }: Places) {
+  constructor({ me, user, memory }: Session, keyring: Keyring, { vaults, folders }: Places) {
     this.me = me;
     this.user = user;
     this.keyring = keyring;
     this.trust = keyring.trust;
+    this.memory = memory;
     this.#personal = new Set(vaults.filter(({ personal }) => personal).map(({ id }) => id));
     this.#vaultOfFolder = new Map(folders.map(({ id, vault }) => [id, vault]));
     for (const { id, owner, entrusted_by: shown } of vaults) {
@@ -79,16 +93,30 @@ export class Keys {
     return entrusted.keys;
   }
 
-  /** A vault that the pages show as personal gets a personal vault's checks, whatever its envelopes say. */
+  /** A vault gets a personal vault's checks if the pages, its envelopes or this device's memory say so. */
   vault(id: string): Subject {
     const personal: Subject = { kind: "personal", subject: id };
-    return this.#personal.has(id) || this.keyring.has(personal) ? personal : { kind: "vault", subject: id };
+    const isPersonal = this.#personal.has(id) || this.keyring.has(personal) || this.memory.recall(personal);
+    return isPersonal ? personal : { kind: "vault", subject: id };
   }
 
-  /** The key to wrap new things under. */
-  place({ vault, folder }: Place): Key {
-    const top = this.vault(vault);
-    return this.keyring.newest(folder ? { kind: "folder", subject: folder } : top, top);
+  container({ vault, folder }: Place): Subject {
+    return folder ? { kind: "folder", subject: folder } : this.vault(vault);
+  }
+
+  /** The key to wrap new things under. Throws `NeedsRekeying`, which `rekeyingFirst` answers. */
+  place(place: Place): Key {
+    return this.upToDate(this.keyring.newest(this.container(place), this.vault(place.vault)), place.vault);
+  }
+
+  upToDate(key: Key, vault: string, parent?: Subject): Key {
+    if (!this.keyring.hangsFromNewest(key, this.vault(vault), parent)) throw new NeedsRekeying(key.subject);
+    return key;
+  }
+
+  /** Remembers a bundle's keys once the server has taken them, so that it cannot undo that unseen. */
+  noteMade(bundle: Bundle): void {
+    for (const key of bundle.keys) this.memory.noteKey(key);
   }
 
   vaultOf(folder: string): string {
@@ -113,8 +141,8 @@ export class Keys {
   async recipient(target: Target): Promise<Certificate> {
     await this.fetchCertificates({ subjects: [target.subject] });
     const isAdmins = target.subject === this.trust.adminsId && target.name === SYSTEM_GROUP_NAME;
-    if (isAdmins) return this.trust.recipient(this.admins);
-    return this.trust.chosenRecipient({ ...target, address: target.address || undefined });
+    if (!isAdmins) this.trust.chosenRecipient({ ...target, address: target.address || undefined });
+    return this.keyring.recipient(isAdmins ? this.admins : target);
   }
 
   async sealedFor(target: Target, ...keys: Key[]): Promise<Bundle> {
@@ -125,14 +153,21 @@ export class Keys {
 
 let loaded: { of: Promise<Session>; keys: Promise<Keys> } | undefined;
 
-async function fetchKeys(resuming: Promise<Session>): Promise<Keys> {
+async function fetchKeys(resuming: Promise<Session>, isSecondTry = false): Promise<Keys> {
   const [of, material, places] = await Promise.all([
     resuming,
     api.get<KeyMaterial>("/v1/keys"),
     api.get<Places>("/v1/vaults"),
   ]);
-  addMaterial(of.keyring, material);
-  return new Keys(of, places);
+  // A new keyring each time: envelopes that the server has taken away must not count as held.
+  const keyring = new Keyring(of.user, of.trust, [], of.memory);
+  addMaterial(keyring, material);
+  if (!keyring.noteKeys()) {
+    // Another tab may have seen newer keys while these were on their way.
+    if (!isSecondTry) return fetchKeys(resuming, true);
+    reportRollback();
+  }
+  return new Keys(of, keyring, places);
 }
 
 export async function loadKeys(): Promise<Keys> {
@@ -165,6 +200,7 @@ export async function withKeys<T>(work: (keys: Keys) => T | Promise<T>): Promise
       return await work(await loadKeys());
     } catch (error) {
       const mayBeBehind = error instanceof Untrusted ? attempt === 1 : hasCode(error, "keys_changed");
+      if (!mayBeBehind && error instanceof RolledBack) reportRollback();
       if (!mayBeBehind || attempt === MOST_ATTEMPTS) throw error;
       expireKeys();
     }

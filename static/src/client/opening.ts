@@ -2,11 +2,13 @@
 import type { Profile } from "../crypto/certificate.ts";
 import type { Content } from "../crypto/content.ts";
 import { Untrusted } from "../crypto/errors.ts";
+import type { Seen } from "../crypto/memory.ts";
 import { openVersion, type Version } from "../crypto/version.ts";
 import { api, hasCode } from "./api.ts";
 import { batches } from "./batches.ts";
 import { type Keys, loadKeys, reloadKeys, withKeys } from "./keys.ts";
 import type { Progress } from "./places.ts";
+import { reportRollback } from "./restores.ts";
 import { addEnvelopes, type StoredEntry } from "./rows.ts";
 
 interface StoredVersion extends Omit<Version, "author"> {
@@ -36,6 +38,8 @@ export interface OpenedVersion {
 export interface OpenedEntry extends OpenedVersion, Omit<Reply, "envelopes" | "version" | "earlier"> {
   /** Oldest first, if history was asked for. */
   readonly earlier: readonly OpenedVersion[];
+  /** This device has seen a later version than the server's latest, or a later key. */
+  readonly isBehind?: boolean;
 }
 
 export interface UnreadableEntry {
@@ -77,6 +81,19 @@ function decrypt(keys: Keys, id: string, reply: Reply, asked = reply.version.num
   };
 }
 
+/** Asked before the request goes out, since another tab may save while the reply is on its way. */
+function seenOf({ memory }: Keys, id: string): Seen | undefined {
+  return memory.recall({ kind: "entry", subject: id });
+}
+
+/** Decrypts what the server calls the latest version, and holds that against what this device has seen. */
+function decryptLatest(keys: Keys, id: string, reply: Reply, seen: Seen | undefined): OpenedEntry {
+  const opened = decrypt(keys, id, reply);
+  const isBehind = keys.reading(opened.vault).isBehind(id, opened.number, seen);
+  if (isBehind) reportRollback();
+  return { ...opened, isBehind };
+}
+
 async function learnAuthors(keys: Keys, replies: readonly Reply[]): Promise<void> {
   const versions = replies.flatMap(({ version, earlier }) => [version, ...earlier]);
   const authors = new Set(versions.map(({ author_key }) => author_key));
@@ -86,11 +103,14 @@ async function learnAuthors(keys: Keys, replies: readonly Reply[]): Promise<void
 
 export async function openEntry(id: string, number?: number): Promise<OpenedEntry> {
   // The keys first: without them the log would record a view that never happened.
-  await loadKeys();
+  const seen = seenOf(await loadKeys(), id);
   const reply = await api.post<Reply>(`/v1/entries/${id}/open`, { number });
   return withKeys(async (keys) => {
     await learnAuthors(keys, [reply]);
-    return decrypt(keys, id, reply, number);
+    if (number) return decrypt(keys, id, reply, number);
+    const opened = decryptLatest(keys, id, reply, seen);
+    keys.reading(opened.vault).noteVersion(id, opened.number, reply.version.key);
+    return opened;
   });
 }
 
@@ -107,9 +127,11 @@ async function fetchBatch(entries: string[], request: object): Promise<Reply[]> 
   }
 }
 
-function decryptOrWarn(keys: Keys, id: string, reply: Reply | undefined): OpenedEntry | UnreadableEntry {
+function decryptOrWarn(keys: Keys, id: string, reply?: Reply, seen?: Seen): OpenedEntry | UnreadableEntry {
   try {
-    return reply ? decrypt(keys, id, reply) : { id, warning: "The server did not send this entry." };
+    return reply
+      ? decryptLatest(keys, id, reply, seen)
+      : { id, warning: "The server did not send this entry." };
   } catch (error) {
     if (error instanceof Untrusted) return { id, warning: error.message };
     throw error;
@@ -124,13 +146,14 @@ export async function openEntries(
   { history = false } = {},
 ): Promise<(OpenedEntry | UnreadableEntry)[]> {
   const opened: (OpenedEntry | UnreadableEntry)[] = [];
-  await reloadKeys();
+  const before = await reloadKeys();
   for (const batch of batches(ids)) {
+    const seen = batch.map((id) => seenOf(before, id));
     const replies = await fetchBatch(batch, { purpose, history });
     const keys = await loadKeys();
     await learnAuthors(keys, replies);
     const byId = new Map(replies.map((reply) => [reply.id, reply]));
-    opened.push(...batch.map((id) => decryptOrWarn(keys, id, byId.get(id))));
+    opened.push(...batch.map((id, at) => decryptOrWarn(keys, id, byId.get(id), seen[at])));
     progress?.(opened.length / ids.length);
   }
   return opened;

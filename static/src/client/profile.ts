@@ -1,10 +1,13 @@
 // What a person changes about their own account.
 import { toBase64 } from "../crypto/bytes.ts";
 import { type Profile, signProfile } from "../crypto/certificate.ts";
+import { Untrusted } from "../crypto/errors.ts";
+import { NOT_PINNED } from "../crypto/trust.ts";
 import { signInToken } from "../crypto/unlock.ts";
 import { cleanAddress } from "./addresses.ts";
 import { api } from "./api.ts";
 import { newPassword } from "./credentials.ts";
+import { addCertificates, type Certificates } from "./keys.ts";
 import { type Me, session } from "./session.ts";
 import { passwordSecret } from "./signin.ts";
 import { type Challenge, usePasskey } from "./webauthn.ts";
@@ -12,9 +15,12 @@ import { type Challenge, usePasskey } from "./webauthn.ts";
 /** Asked for each time, since another tab may have changed the half that stays. */
 const currentMe = (): Promise<Me> => api.get<Me>("/v1/me");
 
+/** The half that stays is what was signed before, since `Me` is only the server's word. */
 async function signed(change: Partial<Profile>): Promise<string> {
-  const [{ user }, { name, email }] = await Promise.all([session(), currentMe()]);
-  return toBase64(signProfile(user, { name, address: email, ...change }));
+  const { user, trust } = await session();
+  addCertificates(trust, await api.post<Certificates>("/v1/certificates", { keys: [user.id] }));
+  if (!trust.knows(user.id)) throw new Untrusted(NOT_PINNED);
+  return toBase64(signProfile(user, { ...trust.certificate(user.id), ...change }));
 }
 
 /** Proves who is asking: by the master password or, without one, by a passkey. */

@@ -5,11 +5,12 @@ import { Untrusted } from "../crypto/errors.ts";
 import { isPrincipal, Key, type Kind, type Subject, subjectName } from "../crypto/key.ts";
 import { ApiError, api } from "./api.ts";
 import { Bundle } from "./bundle.ts";
-import { addMaterial, type KeyMaterial, type Keys, withFreshKeys } from "./keys.ts";
+import { addMaterial, type KeyMaterial, type Keys, NeedsRekeying, withFreshKeys } from "./keys.ts";
 import type { Progress } from "./places.ts";
 
 interface Step extends Subject {
   readonly key: string;
+  readonly vault: string | null;
   readonly holders: readonly Subject[];
 }
 
@@ -53,7 +54,7 @@ class Round {
       const dropped = step.holders.filter((holder) => this.#isFalse(holder, outgoing, step));
       const envelopes = step.holders
         .filter((holder) => !dropped.includes(holder))
-        .map((holder) => this.#envelopeFor(holder, outgoing, successor));
+        .map((holder) => this.#envelopeFor(holder, outgoing, successor, step));
       this.bundle.addKey(successor, { certificate: this.#certificate(outgoing, successor) });
       this.bundle.add(wrap(outgoing, successor), ...envelopes);
       this.#successors.set(subjectName(step), successor);
@@ -84,17 +85,19 @@ class Round {
     return !(trust.isCertified(holder) && keyring.isSealedFor(outgoing, trust.recipient(holder)));
   }
 
-  #envelopeFor(holder: Subject, outgoing: Key, successor: Key): Envelope {
-    const { keyring, trust, user } = this.keys;
+  #envelopeFor(holder: Subject, outgoing: Key, successor: Key, step: Step): Envelope {
+    const { keyring, user } = this.keys;
     if (outgoing.kind === "personal" && holder.subject === user.subject) {
       keyring.requireBelow(outgoing, user);
       return wrap(successor, user);
     }
     if (!isPrincipal(holder.kind)) {
-      keyring.requireBelow(outgoing, keyring.newest(holder));
-      return wrap(successor, this.#newest(holder));
+      const parent = keyring.newest(holder);
+      keyring.requireBelow(outgoing, parent);
+      const replaced = this.#successors.get(subjectName(holder));
+      return wrap(successor, replaced ?? this.keys.upToDate(parent, step.vault ?? ""));
     }
-    const recipient = trust.recipient(holder);
+    const recipient = keyring.recipient(holder);
     if (outgoing.kind === "personal") return sealForEmergency(successor, recipient, user);
     return seal(successor, this.#successors.get(subjectName(holder)) ?? recipient, user);
   }
@@ -108,7 +111,7 @@ class Round {
   }
 }
 
-/** Does all the re-keying that the user can. `entries` are about to be written, and are included. */
+/** Does all the re-keying that the user can. `entries`, or folders, are about to be written to. */
 export async function rekey(progress?: Progress, entries: readonly string[] = []): Promise<Rekeyed> {
   for (let done = 0; ; ) {
     const { round, isLast } = await withFreshKeys(async (keys) => {
@@ -128,6 +131,7 @@ export async function rekey(progress?: Progress, entries: readonly string[] = []
       }
       const { bundle, dropped } = round;
       if (bundle.keys.length) await api.post("/v1/rekeying", { bundle, dropped });
+      keys.noteMade(bundle);
       if (dropped.length) warn(DROPPED);
       // What lies below a step that failed would be planned again for ever.
       return { round, isLast: taken === plan.steps.length || round.warnings.length > 0 };
@@ -135,6 +139,27 @@ export async function rekey(progress?: Progress, entries: readonly string[] = []
     done += round.bundle.keys.length;
     if (isLast) return { done, pending: round.warnings.length, warnings: [...new Set(round.warnings)] };
   }
+}
+
+/** Runs `work`, and again after re-keying whatever it finds hanging from a replaced key. */
+export async function rekeyingFirst<T>(work: () => Promise<T>, entries: readonly string[] = []): Promise<T> {
+  for (const tried = new Set<string>(); ; ) {
+    try {
+      return await work();
+    } catch (error) {
+      if (!(error instanceof NeedsRekeying) || tried.has(error.subject)) throw error;
+      tried.add(error.subject);
+      await rekey(undefined, entries.includes(error.subject) ? entries : [error.subject]);
+    }
+  }
+}
+
+/** `withFreshKeys`, for work that asks for a key to wrap under or to share. */
+export function withUpToDateKeys<T>(
+  work: (keys: Keys) => Promise<T>,
+  entries?: readonly string[],
+): Promise<T> {
+  return rekeyingFirst(() => withFreshKeys(work), entries);
 }
 
 let warn: (message: string) => void = () => {};

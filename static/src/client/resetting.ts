@@ -11,7 +11,7 @@ import { type Holdings, holdsAll } from "./holdings.ts";
 import { type MadeInvite, sendInvite } from "./invites.ts";
 import { type Keys, type Target, withFreshKeys } from "./keys.ts";
 import { kitSecret } from "./recovery.ts";
-import { rekeyAfterChange } from "./rekeying.ts";
+import { rekeyAfterChange, withUpToDateKeys } from "./rekeying.ts";
 
 interface Terms extends Holdings {
   readonly role: number;
@@ -33,7 +33,7 @@ export async function resetAccount(
   shown: (invite: MadeInvite) => void,
 ): Promise<void> {
   const path = `/v1/members/${member.subject}/reset`;
-  const made = await withFreshKeys(async (keys) => {
+  const made = await withUpToDateKeys(async (keys) => {
     const terms = await api.get<Terms>(path);
     const { role, generation, gives } = terms;
     // The invite goes to this address, so it must be the member's own word and not the server's.

@@ -2,7 +2,7 @@
 import type { EntryType, Overview } from "../crypto/content.ts";
 import { unwrap } from "../crypto/envelope.ts";
 import { Untrusted, unlessUntrusted } from "../crypto/errors.ts";
-import type { Key, Subject } from "../crypto/key.ts";
+import type { Key } from "../crypto/key.ts";
 import { decryptOverview, readOverview } from "../crypto/version.ts";
 import { api } from "./api.ts";
 import { batches } from "./batches.ts";
@@ -35,8 +35,11 @@ export function addEnvelopes({ keyring }: Keys, { id, envelopes }: StoredEntry):
   keyring.add(envelopes.map((envelope) => ({ ...envelope, kind: "entry", subject: id })));
 }
 
-export function newestKey(keys: Keys, entry: Pick<StoredEntry, "id" | "vault">): Key {
-  return keys.keyring.newest({ kind: "entry", subject: entry.id }, keys.vault(entry.vault));
+/** The key to write under or to pass on. Throws `NeedsRekeying`, which `rekeyingFirst` answers. */
+export function entryKey(keys: Keys, row: Row): Key {
+  addEnvelopes(keys, row);
+  const key = keys.keyring.newest({ kind: "entry", subject: row.id }, keys.vault(row.vault));
+  return keys.upToDate(key, row.vault, keys.container(row));
 }
 
 class RowReader {
@@ -61,15 +64,15 @@ class RowReader {
     if (envelopes.length !== 1 || envelope?.generation !== 1) return undefined;
     const holder = this.#containerKey(vault, folder, envelope.holder);
     if (!holder) return undefined;
-    const entryKey = unwrap({ id: key, kind: "entry", subject: id, generation: 1 }, holder, envelope.blob);
-    return decryptOverview(entryKey, { entry: id, type, number }, overview);
+    const opened = unwrap({ id: key, kind: "entry", subject: id, generation: 1 }, holder, envelope.blob);
+    return decryptOverview(opened, { entry: id, type, number }, overview);
   }
 
   #containerKey(vault: string, folder: string | null, id: string): Key | undefined {
     const name = `${vault} ${folder} ${id}`;
     if (!this.#containerKeys.has(name)) {
       const top = this.keys.vault(vault);
-      const container: Subject = folder ? { kind: "folder", subject: folder } : top;
+      const container = this.keys.container({ vault, folder });
       this.#containerKeys.set(
         name,
         unlessUntrusted(() => this.keys.reading(vault).key(container, id, top)),
@@ -103,15 +106,12 @@ export async function fetchRows(ids: readonly string[]): Promise<Row[]> {
   return rows;
 }
 
-/** Where these entries are now, and their newest keys. */
-export async function currentKeys(keys: Keys, ids: readonly string[]): Promise<{ row: Row; key: Key }[]> {
+/** These entries as they are now, all or none. */
+export async function currentRows(ids: readonly string[]): Promise<Row[]> {
   const rows = await fetchRows(ids);
   const wanted = new Set(ids);
   if (rows.length !== wanted.size || !rows.every(({ id }) => wanted.delete(id))) {
     throw new Untrusted("An entry is gone, or you no longer have access to it.");
   }
-  return rows.map((row) => {
-    addEnvelopes(keys, row);
-    return { row, key: newestKey(keys, row) };
-  });
+  return rows;
 }

@@ -1,13 +1,13 @@
 // The unlocked session: who the user is, and their key.
-import { fromBase64 } from "../crypto/bytes.ts";
-import { unlessUntrusted } from "../crypto/errors.ts";
+import { equal, fromBase64 } from "../crypto/bytes.ts";
+import { Untrusted, unlessUntrusted } from "../crypto/errors.ts";
 import type { Key } from "../crypto/key.ts";
-import { Keyring } from "../crypto/keyring.ts";
+import type { Memory } from "../crypto/memory.ts";
 import { loadSodium } from "../crypto/sodium.ts";
-import { Trust } from "../crypto/trust.ts";
-import { lockUserKey, unlockKeyring, unlockUserKey } from "../crypto/unlock.ts";
+import { type TeamRoot, Trust } from "../crypto/trust.ts";
+import { lockKeyring, lockUserKey, unlockKeyring, unlockUserKey } from "../crypto/unlock.ts";
 import { ApiError, api, remedyFor } from "./api.ts";
-import { generationMemory, lastActivity, storedKey, tellOtherTabs } from "./device.ts";
+import { lastActivity, memoryOf, pinnedRoot, storedKey, tellOtherTabs } from "./device.ts";
 
 /** What a master password must meet. Only a client can check it. */
 export interface PasswordRules {
@@ -30,7 +30,8 @@ export interface Session {
   readonly me: Me;
   readonly user: Key;
   /** Filled by `loadKeys`. */
-  readonly keyring: Keyring;
+  readonly trust: Trust;
+  readonly memory: Memory;
 }
 
 let current: Promise<Session> | undefined;
@@ -59,14 +60,31 @@ async function resume(): Promise<Session> {
     const secret = fromBase64(me.session_secret);
     const user = unlessUntrusted(() => unlockUserKey(me.id, "session", secret, storedKey.read() ?? ""));
     if (user) {
-      const trust = new Trust(unlockKeyring(user, me.keyring), generationMemory);
+      const memory = memoryOf(me.id);
+      const trust = new Trust(await rootOf(me, user), memory);
       if (!trust.pinned.root) noteUnpinned();
-      return { me, user, keyring: new Keyring(user, trust) };
+      return { me, user, trust, memory };
     }
     const askForPassword = remedyFor("locked");
     if (!askForPassword) throw new ApiError("Argon is locked. Enter your master password.", "locked");
     await askForPassword();
   }
+}
+
+/** The root in the user's keyring. A keyring from before they pinned it gets it back from this device. */
+async function rootOf(me: Me, user: Key): Promise<TeamRoot> {
+  const { team, root } = unlockKeyring(user, me.keyring);
+  const remembered = pinnedRoot.read(me.id);
+  if (root && remembered && !equal(root, remembered)) {
+    throw new Untrusted(
+      "Your team’s root key is not the one that this device pinned. Ask an Admin why, and only then " +
+        "clear this site’s data in your browser.",
+    );
+  }
+  if (root) pinnedRoot.write(me.id, root);
+  else if (remembered)
+    await api.put("/v1/me/keyring", { keyring: lockKeyring(user, { team, root: remembered }) });
+  return { team, root: root ?? remembered };
 }
 
 /** Keeps the key for reloads and other tabs, after the server has unlocked the session. */

@@ -5,7 +5,7 @@ import { batches } from "./batches.ts";
 import { Bundle } from "./bundle.ts";
 import { type Target, withFreshKeys } from "./keys.ts";
 import type { Place } from "./places.ts";
-import { rekeyAfterChange } from "./rekeying.ts";
+import { rekeyAfterChange, withUpToDateKeys } from "./rekeying.ts";
 
 export interface NewFolder {
   readonly id: string;
@@ -24,9 +24,10 @@ export async function createVault({ name, personal }: { name: string; personal: 
       bundle.add(wrap(key, user));
     } else {
       await keys.fetchCertificates({ subjects: [trust.adminsId] });
-      bundle.add(seal(key, user, user), seal(key, trust.recipient(keys.admins), user));
+      bundle.add(seal(key, user, user), seal(key, keys.keyring.recipient(keys.admins), user));
     }
     await api.post("/v1/vaults", { id, name, personal, bundle });
+    keys.noteMade(bundle);
   });
   return id;
 }
@@ -41,7 +42,7 @@ export async function changeVaultOwner(id: string, owner: Target): Promise<void>
 
 export async function createFolders(vault: string, wanted: readonly NewFolder[]): Promise<void> {
   for (const batch of batches(wanted)) {
-    await withFreshKeys(async (keys) => {
+    await withUpToDateKeys(async (keys) => {
       const bundle = new Bundle();
       const made = new Map<string | null, Key>();
       const folders = batch.map(({ id, name, parent }) => ({ id, name, parent: parent || null }));
@@ -51,6 +52,7 @@ export async function createFolders(vault: string, wanted: readonly NewFolder[])
         made.set(id, key);
       }
       await api.post("/v1/folders", { vault, folders, bundle });
+      keys.noteMade(bundle);
     });
   }
 }
@@ -62,7 +64,7 @@ export async function createFolder({ name, place }: { name: string; place: Place
 }
 
 export async function moveFolder(id: string, place: Place): Promise<void> {
-  await withFreshKeys(async (keys) => {
+  await withUpToDateKeys(async (keys) => {
     if (place.folder === id) throw new ApiError("A folder cannot be moved into itself.", "invalid", "parent");
     const key = keys.place({ vault: keys.vaultOf(id), folder: id });
     const bundle = new Bundle().add(wrap(key, keys.place(place)));

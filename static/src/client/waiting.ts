@@ -9,7 +9,7 @@ import { ACCESS_KEY_BYTES, parseTyped } from "../crypto/typed.ts";
 import { lockKeyring } from "../crypto/unlock.ts";
 import { ApiError, api } from "./api.ts";
 import { fetchWaiting, sendConfirmation } from "./confirming.ts";
-import { generationMemory } from "./device.ts";
+import { pinnedRoot } from "./device.ts";
 import type { Certificates } from "./keys.ts";
 import { forgetKeys, type Session, session } from "./session.ts";
 
@@ -33,11 +33,12 @@ export function openInvite(id: string, locked: string, typed: string): ReturnTyp
   return opened;
 }
 
-async function pin({ user, keyring }: Session, pinned: Required<TeamRoot>): Promise<void> {
-  const { root } = keyring.trust.pinned;
+async function pin({ user, trust }: Session, pinned: Required<TeamRoot>): Promise<void> {
+  const { root } = trust.pinned;
   if (root && equal(root, pinned.root)) return;
   if (root) throw new Untrusted("You have already accepted another root key for your team.");
   await api.put("/v1/me/keyring", { keyring: lockKeyring(user, pinned) });
+  pinnedRoot.write(user.subject, pinned.root);
   forgetKeys();
 }
 
@@ -51,7 +52,7 @@ export async function confirmWithAccessKey(typed: string): Promise<void> {
   if (request.id !== user.id) throw new Untrusted("The server holds another key for you than yours.");
   await pin(current, pinned);
   await sendConfirmation(
-    new Keyring(user, new Trust(pinned, generationMemory), [invite]),
+    new Keyring(user, new Trust(pinned, current.memory), [invite]),
     waiting,
     request,
     invite,
@@ -68,7 +69,7 @@ export async function standing(): Promise<Standing> {
     session(),
     api.get<{ admins: string; confirmed: boolean }>("/v1/team"),
   ]);
-  const { team, root } = current.keyring.trust.pinned;
+  const { team, root } = current.trust.pinned;
   const { certificates } = await api.post<Certificates>("/v1/certificates", { subjects: [admins] });
   const shown = { team, root: root ?? claimedRoot(certificates.map(fromBase64)) };
   return {

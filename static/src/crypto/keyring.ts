@@ -21,18 +21,20 @@ import {
   sameSubject,
   subjectName,
 } from "./key.ts";
+import { Memory, RolledBack, type Seen } from "./memory.ts";
 import { type Chosen, NOT_PINNED, type Trust } from "./trust.ts";
 
 const NOT_REACHED = "You have no key for this. Someone who manages it can share it with you again.";
 const SUCCEEDS_ITSELF: readonly Kind[] = ["group", "admins", "managers"];
+const CONTAINERS: readonly Kind[] = ["personal", "vault", "folder"];
 
 /** Has no key to write under. */
-export type ReadingKeys = Pick<Keyring, "key" | "author">;
+export type ReadingKeys = Pick<Keyring, "key" | "author" | "isBehind" | "noteVersion">;
 
 /** The keys that a user can reach. Each is opened when first needed, and kept in memory only. */
 export class Keyring {
   #envelopes = new Map<string, Envelope[]>();
-  readonly #newest = new Map<string, KeyRecord>();
+  #newest = new Map<string, KeyRecord>();
   readonly #opened = new Map<string, Key>();
   /** The holder of each wrapped envelope that has been seen to open. */
   readonly #wrappedUnder = new WeakMap<Envelope, Key>();
@@ -42,6 +44,7 @@ export class Keyring {
     readonly user: Key,
     readonly trust: Trust,
     also: readonly Key[] = [],
+    readonly memory = new Memory(),
   ) {
     for (const key of [user, ...also]) this.#opened.set(key.id, key);
   }
@@ -73,8 +76,78 @@ export class Keyring {
     return key;
   }
 
-  /** The only key to write under: an older one is no fallback, because others may still hold it. */
+  /** The newest key, if it follows from the one that this device has seen. An older one is no fallback. */
   newest(subject: Subject, vault?: Subject): Key {
+    const key = this.#offered(subject, vault);
+    if (!this.#follows(key, this.memory.recall(key))) throw new RolledBack("this");
+    if (key.kind !== "entry") this.memory.noteKey(key);
+    return key;
+  }
+
+  /** Remembers each key that is new to this device. False if any is behind what it has seen. */
+  noteKeys(): boolean {
+    let allFollow = true;
+    for (const record of this.#newest.values()) {
+      if (record.kind === "entry" || this.memory.recall(record)?.key === record.id) continue;
+      try {
+        this.newest(record);
+      } catch (error) {
+        // Any other failed check is reported when that key is needed.
+        if (!(error instanceof Untrusted)) throw error;
+        allFollow &&= !(error instanceof RolledBack);
+      }
+    }
+    return allFollow;
+  }
+
+  /** Whether `seen` is a later version of the entry, or has a key that the newest does not follow. */
+  isBehind(entry: string, number: number, seen: Seen | undefined): boolean {
+    if (!seen) return false;
+    const key = unlessUntrusted(() => this.#offered({ kind: "entry", subject: entry }));
+    return number < seen.number || (key !== undefined && !this.#follows(key, seen));
+  }
+
+  /** Remembers an entry's latest version, and the newest key that follows from what was seen. */
+  noteVersion(entry: string, number: number, key: string): void {
+    const subject: Subject = { kind: "entry", subject: entry };
+    this.memory.noteVersion(entry, number, this.memory.recall(subject)?.key ?? key);
+    unlessUntrusted(() => this.memory.noteVersion(entry, number, this.newest(subject).id));
+  }
+
+  /** The certificate to seal for. Of a group or role that the user is in, the key is checked too. */
+  recipient(principal: Subject): Certificate {
+    if (SUCCEEDS_ITSELF.includes(principal.kind) && this.has(principal)) this.newest(principal);
+    return this.trust.recipient(principal);
+  }
+
+  /**
+   * Whether each key from this one up is wrapped directly under the newest key of what holds it.
+   * Whoever knows a replaced key can wrap a key of their own under it. The chain must reach the vault
+   * if the user holds that, and otherwise ends at the highest key that they hold.
+   */
+  hangsFromNewest(key: Key, vault: Subject, parent?: Subject, tried = new Set<Key>()): boolean {
+    if (sameSubject(key, vault)) return true;
+    if (tried.has(key) || (key.kind !== "folder" && key.kind !== "entry")) return false;
+    tried.add(key);
+    const holders = [...this.#wrapping(key)].filter(({ kind }) => CONTAINERS.includes(kind));
+    if (!holders.length) return !this.has(vault) && !(parent && this.has(parent));
+    return holders.some(
+      (holder) =>
+        sameSubject(holder, parent ?? holder) &&
+        holder === this.newest(holder) &&
+        this.hangsFromNewest(holder, vault, undefined, tried),
+    );
+  }
+
+  /** Only someone who had the remembered key can have wrapped it under this one. */
+  #follows(key: Key, seen: Seen | undefined): boolean {
+    const id = seen?.key;
+    if (!id) return true;
+    const earlier = unlessUntrusted(() => this.key(key, id));
+    return earlier !== undefined && this.#comesDown(earlier, (above) => above.id === key.id);
+  }
+
+  #offered(subject: Subject, vault?: Subject): Key {
     const record = this.#newest.get(subjectName(subject));
     if (!record) throw new Untrusted(NOT_REACHED);
     const key = this.key(subject, record.id, vault);
@@ -92,7 +165,8 @@ export class Keyring {
     const envelope = record && this.#envelopes.get(record.id)?.find(({ holder }) => holder === this.user.id);
     if (!record || !envelope) throw new Untrusted(NOT_REACHED);
     const key = unsealInEmergency(record, this.user, envelope.blob, sender);
-    const apart = new Keyring(this.user, this.trust, [key]);
+    const apart = new Keyring(this.user, this.trust, [key], this.memory);
+    apart.#newest = this.#newest;
     apart.#envelopes = this.#envelopes;
     return apart;
   }
@@ -179,10 +253,16 @@ export class Keyring {
     if (isSource(key)) return true;
     if (seen.has(key.id)) return false;
     seen.add(key.id);
-    return (this.#envelopes.get(key.id) ?? []).filter(isWrapped).some((envelope) => {
+    for (const holder of this.#wrapping(key)) if (this.#comesDown(holder, isSource, seen)) return true;
+    return false;
+  }
+
+  /** The keys that the user can open, under which this one is wrapped. */
+  *#wrapping(key: Key): Iterable<Key> {
+    for (const envelope of (this.#envelopes.get(key.id) ?? []).filter(isWrapped)) {
       const holder = this.#wrappedUnder.get(envelope) ?? unlessUntrusted(() => this.#holderOf(key, envelope));
-      return holder !== undefined && this.#comesDown(holder, isSource, seen);
-    });
+      if (holder) yield holder;
+    }
   }
 
   #holderOf(key: Key, envelope: Envelope): Key {

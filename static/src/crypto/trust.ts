@@ -1,19 +1,14 @@
 import { equal } from "./bytes.ts";
 import { type Certificate, mayIssue, openProfile, type Profile, parseCertificate } from "./certificate.ts";
 import { Untrusted, unlessUntrusted } from "./errors.ts";
-import { type Subject, sameSubject, subjectName } from "./key.ts";
+import { type Subject, sameKey, subjectName } from "./key.ts";
+import { type Memory, RolledBack } from "./memory.ts";
 import { parseStatement, type Statement, verifyStatement } from "./statement.ts";
 
 export interface TeamRoot {
   readonly team: string;
   /** The signing public key of the first admins key; absent until the user has pinned it. */
   readonly root?: Uint8Array;
-}
-
-/** The newest generation seen of each principal, kept on the device. A `Map` will do. */
-export interface GenerationMemory {
-  get(principal: string): number | undefined;
-  set(principal: string, generation: number): unknown;
 }
 
 /** A principal as its user saw it when choosing it. */
@@ -33,11 +28,12 @@ export const NOT_PINNED = "This has to wait until you are confirmed and have acc
 export class Trust {
   readonly #valid = new Map<string, Certificate>();
   readonly #newest = new Map<string, Certificate>();
+  readonly #issuers = new Map<string, Certificate>();
   readonly #profiles = new Map<string, Profile>();
 
   constructor(
     readonly pinned: TeamRoot,
-    private readonly memory: GenerationMemory,
+    private readonly memory: Memory,
   ) {}
 
   /** Takes certificates in any order, and ignores those that are not valid. */
@@ -80,27 +76,23 @@ export class Trust {
   }
 
   certificate(keyId: string): Certificate {
-    const certificate = this.#valid.get(keyId);
-    if (!certificate) throw new Untrusted("A key that this depends on is not certified by your team.");
-    return { ...certificate, ...this.#profiles.get(keyId) };
+    return { ...this.#issued(keyId), ...this.#profiles.get(keyId) };
   }
 
-  /** The certificate of someone who signs envelopes and entry versions. */
+  /** Of someone who signs envelopes and versions. A profile with someone else's name or address is left out. */
   author(keyId: string): Certificate {
     const certificate = this.certificate(keyId);
     if (certificate.kind !== "user" && certificate.kind !== "service") {
       throw new Untrusted("This was signed by a key that belongs to no member or service account.");
     }
-    return certificate;
+    return this.#borrowed(keyId).length ? this.#issued(keyId) : certificate;
   }
 
   /** The certificate to seal for: never older than one that this device has seen. */
   recipient(principal: Subject): Certificate {
     const newest = this.#newest.get(subjectName(principal));
     if (!newest) throw new Untrusted("The recipient's key is not certified by your team.");
-    if (newest.generation < (this.memory.get(subjectName(principal)) ?? 0)) {
-      throw new Untrusted(`The server offers an older key for ${newest.name} than this device has seen.`);
-    }
+    if (!this.#followsWhatWasSeen(newest)) throw new RolledBack(newest.name);
     return this.certificate(newest.id);
   }
 
@@ -110,7 +102,38 @@ export class Trust {
       const actual = `${certificate.name} ${certificate.address}`.trim();
       throw new Untrusted(`The key offered for ${chosen.name} belongs to ${actual}. Nothing was shared.`);
     }
+    // Two members may have one name, so it tells them apart only where no address was shown.
+    const telling = [certificate.address, chosen.address ?? chosen.name];
+    if (this.#borrowed(certificate.id).some((part) => telling.includes(part))) {
+      const { name, address } = this.#issued(certificate.id);
+      throw new Untrusted(
+        `The key offered for ${chosen.name} belongs to ${name} ${address}, ` +
+          "who has taken another member’s name or address. Tell an Admin.",
+      );
+    }
     return certificate;
+  }
+
+  #issued(keyId: string): Certificate {
+    const certificate = this.#valid.get(keyId);
+    if (!certificate) throw new Untrusted("A key that this depends on is not certified by your team.");
+    return certificate;
+  }
+
+  /** The name or address in a profile that is not the certified one, and is another member's. */
+  #borrowed(keyId: string): string[] {
+    const profile = this.#profiles.get(keyId);
+    if (!profile) return [];
+    const { name, address, subject } = this.#issued(keyId);
+    const others = [...this.#newest.values()]
+      .filter((other) => other.kind === "user" && other.subject !== subject)
+      .map((other) => this.#profiles.get(other.id) ?? other);
+    return [profile.name, profile.address].filter(
+      (part) =>
+        part !== name &&
+        part !== address &&
+        others.some((other) => other.name === part || other.address === part),
+    );
   }
 
   /** False while the issuer is unknown, since a later candidate may yet certify it. */
@@ -123,20 +146,33 @@ export class Trust {
     if (allowed && certificate.team === team) {
       unlessUntrusted(() => {
         verifyStatement("certificate", statement, issuer);
-        this.#accept(certificate);
+        this.#accept(certificate, issuer);
       });
     }
     return true;
   }
 
-  #accept(certificate: Certificate): void {
-    // A key may be certified again under a new name, but never passes to another subject.
-    if (!sameSubject(this.#valid.get(certificate.id) ?? certificate, certificate)) return;
+  #accept(certificate: Certificate, issuer: Certificate): void {
+    // A key may be certified again under a new name, but never passes to another subject or generation.
+    if (!sameKey(this.#valid.get(certificate.id) ?? certificate, certificate)) return;
     this.#valid.set(certificate.id, certificate);
+    this.#issuers.set(certificate.id, issuer);
     const name = subjectName(certificate);
     if (certificate.generation >= (this.#newest.get(name)?.generation ?? 0))
       this.#newest.set(name, certificate);
-    if (certificate.generation > (this.memory.get(name) ?? 1)) this.memory.set(name, certificate.generation);
+    if (this.#followsWhatWasSeen(certificate)) {
+      this.memory.certified.set(name, { number: certificate.generation, key: certificate.id });
+    }
+  }
+
+  #followsWhatWasSeen(certificate: Certificate): boolean {
+    const seen = this.memory.certified.get(subjectName(certificate));
+    if (!seen) return true;
+    const { generation, id, kind } = certificate;
+    if (generation <= seen.number) return generation === seen.number && id === (seen.key ?? id);
+    // Each admins key certifies the next, so a former Admin's branch of that chain shows.
+    const issuer = kind === "admins" && this.#issuers.get(id);
+    return !issuer || this.#followsWhatWasSeen(issuer);
   }
 }
 

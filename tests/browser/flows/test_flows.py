@@ -118,10 +118,10 @@ def test_taking_access_away_rekeys_and_leaves_the_others_theirs(cast, browser_of
     inner = cast.manager.vaults.create_folder(folder, "Production")
     entry = cast.manager.entries.create(inner, "Root", password="hunter2")
     group = browser.createGroup(" Engineers ")
-    browser.renameGroup(group, "Engineering")
+    browser.renameGroup({"id": group, "name": "Engineers"}, "Engineering")
     engineering = {"kind": "group", "subject": group, "name": "Engineering"}
     for person in (cast.member, cast.auditor):
-        browser.addToGroup(group, target(person))
+        browser.addToGroup({"id": group, "name": "Engineering"}, target(person))
     browser.grant({"kind": "folder", "id": inner.id}, engineering, 1)
     admins = {"kind": "group", "subject": cast.owner.groups.admins().id, "name": "system-admins"}
     browser.grant({"kind": "vault", "id": vault.id}, admins, 7)
@@ -173,7 +173,7 @@ def test_invites_work_by_access_key_and_by_confirmation(cast, browser_of):
     entry = cast.owner.entries.create(vault, "Root")
     group = cast.owner.groups.create("Engineering")
     grants = [{"resource": {"kind": "entry", "id": entry.id}, "rights": 1}]
-    terms = {"role": Role.MANAGER, "groups": [group.id], "grants": grants}
+    terms = {"role": Role.MANAGER, "groups": [{"id": group.id, "name": group.name}], "grants": grants}
     direct, mailed, cancelled = (browser.invite({"email": f" {name}@Example.com", **terms}) for name in "ABC")
     browser.cancelInvite(cancelled["id"])
 
@@ -224,9 +224,9 @@ def test_a_database_writer_gets_no_key_and_spoils_only_what_they_touch(cast, bro
 
     cast.owner.grants.revoke(cast.owner.grants.give(kept, cast.auditor.target), then_rekey=False)
     Entry.objects.filter(id=kept.id).update(vault=cast.owner.vaults.create("Never its place").id)
-    browser.saveEntry(browser.openEntry(kept.id), content("A write is never blocked"))
-    assert "someone who lost access may still hold" in browser.page.evaluate("told.pop()")
-    assert generation(kept.id) == 1
+    with pytest.raises(RuntimeError, match="could not be replaced"):
+        browser.saveEntry(browser.openEntry(kept.id), content("Under a key from elsewhere"))
+    assert Version.objects.filter(entry=kept.id).count() == 1
 
     invited = cast.add("waiting", confirmed=False, grants=[Offer(vault)])
     secret = cast.owner.vaults.create("Secret")

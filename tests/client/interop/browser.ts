@@ -10,6 +10,7 @@ import { context } from "../../../static/src/crypto/frame";
 import { lockInvite, safetyNumber, unlockInvite } from "../../../static/src/crypto/invite";
 import { type Generation, Key, type Subject } from "../../../static/src/crypto/key";
 import { Keyring } from "../../../static/src/crypto/keyring";
+import { Memory } from "../../../static/src/crypto/memory";
 import { type Stretching, stretch } from "../../../static/src/crypto/password";
 import { loadSodium } from "../../../static/src/crypto/sodium";
 import { type Chosen, Trust } from "../../../static/src/crypto/trust";
@@ -32,7 +33,9 @@ const keyOf = (key: Secret) => new Key(key, fromBase64(key.secret));
 
 function keyringOf(scene: Scene): Keyring {
   const user = keyOf(scene.user);
-  const memory = new Map(Object.entries(scene.remembered));
+  const memory = new Memory(
+    new Map(Object.entries(scene.remembered).map(([name, number]) => [name, { number }])),
+  );
   const keyring = new Keyring(user, new Trust(unlock.unlockKeyring(user, scene.keyring), memory));
   keyring.trust.add(scene.certificates.map(fromBase64));
   keyring.trust.addProfiles(scene.profiles.map(fromBase64));

@@ -6,6 +6,7 @@ import "./passkey-forms.ts";
 import "./printable.ts";
 import "./profile-forms.ts";
 import "./recovery-forms.ts";
+import "./restores.ts";
 import "./sign-in-form.ts";
 import "./waiting.ts";
 import { onRekeyingProblem } from "../../client/rekeying.ts";

@@ -1,5 +1,6 @@
 // A change to the team runs in the browser, because it needs keys. The server then draws the page again.
 import type { Target } from "../../client/grants.ts";
+import type { ShownGroup } from "../../client/groups.ts";
 import type { Resource } from "../../client/places.ts";
 import { AsyncForm } from "../../kit/async-form.ts";
 import { confirmDialog } from "../../kit/dialogs.ts";
@@ -23,6 +24,10 @@ export function data(holder: HTMLElement, name: string): string {
 
 export function resourceOf(holder: HTMLElement): Resource {
   return { kind: data(holder, "resourceKind") as Resource["kind"], id: data(holder, "resource") };
+}
+
+export function groupOf(holder: HTMLElement): ShownGroup {
+  return { id: data(holder, "group"), name: data(holder, "groupName") };
 }
 
 export function targetOf(holder: HTMLElement): Target {

@@ -3,7 +3,7 @@ import { cancelInvite, invite } from "../../client/invites.ts";
 import { AsyncForm, FieldError } from "../../kit/async-form.ts";
 import { delegate, find, findAll } from "../../kit/dom.ts";
 import { addressesIn } from "./addresses.ts";
-import { ChangeButton, data, type Outcome, resourceOf } from "./changes.ts";
+import { ChangeButton, data, groupOf, type Outcome, resourceOf } from "./changes.ts";
 import { chosenExpiry, hoursFromNow } from "./duration.ts";
 import { showInvite } from "./made-invite.ts";
 
@@ -47,7 +47,7 @@ class InviteForm extends AsyncForm {
     const given = findAll<HTMLSelectElement>(this, "select[data-resource]").filter(({ value }) => value);
     return {
       role: Number(this.value("role")),
-      groups: findAll<HTMLInputElement>(this, "[data-group]:checked").map(({ value }) => value),
+      groups: findAll(this, "[data-group]:checked").map(groupOf),
       grants: given.map((select) => ({
         resource: resourceOf(select),
         rights: Number(select.value),

@@ -4,7 +4,7 @@ import { createServiceAccount, revokeServiceAccount } from "../../client/service
 import { AsyncForm, FieldError } from "../../kit/async-form.ts";
 import { find, findAll } from "../../kit/dom.ts";
 import { messageOf } from "../../kit/toast.ts";
-import { ChangeButton, data, type Outcome, resourceOf } from "./changes.ts";
+import { ChangeButton, data, groupOf, type Outcome, resourceOf } from "./changes.ts";
 import { chosenExpiry } from "./duration.ts";
 
 class ServiceAccountForm extends AsyncForm {
@@ -23,7 +23,7 @@ class ServiceAccountForm extends AsyncForm {
 
   #give(choice: HTMLElement, target: Target): Promise<unknown> {
     const { group, rights, expires } = choice.dataset;
-    if (group) return addToGroup(group, target);
+    if (group) return addToGroup(groupOf(choice), target);
     return grant(resourceOf(choice), target, Number(rights ?? this.value("rights")), expires);
   }
 

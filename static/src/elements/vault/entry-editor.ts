@@ -1,6 +1,12 @@
 // <entry-editor type="1" address="of its page" [entry="id"]>
 import { hasCode } from "../../client/api.ts";
-import { createEntry, type OpenedEntry, openEntry, saveEntry } from "../../client/entries.ts";
+import {
+  createEntry,
+  LeftPersonalVault,
+  type OpenedEntry,
+  openEntry,
+  saveEntry,
+} from "../../client/entries.ts";
 import { uploadFile } from "../../client/files.ts";
 import type { Place } from "../../client/places.ts";
 import { onLock, onUnlock, session } from "../../client/session.ts";
@@ -19,6 +25,7 @@ import { ContentForm } from "./content-form.ts";
 import { type Draft, dropDraft, keepDraft, readDraft } from "./drafts.ts";
 import { listAddress } from "./entry-list.ts";
 import type { FileInput } from "./file-input.ts";
+import { olderVersionNotice } from "./opened-element.ts";
 import { problemNotice } from "./plaintext-element.ts";
 import { chosenPlace, knownPlaces, offerPlaces, placesUnder } from "./sidebar.ts";
 import type { TagsInput } from "./tags-input.ts";
@@ -108,6 +115,8 @@ class EntryEditor extends AsyncForm {
       this.#base = await saveEntry(base, content);
       return true;
     } catch (error) {
+      if (error instanceof LeftPersonalVault && this.isConnected)
+        return this.#saveIn(error.vault, base, content);
       if (!hasCode(error, "newer_version") || !this.isConnected) throw error;
     }
     const theirs = await openEntry(base.id);
@@ -115,7 +124,7 @@ class EntryEditor extends AsyncForm {
     // My own save, whose answer was lost on the way.
     if (isSame(merged, theirs.content)) return true;
     this.#content.fill(merge(base.content, this.#draft().content, theirs.content));
-    this.#base = theirs;
+    this.#base = { ...theirs, vault: base.vault };
     const changes = compare(base.content, theirs.content).filter(({ kind }) => kind !== "same");
     const conflict = find(this, "[data-conflict]");
     find(conflict, "[data-author]").textContent = theirs.author.name;
@@ -123,6 +132,22 @@ class EntryEditor extends AsyncForm {
     conflict.hidden = false;
     conflict.focus();
     return false;
+  }
+
+  /** The user may have moved the entry in another tab, and only they can tell. */
+  async #saveIn(vault: string, base: OpenedEntry, content: Content): Promise<boolean> {
+    const name = knownPlaces().get(vault)?.trail ?? "another vault";
+    const isWanted = await confirmDialog({
+      title: `Save in ${name}?`,
+      body:
+        "You opened this entry in a personal vault, and the server now says that it has moved. Whoever can read " +
+        "it there will see what you save. If you did not move it yourself, cancel and tell an Admin.",
+      action: "Save there",
+      danger: true,
+    });
+    if (!isWanted) return false;
+    this.#base = { ...base, vault };
+    return this.#save(this.#base, content);
   }
 
   async #withFile({ overview, details }: Content, file: File, place: Place): Promise<Content> {
@@ -146,11 +171,12 @@ class EntryEditor extends AsyncForm {
       if (this.#user || !this.isConnected) return;
       dropDraft(user, this.#draftName);
       this.#user = user;
-      this.#base = base;
+      this.#base = base && { ...base, vault: draft?.vault ?? base.vault };
       this.#id = draft?.id ?? this.#id;
       this.#tagsAtStart = draft?.tagsAtStart ?? base?.tags ?? [];
       this.#fill(draft ?? { content: base?.content ?? BLANK, tags: this.#tagsAtStart });
       find(this, "[data-resumed]").hidden = !draft;
+      if (base?.isBehind) find(this, "[data-problem]").append(olderVersionNotice());
       this.form.inert = false;
       this.control("title").focus();
     } catch (error) {
@@ -169,6 +195,7 @@ class EntryEditor extends AsyncForm {
     return {
       id: this.#id,
       number: this.#base?.number,
+      vault: this.#base?.vault,
       content: this.#content.read(this.#base?.content ?? BLANK),
       tags: this.#tags.tags,
       tagsAtStart: this.#tagsAtStart,

@@ -8,7 +8,7 @@ import { tryCodeSource } from "../../vault/one-time-code.ts";
 import { countedCodeRow, timedCodeRow } from "./codes.ts";
 import { fileRow, plainRow } from "./field-rows.ts";
 import { warningLine } from "./field-view.ts";
-import { OpenedElement } from "./opened-element.ts";
+import { OpenedElement, olderVersionNotice } from "./opened-element.ts";
 
 export class EntryFields extends OpenedElement {
   protected drawEntry(opened: OpenedEntry): void {
@@ -26,6 +26,7 @@ export class EntryFields extends OpenedElement {
       ?.replaceChildren("by ", author, " · signature verified");
     const nothing = element("p", { className: "notice" }, "This entry holds only its title.");
     this.replaceChildren(...(fields.length ? cards : [nothing]));
+    if (opened.isBehind) this.prepend(olderVersionNotice());
   }
 
   #row(field: Field, opened: OpenedEntry): HTMLElement {

@@ -1,5 +1,15 @@
 import { type OpenedEntry, openEntry } from "../../client/entries.ts";
+import { element, notice } from "../../kit/dom.ts";
 import { PlaintextElement } from "./plaintext-element.ts";
+
+export function olderVersionNotice(): HTMLElement {
+  return notice(
+    "warning",
+    "triangle-alert",
+    "This device has seen a later version of this entry, so what it holds may be out of date. ",
+    element("a", { href: "/devices/restore" }, "Was a backup restored?"),
+  );
+}
 
 /** Opens the entry in its `entry` attribute, which the server records. */
 export abstract class OpenedElement extends PlaintextElement<OpenedEntry> {

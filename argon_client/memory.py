@@ -1,0 +1,85 @@
+"""What one device has seen of a team's keys and entries, which exposes a server that goes back to older ones.
+
+It holds ids and numbers, and no secret. The `argon` command keeps it between runs.
+"""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+from uuid import UUID
+
+from .format.documents import Document
+from .format.errors import FormatError
+from .format.keys import Kind
+
+MOST_ENTRIES = 5_000
+
+RESTORE_ADVICE = (
+    "If the server was restored from a backup, run `argon accept-restore`. Otherwise tell an Admin."
+)
+
+
+class RolledBack(FormatError):
+    """A key does not follow from the one that this device has seen. A restored backup looks the same."""
+
+    def __init__(self, what: str) -> None:
+        super().__init__(
+            f"The server offers an outdated key for {what}, or another than this device has seen. "
+            + RESTORE_ADVICE
+        )
+
+
+class Seen(NamedTuple):
+    # A key's generation or, for an entry, the number of its newest version.
+    number: int
+    key: str
+
+
+def label(kind: Kind, subject: UUID) -> str:
+    return f"{kind}:{subject}"
+
+
+@dataclass
+class Memory:
+    # The newest certificate of each principal.
+    certified: dict[str, Seen] = field(default_factory=dict)
+    # The newest key that was opened of each vault, folder, group and role.
+    held: dict[str, Seen] = field(default_factory=dict)
+    # The entries that were last viewed or changed, the latest last.
+    entries: dict[str, Seen] = field(default_factory=dict)
+
+    def recall(self, kind: Kind, subject: UUID) -> Seen | None:
+        return (self.entries if kind is Kind.ENTRY else self.held).get(label(kind, subject))
+
+    def note_key(self, kind: Kind, subject: UUID, generation: int, key: str) -> None:
+        """For a key that this device made, or that is known to follow from the remembered one."""
+        if kind is Kind.ENTRY:
+            self.note_version(subject, 0, key)
+        else:
+            self.held[label(kind, subject)] = Seen(generation, key)
+
+    def note_version(self, entry: UUID, number: int, key: str) -> None:
+        name = label(Kind.ENTRY, entry)
+        before = self.entries.pop(name, Seen(0, key))
+        self.entries[name] = Seen(max(number, before.number), key)
+        self._forget_oldest_entries()
+
+    def _forget_oldest_entries(self) -> None:
+        while len(self.entries) > MOST_ENTRIES:
+            del self.entries[next(iter(self.entries))]
+
+    def as_json(self) -> Document:
+        return {
+            name: {each: list(seen) for each, seen in shelf.items()} for name, shelf in vars(self).items()
+        }
+
+    def merge(self, stored: Document) -> None:
+        """Takes what `as_json` gave earlier, or in another process. The higher number wins."""
+        for name, shelf in vars(self).items():
+            for each, (number, key) in stored.get(name, {}).items():
+                if number > shelf.get(each, Seen(-1, "")).number:
+                    shelf[each] = Seen(number, key)
+        self._forget_oldest_entries()
+
+    def clear(self) -> None:
+        for shelf in vars(self).values():
+            shelf.clear()

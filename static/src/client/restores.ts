@@ -1,0 +1,22 @@
+// A server that was restored from a backup shows older keys and entries than this device has seen.
+import { api } from "./api.ts";
+import { clearMemoryOf } from "./device.ts";
+import { session } from "./session.ts";
+
+let tell: () => void = () => {};
+
+/** Registers what tells the user that the server has gone back to older keys or entries. */
+export function onRollback(listener: () => void): void {
+  tell = listener;
+}
+
+export function reportRollback(): void {
+  tell();
+}
+
+/** Takes what the server has now as the newest. The pinned root stays. The caller loads a page afresh. */
+export async function acceptRestore(): Promise<void> {
+  const { me } = await session();
+  await api.post("/v1/restore/accept");
+  clearMemoryOf(me.id);
+}

@@ -1,0 +1,201 @@
+"""One way to drive either client, so that each case in this folder runs against both."""
+
+from contextlib import contextmanager
+from uuid import UUID, uuid4
+
+import pytest
+
+from argon_client.errors import ApiError
+from argon_client.format.errors import FormatError
+from argon_client.resources import Container, Entry, Offer, Rights
+
+
+@contextmanager
+def refusing(reason):
+    """Needs the client to refuse what is done inside, with a message that matches."""
+    with pytest.raises((FormatError, ApiError, RuntimeError), match=reason):
+        yield
+
+
+class PythonDevice:
+    def __init__(self, person):
+        self.client = person.signed_in_again()
+        self.sent = []
+        call = self.client.api.call
+        self.client.api.call = lambda method, path, *rest, **named: (
+            self.sent.append(f"/v1{path}") or call(method, path, *rest, **named)
+        )
+        self.restart()
+
+    def restart(self):
+        """As the next run does: only the device's memory stays."""
+        self.client.pin_root(self.client.trust.pin)
+        self.client.personal_vaults.clear()
+        self.client.warnings.clear()
+        self.client.vaults.all()
+        self.client.keyring.note_keys()
+
+    def warned_of_older_data(self):
+        return any("accept-restore" in warning for warning in self.client.warnings)
+
+    def accept_restore(self):
+        self.client.accept_restore()
+
+    def open(self, entry, number=None):
+        return self.client.entries.open(entry.id, number)
+
+    def author_of(self, entry):
+        return self.open(entry).author
+
+    def save(self, opened, password):
+        self.client.entries.save(opened, password=password)
+
+    def create(self, place):
+        return self.client.entries.create(place, "New", password="new").id
+
+    def create_vault(self):
+        return self.client.vaults.create("Made here")
+
+    def create_folder(self, parent):
+        return self.client.vaults.create_folder(parent, "Made here")
+
+    def move(self, entry, to):
+        self.client.entries.move([entry.id], to)
+
+    def move_folder(self, folder, to):
+        self.client.vaults.move_folder(folder, to)
+
+    def grant(self, resource, target):
+        return self.client.grants.give(resource, target)
+
+    def revoke(self, grant):
+        self.client.grants.revoke(grant)
+
+    def rekey(self):
+        """Gives why each step that was left out could not be trusted."""
+        return self.client.rekey().refused
+
+    def invite(self, *, resources=(), groups=()):
+        self.client.invites.create("new@example.com", grants=[*map(Offer, resources)], groups=groups)
+
+    def confirm(self, newcomer):
+        self.client.members.confirm(self.client.members.waiting(newcomer.id))
+
+    def remove_member(self, member, heir):
+        self.client.members.remove(member, heir=heir)
+
+    def add_to_group(self, group, member):
+        self.client.groups.add(group, member)
+
+    def rename_group(self, group, name):
+        self.client.groups.rename(group, name)
+
+    def rename_self(self, name):
+        self.client.me = self.client.api.get("/me")
+        self.client.members.rename_self(name)
+
+    def name_contact(self, contact, vault):
+        self.client.emergency.name_contact(contact, [vault], wait_days=3)
+
+
+def _place(container):
+    return {"vault": container.vault, "folder": container.folder}
+
+
+def _resource(resource):
+    kind = "entry" if isinstance(resource, Entry) else "folder" if resource.folder else "vault"
+    return {"kind": kind, "id": resource.id}
+
+
+def _target(target):
+    return {"kind": target.kind, "subject": target.id, "name": target.name, "address": target.address}
+
+
+def _group(group):
+    return {"id": group.id, "name": group.name}
+
+
+class BrowserDevice:
+    def __init__(self, browser):
+        self.client, self.page, self.sent = browser, browser.page, []
+        self.page.on("request", lambda request: self.sent.append("/" + request.url.split("/", 3)[3]))
+        self._start()
+
+    def _start(self):
+        self.page.evaluate("client.onRollback(() => { globalThis.warned = true; })")
+        self.client.listEntries()
+
+    def restart(self):
+        self.client.reload()
+        self._start()
+
+    def warned_of_older_data(self):
+        return self.page.evaluate("globalThis.warned === true")
+
+    def accept_restore(self):
+        self.client.acceptRestore()
+        self.restart()
+
+    def open(self, entry, number=None):
+        return self.client.openEntry(entry.id, *filter(None, [number]))
+
+    def author_of(self, entry):
+        return self.open(entry)["author"]["name"]
+
+    def save(self, opened, password):
+        self.client.saveEntry(opened, opened["content"] | {"details": {"password": password}})
+
+    def create(self, place):
+        content = {"overview": {"title": "New"}, "details": {"password": "new"}}
+        self.client.createEntry(
+            {"id": (id := uuid4()), "type": 1, "place": _place(place), "content": content}
+        )
+        return id
+
+    def create_vault(self):
+        return Container(UUID(self.client.createVault({"name": "Made here", "personal": False})))
+
+    def create_folder(self, parent):
+        made = self.client.createFolder({"name": "Made here", "place": _place(parent)})
+        return Container(parent.vault, UUID(made))
+
+    def move(self, entry, to):
+        self.client.moveEntries([entry.id], _place(to))
+
+    def move_folder(self, folder, to):
+        self.client.moveFolder(folder.id, _place(to))
+
+    def grant(self, resource, target):
+        return self.client.grant(_resource(resource), _target(target), Rights.VIEW)
+
+    def revoke(self, grant):
+        self.client.revoke(grant)
+
+    def rekey(self):
+        return self.client.rekey()["warnings"]
+
+    def invite(self, *, resources=(), groups=()):
+        grants = [{"resource": _resource(each), "rights": Rights.VIEW} for each in resources]
+        self.client.invite(
+            {"email": "new@example.com", "role": 1, "grants": grants, "groups": [*map(_group, groups)]}
+        )
+
+    def confirm(self, newcomer):
+        self.page.evaluate("client.confirm = async (id) => (await client.pendingMember(id)).confirm(); null")
+        self.client.confirm(newcomer.id)
+
+    def remove_member(self, member, heir):
+        self.client.removeMember(member.id, _target(heir))
+
+    def add_to_group(self, group, member):
+        self.client.addToGroup(_group(group), _target(member))
+
+    def rename_group(self, group, name):
+        self.client.renameGroup(_group(group), name)
+
+    def rename_self(self, name):
+        self.client.rename(name)
+
+    def name_contact(self, contact, vault):
+        terms = {"vaults": [vault.id], "wait_days": 3, "inactivity_days": None}
+        self.client.nameEmergencyContact(_target(contact), terms)
