@@ -2,10 +2,9 @@
 
 from collections.abc import Iterable, MutableMapping
 from dataclasses import replace
-from typing import NamedTuple
 from uuid import UUID
 
-from .format.certificates import Certificate, may_issue, parse_certificate
+from .format.certificates import Certificate, Profile, may_issue, parse_certificate
 from .format.documents import read_text, read_uuid
 from .format.errors import FormatError
 from .format.keys import AUTHORS, Key, Kind
@@ -15,11 +14,6 @@ from .memory import Memory, RolledBack, Seen, label
 
 # The newest generation seen of each principal, as "kind:subject". It outlives the process.
 Generations = MutableMapping[str, int]
-
-
-class Profile(NamedTuple):
-    name: str
-    address: str
 
 
 class Trust:

@@ -5,11 +5,11 @@ from contextlib import suppress
 from uuid import UUID
 
 from accounts.models import Key
+from argon_client.format.certificates import Profile
 from argon_client.format.documents import read_text
 from argon_client.format.errors import FormatError
 from argon_client.format.keys import Kind
 from argon_client.format.statements import unverified_members
-from argon_client.trust import Profile
 
 
 def signed_profile(key: Key) -> Profile:

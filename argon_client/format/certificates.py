@@ -1,6 +1,7 @@
 """Statements that tie public keys to a principal, and who may make them."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 from uuid import UUID
 
 from .documents import Document, read_bytes, read_count, read_key_id, read_text, read_uuid
@@ -9,6 +10,11 @@ from .keys import PRINCIPALS, SEALING_PUBLIC_BYTES, SIGNING_PUBLIC_BYTES, Key, K
 from .statements import sign_statement, signer_of, unverified_members, verify_statement
 
 ROLE_KEY_NAMES = {Kind.ADMINS: "Admins", Kind.MANAGERS: "Managers"}
+
+
+class Profile(NamedTuple):
+    name: str
+    address: str
 
 
 @dataclass(frozen=True)
