@@ -1,4 +1,5 @@
 from collections.abc import Callable
+from datetime import timedelta
 from urllib.parse import urlencode
 
 from django.contrib.auth.models import AnonymousUser
@@ -6,10 +7,10 @@ from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.urls import reverse
 from django.utils import timezone
 
-from accounts import callers
-from accounts.actions.sessions import refuse_expired
+from accounts import callers, cookies
+from accounts.actions import sessions
 from accounts.callers import Caller
-from accounts.cookies import SESSION_COOKIE
+from accounts.cookies import SIGNED_IN_COOKIE, UNLOCKED_COOKIE
 from argon_core.errors import Refusal, SignInNeeded
 from argon_core.gates import Gate, gate_of
 from audit.actor import Actor, anonymous
@@ -20,6 +21,8 @@ REMEDY_PAGES = {
     "reauthentication_needed": "unlock",
     "second_factor_required": "factor_required",
 }
+# How long after an unlocking a request may arrive that another tab sent before it.
+OVERLAP = timedelta(seconds=10)
 
 
 class SecondFactorRequired(Refusal):
@@ -50,13 +53,19 @@ class SessionMiddleware:
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
         origin = anonymous(request)
-        caller = _identify(request, origin)
+        bearer = _bearer_in_header(request)
+        caller = _by_cookies(request, origin) if bearer is None else _by_bearer(bearer, origin)
+        if caller and caller.session:
+            callers.note_activity(caller.session)
         vars(request).update(
             caller=caller,
             user=caller.user if caller else AnonymousUser(),
             actor=caller.acting(origin) if caller else origin,
         )
-        return self.get_response(request)
+        response = self.get_response(request)
+        if bearer is None:
+            cookies.clear_marks(request, response)
+        return response
 
     def process_view(
         self, request: HttpRequest, view: Callable[..., object], *arguments: object
@@ -70,21 +79,32 @@ class SessionMiddleware:
         return None
 
 
-def _identify(request: HttpRequest, origin: Actor) -> Caller | None:
+def _bearer_in_header(request: HttpRequest) -> str | None:
     scheme, _, bearer = request.headers.get("Authorization", "").partition(" ")
-    if not is_api(request) or scheme.lower() != "bearer":
-        bearer = request.COOKIES.get(SESSION_COOKIE, "")
-    elif not bearer.startswith(callers.SESSION_PREFIX):
-        token = callers.find_token(bearer, origin)
-        return Caller(token.user, bearer, token=token) if token else None
-    session = callers.find_session(bearer, origin) if bearer else None
-    if not session:
+    return bearer if is_api(request) and scheme.lower() == "bearer" else None
+
+
+def _by_bearer(bearer: str, origin: Actor) -> Caller | None:
+    if bearer.startswith(callers.SESSION_PREFIX):
+        return sessions.caller_with(bearer, origin)
+    token = callers.find_token(bearer, origin)
+    return Caller(token.user, bearer, token=token) if token else None
+
+
+def _by_cookies(request: HttpRequest, origin: Actor) -> Caller | None:
+    """First signs out or locks a session whose page has done so."""
+    caller = sessions.caller_with(cookies.bearer_in(request), origin)
+    if not caller:
         return None
-    if session.expires_at <= timezone.now():
-        refuse_expired(origin=origin, session=session)
+    if cookies.lacks_tag(request, SIGNED_IN_COOKIE, caller):
+        sessions.sign_out(actor=caller.acting(origin), caller=caller)
         return None
-    callers.note_activity(session)
-    return Caller(session.user, bearer, session=session)
+    if caller.unlocked and cookies.lacks_tag(request, UNLOCKED_COOKIE, caller):
+        session = caller.own_session
+        if cookies.is_marked(request, UNLOCKED_COOKIE) or timezone.now() - session.proven_at > OVERLAP:
+            sessions.lock(actor=caller.acting(origin), caller=caller)
+        session.unlock_nonce = None  # For this request, it is locked either way.
+    return caller
 
 
 def send_to_remedy(request: HttpRequest, refusal: Refusal) -> HttpResponse:

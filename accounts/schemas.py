@@ -100,9 +100,17 @@ class Me(Schema):
     ]
 
 
+class Tickets(Schema):
+    """What to keep in place of the bearer token after locking or signing out with the server out of reach."""
+
+    lock: Annotated[str, Field(description="For `POST /v1/lock/ticket`.")]
+    sign_out: Annotated[str, Field(description="For `POST /v1/sign-out/ticket`.")]
+
+
 class Unlocked(Me):
     locked_key: Annotated[Binary, Field(description="The user's key, locked by the master password.")]
     session_token: Annotated[
         str | None,
         Field(description="A bearer token, when the `cli` connector signs in. Browsers get a cookie."),
     ] = None
+    tickets: Annotated[Tickets | None, Field(description="For a session of the `cli` connector.")] = None

@@ -10,12 +10,13 @@ from django.utils import timezone
 
 from accounts import events, throttle
 from accounts.actions import notices, proofs
-from accounts.callers import SESSION_PREFIX, Caller, acting_as, hash_bearer
+from accounts.callers import SESSION_PREFIX, Caller, acting_as, find_session, hash_bearer
 from accounts.factors import holding, passkeys
 from accounts.factors.schemas import Assertion, SecondFactor
 from accounts.models import Policy, Session, ThrottledAttempts, User
 from accounts.signals import user_active
 from accounts.user_agents import device_name
+from accounts.wrapped_bearers import unwrap
 from argon_core.errors import NotFound, SignInNeeded
 from audit.actor import Actor, job
 from audit.catalogue import Action
@@ -50,6 +51,17 @@ def start_session(
     metadata = {**_naming(session), "method": method, "second_factor": second_factor}
     trail.record(events.LOGIN_SUCCESS, target_id=user.id, resource_name=user.name, metadata=metadata)
     return Caller(user, bearer, session=session)
+
+
+def caller_with(bearer: str, origin: Actor) -> Caller | None:
+    """Whoever has this session, unless it has ended."""
+    session = find_session(bearer, origin) if bearer else None
+    if not session:
+        return None
+    if session.expires_at <= timezone.now():
+        _end(acting_as(session.user, origin), session, events.SESSION_REUSED)
+        return None
+    return Caller(session.user, bearer, session=session)
 
 
 def sign_in(*, origin: Actor, first: proofs.FirstFactor, second: SecondFactor) -> tuple[Caller, bytes]:
@@ -92,17 +104,35 @@ def unlock_with_passkey(*, actor: Actor, caller: Caller, answer: Assertion, has_
 
 
 def lock(*, actor: Actor, caller: Caller) -> None:
+    """Several tabs may bring the same news at once, so only a change is recorded."""
     session = caller.own_session
     with audited(actor) as trail:
-        Session.objects.filter(id=session.id).update(unlock_nonce=None)
-        trail.record(events.SESSION_LOCKED, target_id=actor.id, metadata=_naming(session))
+        unlocked = Session.objects.filter(id=session.id, unlock_nonce__isnull=False)
+        if unlocked.exists():
+            unlocked.update(unlock_nonce=None)
+            trail.record(events.SESSION_LOCKED, target_id=actor.id, metadata=_naming(session))
 
 
 def sign_out(*, actor: Actor, caller: Caller) -> None:
     session = caller.own_session
     with audited(actor) as trail:
-        trail.record(events.LOGOUT, target_id=actor.id, metadata=_naming(session))
-        session.delete()
+        deleted, _ = Session.objects.filter(id=session.id).delete()
+        if deleted:
+            trail.record(events.LOGOUT, target_id=actor.id, metadata=_naming(session))
+
+
+def lock_with_ticket(*, origin: Actor, ticket: str) -> str | None:
+    """Returns the bearer token of the session, now locked, unless it has ended."""
+    caller = caller_with(unwrap("lock", ticket), origin)
+    if not caller:
+        return None
+    lock(actor=caller.acting(origin), caller=caller)
+    return caller.bearer
+
+
+def sign_out_with_ticket(*, origin: Actor, ticket: str) -> None:
+    if caller := caller_with(unwrap("sign-out", ticket), origin):
+        sign_out(actor=caller.acting(origin), caller=caller)
 
 
 def revoke_session(*, actor: Actor, session_id: UUID) -> None:
@@ -148,10 +178,6 @@ def _tell_of_new_device(session: Session) -> None:
         when = f"{session.created_at:%H:%M UTC on %d %B %Y}"
         text = f"{session.device} signed in to your account{place} at {when}."
         notices.tell(session.user, "A new device signed in to Argon", text, page="/devices")
-
-
-def refuse_expired(*, origin: Actor, session: Session) -> None:
-    _end(acting_as(session.user, origin), session, events.SESSION_REUSED)
 
 
 def expire_sessions() -> None:

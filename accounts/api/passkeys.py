@@ -74,11 +74,12 @@ def unlock_challenge(request: HttpRequest) -> Challenge:
 
 
 @router.post("/unlock/passkey", auth=SIGNED_IN, response=PasskeyAccepted)
-def unlock_with_passkey(request: HttpRequest, body: PasskeyAnswer) -> PasskeyAccepted:
+def unlock_with_passkey(request: HttpRequest, response: HttpResponse, body: PasskeyAnswer) -> PasskeyAccepted:
     caller = caller_of(request)
     locked_key = sessions.unlock_with_passkey(
         actor=actor_of(request), caller=caller, answer=body.passkey, has_secret=body.has_secret
     )
+    cookies.remember_unlocking(request, response, caller)
     return PasskeyAccepted(**dict(describe(caller)), locked_key=locked_key)
 
 

@@ -1,8 +1,10 @@
 from dataclasses import replace
+from typing import Annotated
 
 from django.http import HttpRequest, HttpResponse
 from django.middleware.csrf import get_token
 from ninja import Router
+from pydantic import Field
 
 from accounts import cookies, credentials
 from accounts.actions import proofs, sessions
@@ -11,7 +13,8 @@ from accounts.callers import Caller, caller_of
 from accounts.factors import holding, passkeys
 from accounts.factors.schemas import Challenge, SecondFactor
 from accounts.models import Credential, Policy
-from accounts.schemas import Connector, Derivation, Me, PasswordRules, Unlocked
+from accounts.schemas import Connector, Derivation, Me, PasswordRules, Tickets, Unlocked
+from accounts.wrapped_bearers import wrap
 from argon_core.fields import Address, Bytes32, Schema
 from audit.actor import Actor, actor_of, anonymous
 
@@ -37,6 +40,14 @@ class FactorQuestion(AddressIn, TokenIn):
 class Factors(Schema):
     app: bool
     passkeys: Challenge | None
+
+
+class TicketIn(Schema):
+    ticket: Annotated[str, Field(max_length=1024)]
+
+
+class LockedSession(Schema):
+    session_token: Annotated[str | None, Field(description="Its bearer token, or null if it has ended.")]
 
 
 def password_rules(policy: Policy) -> PasswordRules:
@@ -73,14 +84,20 @@ def hand_over(request: HttpRequest, response: HttpResponse, caller: Caller) -> s
     """A browser gets its new session as a cookie. The command's is returned, for the body."""
     if caller.own_session.connector != "web":
         return caller.bearer
-    cookies.remember(response, caller)
+    cookies.remember(request, response, caller)
     get_token(request)
     return None
 
 
 def welcome(request: HttpRequest, response: HttpResponse, caller: Caller, locked_key: bytes) -> Unlocked:
-    session_token = hand_over(request, response, caller)
-    return Unlocked(**dict(describe(caller)), locked_key=locked_key, session_token=session_token)
+    return _unlocked(caller, locked_key, hand_over(request, response, caller))
+
+
+def _unlocked(caller: Caller, locked_key: bytes, session_token: str | None = None) -> Unlocked:
+    answer = Unlocked(**dict(describe(caller)), locked_key=locked_key, session_token=session_token)
+    if caller.own_session.connector != "web":
+        answer.tickets = Tickets(lock=wrap("lock", caller.bearer), sign_out=wrap("sign-out", caller.bearer))
+    return answer
 
 
 @router.post("/sign-in/derivation", auth=None, response=Derivation)
@@ -108,11 +125,12 @@ def factors(request: HttpRequest, body: FactorQuestion) -> Factors:
 
 
 @router.post("/unlock", auth=SIGNED_IN, response=Unlocked)
-def unlock(request: HttpRequest, body: TokenIn) -> Unlocked:
+def unlock(request: HttpRequest, response: HttpResponse, body: TokenIn) -> Unlocked:
     """Also the answer to 403 `reauthentication_needed`."""
     caller = caller_of(request)
     locked_key = sessions.unlock(actor=actor_of(request), caller=caller, token=body.token)
-    return Unlocked(**dict(describe(caller)), locked_key=locked_key)
+    cookies.remember_unlocking(request, response, caller)
+    return _unlocked(caller, locked_key)
 
 
 @router.post("/lock", auth=SIGNED_IN, response={204: None})
@@ -124,3 +142,17 @@ def lock(request: HttpRequest) -> None:
 def sign_out(request: HttpRequest, response: HttpResponse) -> None:
     sessions.sign_out(actor=actor_of(request), caller=caller_of(request))
     cookies.forget(response)
+
+
+@router.post("/lock/ticket", auth=None, response=LockedSession)
+def lock_with_ticket(request: HttpRequest, body: TicketIn) -> LockedSession:
+    """Locks the session that the ticket came with, and only then gives back its bearer token."""
+    return LockedSession(
+        session_token=sessions.lock_with_ticket(origin=anonymous(request), ticket=body.ticket)
+    )
+
+
+@router.post("/sign-out/ticket", auth=None, response={204: None})
+def sign_out_with_ticket(request: HttpRequest, body: TicketIn) -> None:
+    """Ends the session that the ticket came with, if it is still open."""
+    sessions.sign_out_with_ticket(origin=anonymous(request), ticket=body.ticket)

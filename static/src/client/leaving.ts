@@ -1,25 +1,44 @@
-// Locks Argon or signs out, on this device and on the server.
-import { apiOnce, hasCode } from "./api.ts";
+// Locks Argon or signs out: on this device at once, and on the server as soon as that can be reached.
+// The session needs two cookies that scripts can overwrite. The server obeys the mark that is left in their
+// place, on whichever request it sees next, and then removes it.
 import { storedKey, tellOtherTabs } from "./device.ts";
 import { forgetKeys } from "./session.ts";
 
-async function end(path: string, is: "locked" | "signed-out"): Promise<void> {
-  // First, so that this device is locked even if the server cannot be reached.
+export type Leaving = "locked" | "signed-out";
+
+const SECURE = location.protocol === "https:";
+const PREFIX = SECURE ? "__Host-" : "";
+const MARKS: Record<Leaving, string> = {
+  locked: `${PREFIX}argon_unlocked=ended`,
+  "signed-out": `${PREFIX}argon_signed_in=ended`,
+};
+const PATIENCE_MS = 10_000;
+const RETRY_EVERY_MS = 2_000;
+
+function mark(how: Leaving): void {
+  // biome-ignore lint/suspicious/noDocumentCookie: the Cookie Store API is asynchronous, and the tab may close.
+  document.cookie = `${MARKS[how]}; Path=/; SameSite=Lax${SECURE ? "; Secure" : ""}`;
+}
+
+/** Needs no network. */
+export function leave(how: Leaving): void {
+  mark("locked");
+  mark(how);
   storedKey.remove();
+  tellOtherTabs({ is: how });
   forgetKeys();
-  try {
-    await apiOnce.post(path);
-  } catch (error) {
-    if (!hasCode(error, "sign_in_needed")) throw error;
-  } finally {
-    tellOtherTabs({ is });
+}
+
+/** What this browser has done that the server does not know yet. */
+export function untold(): Leaving | undefined {
+  const cookies = document.cookie.split("; ");
+  return (["signed-out", "locked"] as const).find((how) => cookies.includes(MARKS[how]));
+}
+
+/** Resolves once the server knows. The request only carries the marks, so a late one ends no newer session. */
+export async function untilServerKnows(): Promise<void> {
+  while (untold()) {
+    await fetch("/sign-in", { method: "HEAD", signal: AbortSignal.timeout(PATIENCE_MS) }).catch(() => {});
+    if (untold()) await new Promise((resolve) => setTimeout(resolve, RETRY_EVERY_MS));
   }
-}
-
-export function lock(): Promise<void> {
-  return end("/v1/lock", "locked");
-}
-
-export function signOut(): Promise<void> {
-  return end("/v1/sign-out", "signed-out");
 }

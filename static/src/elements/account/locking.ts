@@ -1,17 +1,19 @@
 // Locks the page: on request, when idle, and when another tab or the server has locked.
 import { apiOnce, hasCode } from "../../client/api.ts";
 import { lastActivity, onTabNews, storedKey } from "../../client/device.ts";
-import { lock, signOut } from "../../client/leaving.ts";
+import { type Leaving, leave, untold } from "../../client/leaving.ts";
 import type { Me } from "../../client/session.ts";
 import { delegate } from "../../kit/dom.ts";
-import { leaveFor, nextPage, withNext } from "./onward.ts";
-import { askToUnlock, isLocked, unlockedElsewhere } from "./unlock-dialog.ts";
+import { emptyPage, hidePage, isEmptied } from "./covering.ts";
+import { leaveFor, nextPage } from "./onward.ts";
+import { isLocked, unlockedElsewhere } from "./unlock-dialog.ts";
 
 const CHECK_EVERY_MS = 5_000;
 const TELL_SERVER_EVERY_MS = 30_000;
 
 /** Present on the pages of an unlocked session. */
 const settings = document.querySelector<HTMLElement>("#unlock-dialog")?.dataset;
+const isUnlockPage = document.querySelector("main unlock-form") !== null;
 const edited = new Set<HTMLElement>();
 let idleSeconds = Number(settings?.idleSeconds);
 let toldServerAt = Date.now();
@@ -24,13 +26,12 @@ function hasUnsavedInput(): boolean {
 
 /** Leaving the page is the surest way to drop every secret, so it stays only for the sake of a draft. */
 function cover(): void {
-  if (hasUnsavedInput() || isLocked()) void askToUnlock("locked");
-  else void leaveFor(withNext("/unlock"));
+  if (isEmptied()) return;
+  void (hasUnsavedInput() || isLocked() ? hidePage() : emptyPage("locked"));
 }
 
-/** The stored key is gone even if the server cannot be told, and the server locks by its own clock. */
-async function lockNow(): Promise<void> {
-  await lock().catch(() => {});
+function lockNow(): void {
+  leave("locked");
   cover();
 }
 
@@ -50,7 +51,7 @@ function isIdle(): boolean {
 }
 
 function noteActivity(): void {
-  if (isLocked() || Date.now() - notedAt < 1000) return;
+  if (isLocked() || isEmptied() || Date.now() - notedAt < 1000) return;
   notedAt = Date.now();
   // After the computer has slept, input can arrive before the timer does.
   if (isIdle()) return void lockNow();
@@ -59,8 +60,8 @@ function noteActivity(): void {
 }
 
 function check(): void {
-  if (isLocked()) return;
-  if (isIdle()) void lockNow();
+  if (isLocked() || isEmptied()) return;
+  if (isIdle()) lockNow();
   else if (document.querySelector("button[aria-busy=true]")) noteActivity();
 }
 
@@ -74,23 +75,33 @@ if (settings) {
   delegate(document, "input", "form:not([method=get], [role=search])", (form) => edited.add(form));
 }
 
+/** Does here what another tab has done. */
+function follow(how: Leaving | undefined): void {
+  if (how === "locked" && settings) cover();
+  if (how === "signed-out" && (settings || isUnlockPage)) void emptyPage(how);
+}
+
 onTabNews((news) => {
-  if (news.is === "unlocked") {
-    if (document.querySelector("main unlock-form")) void leaveFor(nextPage());
-    else if (settings?.user === news.user) unlockedElsewhere();
-    else if (settings) void leaveFor("/");
-  } else if (settings) {
-    if (news.is === "locked") cover();
-    else void leaveFor("/sign-in");
-  }
+  if (news.is !== "unlocked") follow(news.is);
+  else if (isEmptied()) return;
+  else if (isUnlockPage) void leaveFor(nextPage());
+  else if (settings?.user === news.user) unlockedElsewhere();
+  else if (settings) void leaveFor("/");
 });
 
-delegate(document, "click", "[data-lock]", () => void lockNow());
+// This page may have been on its way when that happened.
+follow(untold());
 
-delegate(document, "click", "[data-sign-out]", async () => {
-  await signOut().catch(() => {});
-  await leaveFor("/sign-in");
+delegate(document, "click", "[data-lock]", lockNow);
+
+delegate(document, "click", "[data-sign-out]", () => {
+  leave("signed-out");
+  void emptyPage("signed-out");
 });
 
-// A page restored from the browser's memory may have been locked meanwhile.
-addEventListener("pageshow", ({ persisted }) => persisted && location.reload());
+// A page restored from the browser's memory may have been locked meanwhile, and the reload may hang.
+addEventListener("pageshow", ({ persisted }) => {
+  if (!persisted) return;
+  document.body.replaceChildren();
+  location.reload();
+});
