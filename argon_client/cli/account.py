@@ -1,12 +1,11 @@
 from contextlib import suppress
-from dataclasses import replace
 
 import click
 
 from ..api import Api
 from ..errors import ApiError, BadInput, Locked, Unreachable
 from ..flows.signing_in import MasterPassword, Unlocked, sign_in
-from . import state
+from . import leaving, state
 from .connecting import chosen_server, connected, keep, saved_session, token_text, unlock_session
 from .state import Login
 from .terminal import (
@@ -42,20 +41,6 @@ def _with_second_factor(api: Api, email: str, password: MasterPassword) -> Unloc
     return sign_in(api, email, password, code=code.strip())
 
 
-def _end_on_server(login: Login, path: str) -> None:
-    api = Api(login.server)
-    api.authorise(login.session_token)
-    try:
-        api.post(path)
-    except ApiError as refusal:
-        if refusal.code != "sign_in_needed":
-            raise
-    except Unreachable as error:
-        raise Unreachable(
-            f"The key is gone from this machine, but the server was not told. {error}"
-        ) from None
-
-
 @click.command(
     epilog="""\b
 Examples:
@@ -79,9 +64,10 @@ def login(server: str | None, email: str | None, password_stdin: bool) -> None:
     password = MasterPassword(read_password(f"Master password for {address}", password_stdin))
     unlocked = _with_second_factor(api, address, password)
     client = keep(Login(api.server, address, unlocked.me["session_token"]), unlocked)
-    if last.session_token:
-        with suppress(ApiError, Unreachable):
-            _end_on_server(last, "/sign-out")
+    leaving.keep_sign_out_ticket(last)
+    with suppress(Unreachable):
+        leaving.tell_of_sign_out(last)
+    leaving.catch_up(api.server)
     say(f"Signed in as {client.name} at {api.server}.")
     if token_text():
         say("ARGON_TOKEN is set, so other commands will use that instead.")
@@ -99,19 +85,19 @@ def unlock(password_stdin: bool) -> None:
 @click.command()
 def lock() -> None:
     """Lock the session. It also locks after the team's idle time."""
-    saved, _ = saved_session()
-    state.save_login(replace(saved, locked_key=b""))
-    _end_on_server(saved, "/lock")
+    saved = state.load_login()
+    # Where there is a key, no request to the server may come before its removal.
+    leaving.lock(saved if saved and saved.session_token else saved_session()[0])
     say("Locked.")
 
 
 @click.command()
 def logout() -> None:
     """End the session, here and on the server."""
-    saved = state.load_login()
-    if saved and saved.session_token:
+    if saved := state.load_login():
+        leaving.keep_sign_out_ticket(saved)
         state.save_login(Login(saved.server, saved.email))
-        _end_on_server(saved, "/sign-out")
+        leaving.tell_of_sign_out(saved)
     say("Signed out.")
 
 

@@ -13,7 +13,7 @@ from ..flows.signing_in import MasterPassword, Unlocked
 from ..format.errors import FormatError
 from ..format.service_tokens import ServiceToken
 from ..transport import server_address
-from . import state
+from . import leaving, state
 from .state import Login
 from .terminal import ask, is_interactive, say
 
@@ -40,8 +40,10 @@ def when_signed_out(message: str) -> Iterator[None]:
 
 
 def saved_session() -> tuple[Login, Api]:
+    if last := state.load_login():
+        leaving.catch_up(last.server)
     login = state.load_login()
-    if not login or not login.session_token:
+    if not login or not (login.session_token or login.has_untold_lock):
         raise Locked("You are not signed in. Run `argon login`, or set ARGON_TOKEN.")
     api = Api(login.server)
     api.authorise(login.session_token)
@@ -49,6 +51,8 @@ def saved_session() -> tuple[Login, Api]:
 
 
 def keep(login: Login, unlocked: Unlocked) -> Client:
+    if tickets := unlocked.me.get("tickets"):
+        login = replace(login, lock_ticket=tickets["lock"], sign_out_ticket=tickets["sign_out"])
     client = Client(*unlocked)
     state.recall_trust(client, signing_in=True)
     state.save_login(replace(login, email=client.email, locked_key=signing_in.key_to_store(client)))
@@ -57,6 +61,8 @@ def keep(login: Login, unlocked: Unlocked) -> Client:
 
 
 def unlock_session(login: Login, api: Api, password: str) -> Client:
+    login = leaving.tell_of_lock(login)
+    api.authorise(login.session_token)
     with when_signed_out("Your session has ended. Run `argon login`."):
         return keep(login, signing_in.unlock(api, login.email, MasterPassword(password)))
 
@@ -66,8 +72,10 @@ def _as_service(text: str) -> Unlocked:
         token = ServiceToken.read(text)
     except FormatError as error:
         raise BadInput(f"ARGON_TOKEN cannot be used. {error}") from None
+    api = Api(chosen_server() or token.server)
+    leaving.catch_up(api.server)
     with when_signed_out(TOKEN_REFUSED):
-        return signing_in.as_service(Api(chosen_server() or token.server), token)
+        return signing_in.as_service(api, token)
 
 
 def _resumed(login: Login, api: Api) -> Unlocked | None:

@@ -26,6 +26,12 @@ class Login:
     email: str
     session_token: str = field(default="", repr=False)
     locked_key: bytes = b""
+    lock_ticket: str = field(default="", repr=False)
+    sign_out_ticket: str = field(default="", repr=False)
+
+    @property
+    def has_untold_lock(self) -> bool:
+        return bool(self.lock_ticket) and not self.session_token
 
 
 def directory() -> Path:
@@ -90,7 +96,8 @@ def load_login() -> Login | None:
         if saved is None:
             return None
         server, email, token = (str(saved[name]) for name in ("server", "email", "session_token"))
-        return Login(server, email, token, b64decode(saved["locked_key"]))
+        tickets = (str(saved.get(name, "")) for name in ("lock_ticket", "sign_out_ticket"))
+        return Login(server, email, token, b64decode(saved["locked_key"]), *tickets)
     except (KeyError, TypeError, ValueError):
         raise _damaged(LOGIN_FILE) from None
 

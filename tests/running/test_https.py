@@ -3,8 +3,10 @@ import subprocess
 
 import httpx
 import pytest
+from playwright.sync_api import expect
 
 from argon_client.errors import ApiError
+from tests.browser.account import steps
 from tests.cast import OverHttp, new_team
 from tests.fixtures.browser import ROOT
 from tests.fixtures.serve import ARGON_SERVER
@@ -88,6 +90,21 @@ def test_tls_is_served_directly(migrated_server, tls):
     response = httpx.get(f"{server.url}/setup", headers={"X-Forwarded-Proto": "http"})
     assert response.status_code == 200
     assert "Strict-Transport-Security" in response.headers
+
+
+def test_a_browser_locks_and_signs_out_with_the_cookies_of_https(migrated_server, tls, new_page):
+    migrated_server.environment |= {"ARGON_TLS_CERT": tls.certificate, "ARGON_TLS_KEY": tls.key}
+    site = OverHttps(migrated_server.start())
+    owner = new_team(site, "Acme", "Olive Owner", "owner@example.com")
+    page = new_page(base_url=site.url, ignore_https_errors=True)
+    page.goto("/")
+    steps.sign_in(page, owner.email)
+    steps.expect_unlocked(page)
+    assert all(cookie["name"].startswith("__Host-") for cookie in page.context.cookies())
+    steps.from_account_menu(page, "Lock")
+    expect(page.get_by_role("heading", name="Argon is locked")).to_be_visible()
+    steps.button(page, "Sign out").click()
+    expect(steps.button(page, "Sign in")).to_be_visible()
 
 
 def test_djangos_deployment_checks_are_clean(new_server):

@@ -21,6 +21,7 @@ from tests.browser.account.steps import (
 from tests.browser.vault.steps import button, expect_open, link, row
 from tests.cast import PASSWORD
 from tests.fixtures.browser import assert_accessible
+from tests.fixtures.waiting import wait_until
 
 PRF_OUTPUT = """async () => {
     const first = new TextEncoder().encode("argon/1/passkey");
@@ -223,7 +224,7 @@ def test_an_idle_page_locks_and_a_revoked_device_loses_its_key(cast, page, new_p
     page.clock.fast_forward("02:00")
     dialog = page.get_by_role("dialog", name="Argon is locked")
     expect(dialog).to_be_visible()
-    assert cast.member.pages.get("/v1/me").json()["code"] == "locked"
+    wait_until(lambda: cast.member.pages.get("/v1/me").json().get("code") == "locked")
     assert_accessible(page)
     for _ in range(2):
         page.keyboard.press("Escape")

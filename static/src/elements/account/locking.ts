@@ -53,8 +53,9 @@ function isIdle(): boolean {
 function noteActivity(): void {
   if (isLocked() || isEmptied() || Date.now() - notedAt < 1000) return;
   notedAt = Date.now();
-  // After the computer has slept, input can arrive before the timer does.
-  if (isIdle()) return void lockNow();
+  // After the computer has slept, input can arrive before the timer does. It can also be the focus that a
+  // dialog takes while it opens to lock the page, so the check waits for that to finish.
+  if (isIdle()) return void queueMicrotask(check);
   lastActivity.note();
   if (notedAt - toldServerAt > TELL_SERVER_EVERY_MS) void tellServer();
 }
@@ -89,8 +90,8 @@ onTabNews((news) => {
   else if (settings) void leaveFor("/");
 });
 
-// This page may have been on its way when that happened.
-follow(untold());
+// This page may have been on its way when that happened. The other modules get to find their elements first.
+queueMicrotask(() => follow(untold()));
 
 delegate(document, "click", "[data-lock]", lockNow);
 
