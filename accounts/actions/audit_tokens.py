@@ -8,11 +8,11 @@ from django.db.models import QuerySet
 
 from accounts import events
 from accounts.callers import hash_bearer, user_of
-from accounts.models import Token
+from accounts.models import Token, User
 from argon_core.errors import Conflict, NotFound
 from audit.access import ADMINISTER, READ_LOG, require
 from audit.actor import Actor
-from audit.trail import audited
+from audit.trail import Trail, audited
 
 PREFIX = "argon_audit_"
 MOST_FOR_ONE_PERSON = 50
@@ -57,10 +57,18 @@ def revoke_audit_token(*, actor: Actor, token_id: UUID) -> None:
         token = tokens_for(actor).filter(id=token_id).first()
         if not token:
             raise NotFound("There is no such token.", target_id=token_id)
-        trail.record(
-            events.AUDIT_TOKEN_REVOKED,
-            target_id=token.id,
-            resource_name=token.name,
-            metadata={"owner": token.user.name},
-        )
-        token.delete()
+        _revoke(trail, token)
+
+
+def revoke_all_of(trail: Trail, user: User) -> bool:
+    """Returns whether there were any. It takes no role, since a promotion would bring them back to life."""
+    tokens = list(user.tokens.filter(scope=Token.Scope.AUDIT))
+    for token in tokens:
+        _revoke(trail, token)
+    return bool(tokens)
+
+
+def _revoke(trail: Trail, token: Token) -> None:
+    metadata = {"owner": token.user.name}
+    trail.record(events.AUDIT_TOKEN_REVOKED, target_id=token.id, resource_name=token.name, metadata=metadata)
+    token.delete()

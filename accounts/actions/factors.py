@@ -105,6 +105,21 @@ def revoke_passkey(*, actor: Actor, passkey_id: UUID) -> None:
         _remove(passkey, "A passkey was revoked")
 
 
+def revoke_all_passkeys(trail: Trail, user: User) -> bool:
+    """Returns whether there were any.
+
+    They may be a thief's, so they go even if the team requires a second factor. The user must then add one.
+    """
+    revoked = list(user.passkeys.order_by("created_at"))
+    for passkey in revoked:
+        _record(trail, events.PASSKEY_REVOKED, passkey)
+        passkey.delete()
+    if revoked and not holding.has_factor(user):
+        holding.remove_all(user)
+        user.sessions.update(lacks_factor=Policy.of(user.team_id).require_second_factor)
+    return bool(revoked)
+
+
 def view_backup_codes(*, actor: Actor, user: User) -> list[str]:
     with audited(actor) as trail:
         backup = holding.backup_codes_of(user)

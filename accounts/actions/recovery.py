@@ -5,7 +5,7 @@ from datetime import timedelta
 from django.core import signing
 
 from accounts import credentials, events
-from accounts.actions import notices
+from accounts.actions import audit_tokens, factors, notices
 from accounts.actions.profile import withdraw_address_mail
 from accounts.actions.proofs import FirstFactor, proving_both_factors, proving_oneself
 from accounts.actions.sessions import end_sessions, start_session
@@ -22,14 +22,35 @@ TICKET_LIFETIME = timedelta(minutes=30)
 _SALT = "recovery-ticket"
 
 
-def change_password(*, actor: Actor, caller: Caller, proof: OwnProof, password: PasswordSecret) -> None:
+def change_password(
+    *,
+    actor: Actor,
+    caller: Caller,
+    proof: OwnProof,
+    password: PasswordSecret,
+    kit: Secret | None = None,
+    end_passkeys: bool = False,
+    end_audit_tokens: bool = False,
+) -> None:
+    """Whoever knew the old password could have made a kit, a passkey or a token, so those can end with it."""
     with proving_oneself(actor, caller, proof) as proven:
-        user = proven.user
+        user, trail = proven.user, proven.trail
         credentials.set_password(user, password)
         withdraw_address_mail(user)
-        proven.trail.record(events.PASSWORD_CHANGED, target_id=user.id)
-        end_sessions(proven.trail, user.sessions.exclude(id=caller.own_session.id))
-        notices.tell(user, "Your master password was changed", "Your other devices were signed out.")
+        trail.record(events.PASSWORD_CHANGED, target_id=user.id)
+        end_sessions(trail, user.sessions.exclude(id=caller.own_session.id))
+        news = ["Your other devices were signed out."]
+        if kit:
+            credentials.set_recovery_kit(user, kit)
+            trail.record(events.KIT_REPLACED, target_id=user.id)
+            news.append("Your recovery kit was replaced.")
+        if end_passkeys and factors.revoke_all_passkeys(trail, user):
+            news.append("Your passkeys were revoked.")
+            if not holding.has_factor(user):
+                news.append("You now have no second factor and no backup codes.")
+        if end_audit_tokens and audit_tokens.revoke_all_of(trail, user):
+            news.append("Your audit tokens were revoked.")
+        notices.tell(user, "Your master password was changed", " ".join(news))
 
 
 def replace_kit(*, actor: Actor, user: User, kit: Secret) -> None:

@@ -21,6 +21,11 @@ router = Router(tags=["Recovery"])
 
 class PasswordChange(OwnProof):
     password: PasswordSecret
+    end_passkeys: Annotated[
+        bool, Field(description="Revokes them all, and the backup codes too if no second factor is left.")
+    ] = False
+    end_audit_tokens: Annotated[bool, Field(description="Revokes those that the user made.")] = False
+    recovery: Annotated[Secret | None, Field(description="A kit to replace the present one.")] = None
 
 
 class RecoveryStart(AddressIn, TokenIn, SecondFactor):
@@ -48,9 +53,15 @@ class RecoveryFinish(Schema):
 
 @router.put("/me/password", response={204: None})
 def change_password(request: HttpRequest, body: PasswordChange) -> None:
-    """Ends the user's other sessions."""
+    """Ends the user's other sessions, and cancels a change of address that waits for its mailed link."""
     recovery.change_password(
-        actor=actor_of(request), caller=caller_of(request), proof=body, password=body.password
+        actor=actor_of(request),
+        caller=caller_of(request),
+        proof=body,
+        password=body.password,
+        kit=body.recovery,
+        end_passkeys=body.end_passkeys,
+        end_audit_tokens=body.end_audit_tokens,
     )
 
 

@@ -10,6 +10,8 @@ from django.views.decorators.http import require_POST, require_safe
 
 from accounts.actions import sessions
 from accounts.callers import caller_of
+from accounts.factors import holding
+from accounts.models import Policy, Token
 from audit.actor import actor_of
 from audit.epochs import last_restore
 
@@ -21,7 +23,14 @@ def profile(request: HttpRequest) -> HttpResponse:
 
 @require_safe
 def change_password(request: HttpRequest) -> HttpResponse:
-    return render(request, "accounts/password.html")
+    user = caller_of(request).user
+    context = {
+        "passkeys": len(holding.passkeys_of(user)),
+        "has_app": bool(holding.apps_of(user)),
+        "factor_required": Policy.of(user.team_id).require_second_factor,
+        "audit_tokens": user.tokens.filter(scope=Token.Scope.AUDIT).count(),
+    }
+    return render(request, "accounts/password.html", context)
 
 
 @require_safe

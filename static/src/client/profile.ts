@@ -6,7 +6,6 @@ import { NOT_PINNED } from "../crypto/trust.ts";
 import { signInToken } from "../crypto/unlock.ts";
 import { cleanAddress } from "./addresses.ts";
 import { api } from "./api.ts";
-import { newPassword } from "./credentials.ts";
 import { addCertificates, type Certificates } from "./keys.ts";
 import { type Me, session } from "./session.ts";
 import { passwordSecret } from "./signin.ts";
@@ -24,7 +23,7 @@ async function signed(change: Partial<Profile>): Promise<string> {
 }
 
 /** Proves who is asking: by the master password or, without one, by a passkey. */
-async function proof(password: string | undefined): Promise<object> {
+export async function proof(password: string | undefined): Promise<object> {
   if (password === undefined) {
     const { passkey } = await usePasskey(await api.post<Challenge>("/v1/unlock/passkey/challenge"));
     return { passkey };
@@ -50,10 +49,4 @@ export async function mailedAddress(code: string): Promise<string> {
 
 export async function confirmAddress(code: string, address: string): Promise<void> {
   await api.post("/v1/me/email/confirm", { code, profile: await signed({ address }) });
-}
-
-export async function changePassword(current: string | undefined, chosen: string): Promise<void> {
-  const { user } = await session();
-  const proven = await proof(current);
-  await api.put("/v1/me/password", { ...proven, password: await newPassword(user, chosen) });
 }

@@ -1,17 +1,13 @@
 import { api } from "../../client/api.ts";
-import {
-  changeAddress,
-  changePassword,
-  confirmAddress,
-  mailedAddress,
-  rename,
-} from "../../client/profile.ts";
+import { type PasswordChange, PasswordChanger } from "../../client/password-change.ts";
+import { changeAddress, confirmAddress, mailedAddress, rename } from "../../client/profile.ts";
 import type { Me } from "../../client/session.ts";
 import { AsyncForm, FieldError } from "../../kit/async-form.ts";
 import { confirmDialog } from "../../kit/dialogs.ts";
 import { navigate } from "../../kit/navigation.ts";
 import { reportingErrors, toast } from "../../kit/toast.ts";
 import { chosenPassword } from "./password-rules.ts";
+import { showKit } from "./recovery-kit.ts";
 
 class NameForm extends AsyncForm {
   protected async submit(): Promise<void> {
@@ -64,12 +60,31 @@ class AddressForm extends ProvenForm {
 }
 
 class PasswordForm extends ProvenForm {
+  readonly #changer = new PasswordChanger();
+
   protected async submit(submitter: HTMLElement | null): Promise<void> {
-    const current = this.currentPassword(submitter);
-    const { name, email, password_rules } = await api.get<Me>("/v1/me");
-    await changePassword(current, await chosenPassword(this, password_rules, [name, email]));
+    const { password, kit } = (await this.#changer.madeEarlier()) ?? (await this.#change(submitter));
+    if (password !== this.value("new-password")) {
+      toast("Your earlier try went through. Your master password is the one that you chose then.", {
+        error: true,
+      });
+    }
+    const done = "Your master password is changed, and your other devices are signed out.";
+    if (kit) {
+      toast(done);
+      await showKit(this, kit);
+    }
     await navigate("/security");
-    toast("Your master password is changed, and your other devices are signed out.");
+    if (!kit) toast(done);
+  }
+
+  async #change(submitter: HTMLElement | null): Promise<PasswordChange> {
+    const current = this.currentPassword(submitter);
+    const me = await api.get<Me>("/v1/me");
+    const chosen = await chosenPassword(this, me.password_rules, [me.name, me.email]);
+    const ticked = (field: string): boolean => this.querySelector(`[data-field=${field}]:checked`) !== null;
+    const also = { passkeys: ticked("passkeys"), auditTokens: ticked("audit-tokens"), kit: ticked("kit") };
+    return this.#changer.change(me, current, chosen, also);
   }
 }
 
