@@ -22,7 +22,7 @@ def accept_restore(yes: bool) -> None:
         say(_MEANING)
         if restored_at := client.last_restore():
             when = f"{restored_at:%H:%M UTC on %d %B %Y}"
-            say(f"The audit log records a restore at {when}. It explains nothing that changed after that.")
+            say(f"The audit log records a restore at {when}. Accept only if the warnings began after it.")
         else:
             say(_NO_RESTORE)
         if not yes and not is_interactive():

@@ -1,7 +1,7 @@
 // A server that was restored from a backup shows older keys and entries than this device has seen.
 import { api } from "./api.ts";
 import { clearMemoryOf } from "./device.ts";
-import { session } from "./session.ts";
+import { announceUnlock, forgetKeys, session } from "./session.ts";
 
 let tell: () => void = () => {};
 
@@ -14,9 +14,12 @@ export function reportRollback(): void {
   tell();
 }
 
-/** Takes what the server has now as the newest. The pinned root stays. The caller loads a page afresh. */
+/** Takes what the server has now as the newest. The pinned root stays. */
 export async function acceptRestore(): Promise<void> {
   const { me } = await session();
   await api.post("/v1/restore/accept");
+  // As after a lock, so that no key from before stays at hand and drafts are kept.
+  forgetKeys();
   clearMemoryOf(me.id);
+  announceUnlock();
 }

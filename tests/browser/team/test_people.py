@@ -137,3 +137,12 @@ def test_the_first_steps_import_into_the_team_vault(cast, page):
     cast.owner.open_in(page, "/dashboard")
     link(page, "Start: Fill it").click()
     expect(control(page, "Import into").locator("option:checked")).to_have_text("Ops (team)")
+
+
+def test_a_group_that_the_page_shows_under_another_name_is_not_joined(cast, page):
+    production = cast.owner.groups.create("Production")
+    Group.objects.filter(id=production.id).update(name="Interns")
+    form = cast.owner.open_in(page, f"/team/members/{cast.member.id}").locator("join-group-form")
+    form.get_by_label("Group to join").select_option(label="Interns")
+    form.get_by_role("button", name="Add to group").click()
+    expect(form).to_contain_text("The key offered for Interns belongs to Production")

@@ -25,7 +25,7 @@ from tests.browser.vault.steps import (
     submit_name,
     unlock,
 )
-from tests.fixtures.browser import assert_accessible
+from tests.fixtures.browser import assert_accessible, screenshot
 from tests.fixtures.waiting import wait_until
 from vaults.events import VERSION_VIEWED
 from vaults.models import Entry, FileChunk, Version
@@ -290,3 +290,26 @@ def test_a_member_with_no_entries_at_all_is_led_to_ask_for_access(cast, page):
     expect(page.get_by_role("link", name="Ask for access")).to_be_visible()
     place(page, "Personal").click()
     expect(page.get_by_role("link", name="Ask for access")).to_be_hidden()
+
+
+def test_an_edit_of_a_personal_entry_goes_to_a_team_vault_only_if_its_owner_says_so(cast, ops, page, refused):
+    entry = cast.owner.entries.create(cast.owner.personal_vault, "Bank", password="old")
+    cast.owner.open_in(page, f"/entries/{entry.id}")
+    edit(page, {"Password": "private"})
+    lock(page)
+    cast.owner.entries.move([entry.id], ops)
+    unlock(page)
+    expect(control(page, "Password")).to_have_value("private")
+    button(page, "Save").click()
+    expect(dialog(page)).to_contain_text("Save in Ops?")
+    assert_accessible(page)
+    screenshot(page, "left-personal-vault")
+    button(dialog(page), "Cancel").click()
+    expect(control(page, "Password")).to_have_value("private")
+    assert stored(cast.admin, "Bank").details["password"] == "old"
+
+    button(page, "Save").click()
+    with refused(page, 409):  # The move calls for a re-keying.
+        button(dialog(page), "Save there").click()
+    expect_open(page, "Bank")
+    assert stored(cast.admin, "Bank").details["password"] == "private"

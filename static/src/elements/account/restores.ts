@@ -3,7 +3,6 @@ import { acceptRestore, onRollback } from "../../client/restores.ts";
 import { AsyncForm } from "../../kit/async-form.ts";
 import { navigate } from "../../kit/navigation.ts";
 import { toast } from "../../kit/toast.ts";
-import { leaveFor } from "./onward.ts";
 
 const PAGE = "/devices/restore";
 
@@ -22,8 +21,9 @@ onRollback(() => {
 class AcceptRestoreForm extends AsyncForm {
   protected async submit(): Promise<void> {
     await acceptRestore();
-    // A whole new page, so that no key from before stays in memory.
-    await leaveFor("/");
+    hasWarned = false;
+    await navigate("/");
+    toast("Accepted. This browser now goes by what the server has.");
   }
 }
 

@@ -1,0 +1,26 @@
+"""What a device remembers, within bounds and across runs of the command."""
+
+import json
+from uuid import UUID
+
+import pytest
+
+from argon_client.format.keys import Kind
+from argon_client.memory import MOST_ENTRIES, Memory, Seen
+
+
+def test_the_entries_seen_longest_ago_make_room():
+    memory = Memory()
+    for number in [*range(MOST_ENTRIES), 0, MOST_ENTRIES]:
+        memory.note_version(UUID(int=number), 1, "key")
+    assert len(memory.entries) == MOST_ENTRIES
+    assert [bool(memory.recall(Kind.ENTRY, UUID(int=number))) for number in range(3)] == [True, False, True]
+
+
+@pytest.mark.parametrize(("mine", "theirs", "kept"), [(2, 3, "theirs"), (3, 2, "mine"), (2, 2, "mine")])
+def test_of_two_runs_the_one_that_saw_the_later_key_counts(mine, theirs, kept):
+    vault, memory, other = UUID(int=1), Memory(), Memory()
+    memory.note_key(Kind.VAULT, vault, mine, "mine")
+    other.note_key(Kind.VAULT, vault, theirs, "theirs")
+    memory.merge(json.loads(json.dumps(other.as_json())))
+    assert memory.recall(Kind.VAULT, vault) == Seen(max(mine, theirs), kept)
