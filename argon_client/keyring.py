@@ -19,9 +19,9 @@ from .format.envelopes import (
     verify_sealed,
 )
 from .format.errors import FormatError
-from .format.keys import CONTAINERS, PRINCIPALS, SHARED, Key, Kind
+from .format.keys import ALWAYS_HELD_BY, CONTAINERS, PRINCIPALS, SHARED, Key, Kind
 from .format.versions import Version, VersionHeader, read_version
-from .memory import Memory, RolledBack
+from .memory import Memory, RolledBack, Seen
 from .resources import Target
 from .trust import Trust
 
@@ -72,25 +72,27 @@ class Keyring:
         """The newest key, if it follows from the one that this device has seen. There is no fallback."""
         key = self._offered(kind, subject, personal_vault)
         seen = self.memory.recall(kind, subject)
-        if seen and not self._unwraps_down_to(key, seen.key):
+        if seen and not self._follows(key, seen):
             raise RolledBack(f"this {_noun(kind)}")
         if kind is not Kind.ENTRY:
             self.memory.note_key(kind, subject, key.generation, key.id)
         return key
 
-    def _unwraps_down_to(self, key: Key, earlier: str) -> bool:
-        """Only someone who had the earlier key can have wrapped it under this one."""
+    def _follows(self, key: Key, seen: Seen) -> bool:
+        """Only someone who had the remembered key can have wrapped it under this one."""
         try:
-            return self.comes_down(self.key(earlier, key.kind, key.subject), key)
+            earlier = self.key(seen.id, key.kind, key.subject)
         except FormatError:
             return False
+        is_renumbered = key.kind is not Kind.ENTRY and earlier.generation != seen.number
+        return not is_renumbered and key.generation >= earlier.generation and self.comes_down(earlier, key)
 
     def note_keys(self) -> bool:
         """Remembers each key that is new to this device. False if any is behind what it has seen."""
         all_follow = True
         for (kind, subject), name in self._newest.items():
             seen = self.memory.recall(kind, subject)
-            if kind is Kind.ENTRY or (seen and seen.key == name.id):
+            if kind is Kind.ENTRY or (seen and seen.id == name.id):
                 continue
             try:
                 self.newest(kind, subject)
@@ -106,22 +108,26 @@ class Keyring:
         if seen is None:
             return False
         with suppress(FormatError):
-            if not self._unwraps_down_to(self._offered(Kind.ENTRY, header.entry), seen.key):
+            if not self._follows(self._offered(Kind.ENTRY, header.entry), seen):
                 return True
         return header.number < seen.number
 
     def note_version(self, header: VersionHeader) -> None:
         """Remembers an entry's latest version, and the newest key that follows from what was seen."""
         seen = self.memory.recall(Kind.ENTRY, header.entry)
-        self.memory.note_version(header.entry, header.number, seen.key if seen else header.key)
+        self.memory.note_version(header.entry, header.number, seen.id if seen else header.key)
         with suppress(FormatError):
             self.memory.note_version(header.entry, header.number, self.newest(Kind.ENTRY, header.entry).id)
 
     def recipient(self, kind: Kind, subject: UUID) -> Certificate:
         """The certificate to seal for. Of a group or role that the user is in, the key is checked too."""
-        if kind in SHARED and self.has(kind, subject):
+        if kind in SHARED and self._should_hold(kind, subject):
             self.newest(kind, subject)
         return self.trust.recipient(kind, subject)
+
+    def _should_hold(self, kind: Kind, subject: UUID) -> bool:
+        """A role's key opens every team vault or group, so hiding one's envelopes spares it no check."""
+        return self.has(kind, subject) or any(held is ALWAYS_HELD_BY.get(kind) for held, _ in self._newest)
 
     def _offered(self, kind: Kind, subject: UUID, personal_vault: UUID | None = None) -> Key:
         name = self._newest.get((kind, subject))
@@ -204,7 +210,7 @@ class Keyring:
             if (lower.kind, lower.subject) == vault:
                 return True
             holders = [each for each in self._wrapping(lower) if each.kind in CONTAINERS]
-            holds_more = self.has(*vault) or (expected and self.has(*expected))
+            holds_more = self._should_hold(*vault) or (expected and self.has(*expected))
             if not holders and not holds_more and lower.kind in (Kind.FOLDER, Kind.ENTRY):
                 return True
             for holder in set(holders) - tried:

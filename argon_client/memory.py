@@ -1,8 +1,9 @@
 """What one device has seen of a team's keys and entries, which exposes a server that goes back to older ones.
 
-It holds ids and numbers, and no secret. The `argon` command keeps it between runs.
+It holds ids, numbers and hashes, and no secret. The `argon` command keeps it between runs.
 """
 
+import hashlib
 from dataclasses import dataclass, field
 from typing import NamedTuple
 from uuid import UUID
@@ -29,13 +30,22 @@ class RolledBack(FormatError):
 
 
 class Seen(NamedTuple):
-    # A key's generation or, for an entry, the number of its newest version.
+    # A key's generation or, for an entry, the number of its newest version. Otherwise 0.
     number: int
-    key: str
+    id: str
 
 
 def label(kind: Kind, subject: UUID) -> str:
     return f"{kind}:{subject}"
+
+
+def _hashed(address: str) -> str:
+    """So that what outlives signing out does not list the team's addresses."""
+    return hashlib.sha256(address.encode(errors="replace")).hexdigest()
+
+
+def _uuid(seen: Seen | None) -> UUID | None:
+    return UUID(seen.id) if seen else None
 
 
 @dataclass
@@ -46,6 +56,10 @@ class Memory:
     held: dict[str, Seen] = field(default_factory=dict)
     # The entries that were last viewed or changed, the latest last.
     entries: dict[str, Seen] = field(default_factory=dict)
+    # The vault of each entry that was seen in a personal vault, or that this device took out of one.
+    homes: dict[str, Seen] = field(default_factory=dict)
+    # Whose each address was when something was sealed for it, and which subject is the admins.
+    owners: dict[str, Seen] = field(default_factory=dict)
 
     def recall(self, kind: Kind, subject: UUID) -> Seen | None:
         return (self.entries if kind is Kind.ENTRY else self.held).get(label(kind, subject))
@@ -63,9 +77,28 @@ class Memory:
         self.entries[name] = Seen(max(number, before.number), key)
         self._forget_oldest_entries()
 
+    def home_of(self, entry: UUID) -> UUID | None:
+        return _uuid(self.homes.get(str(entry)))
+
+    def note_home(self, entry: UUID, vault: UUID) -> None:
+        self.homes.pop(str(entry), None)
+        self.homes[str(entry)] = Seen(0, str(vault))
+        self._forget_oldest_entries()
+
+    def owner_of(self, address: str) -> UUID | None:
+        return _uuid(self.owners.get(_hashed(address)))
+
+    def note_address(self, address: str, owner: UUID) -> None:
+        self.owners[_hashed(address)] = Seen(0, str(owner))
+
+    def is_the_admins(self, subject: UUID) -> bool:
+        """The first one seen is. The root names no subject, so a former Admin could certify another."""
+        return _uuid(self.owners.setdefault("admins", Seen(0, str(subject)))) == subject
+
     def _forget_oldest_entries(self) -> None:
-        while len(self.entries) > MOST_ENTRIES:
-            del self.entries[next(iter(self.entries))]
+        for shelf in (self.entries, self.homes):
+            while len(shelf) > MOST_ENTRIES:
+                del shelf[next(iter(shelf))]
 
     def as_json(self) -> Document:
         return {
@@ -75,9 +108,9 @@ class Memory:
     def merge(self, stored: Document) -> None:
         """Takes what `as_json` gave earlier, or in another process. The higher number wins."""
         for name, shelf in vars(self).items():
-            for each, (number, key) in stored.get(name, {}).items():
+            for each, (number, id) in stored.get(name, {}).items():
                 if number > shelf.get(each, Seen(-1, "")).number:
-                    shelf[each] = Seen(number, key)
+                    shelf[each] = Seen(number, id)
         self._forget_oldest_entries()
 
     def clear(self) -> None:

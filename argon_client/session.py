@@ -43,8 +43,6 @@ class Session:
         self.me = me
         self.generations: dict[str, int] = {}
         self.memory = Memory()
-        # The vault to which this session itself moved each entry.
-        self.moved_to: dict[UUID, UUID] = {}
         self.personal_vaults: set[UUID] = set()
         # The owners of the vaults that emergency access has opened.
         self.entrusted_by: dict[UUID, Target] = {}
@@ -245,10 +243,14 @@ class Session:
         for batch in wire.batches(sorted(set(subjects))):
             wire.absorb(self.keyring, self.api.post("/certificates", {"subjects": batch}))
 
-    def seal_for(self, target: Target, keys: Iterable[Key]) -> list[Envelope]:
-        self.fetch_certificates([target.id])
+    def recipient(self, target: Target) -> Certificate:
+        """Fetched each time, with whoever had the address before: the name may have changed, and the key."""
+        self.fetch_certificates([target.id, self.memory.owner_of(target.address) or target.id])
         self.trust.chosen(target.kind, target.id, target.name, target.address)
-        holder = self.keyring.recipient(target.kind, target.id)
+        return self.keyring.recipient(target.kind, target.id)
+
+    def seal_for(self, target: Target, keys: Iterable[Key]) -> list[Envelope]:
+        holder = self.recipient(target)
         return [seal(key, holder, self.key) for key in keys]
 
     def describe(self, key: Key, name: str) -> Certificate:

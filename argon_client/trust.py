@@ -21,7 +21,7 @@ class Trust:
         self, pin: Pin, own_key: Key, generations: Generations, memory: Memory | None = None
     ) -> None:
         self.pin = pin
-        self._certified = memory.certified if memory else {}
+        self._memory = memory or Memory()
         self._own_key = own_key
         self._generations = generations
         self._by_key: dict[str, Certificate] = {}
@@ -52,6 +52,8 @@ class Trust:
         # A group can be renamed, but a key's id never passes to another principal or other public keys.
         if replace(known, name=certificate.name, issuer=certificate.issuer) != certificate:
             return False
+        if certificate.kind is Kind.ADMINS and not self._memory.is_the_admins(certificate.subject):
+            return False
         self._accepted.add(blob)
         self._by_key[certificate.key] = certificate
         principal = (certificate.kind, certificate.subject)
@@ -59,12 +61,12 @@ class Trust:
             self._newest[principal] = certificate
         if self._follows_what_was_seen(certificate):
             self._generations[label(*principal)] = certificate.generation
-            self._certified[label(*principal)] = Seen(certificate.generation, certificate.key)
+            self._memory.certified[label(*principal)] = Seen(certificate.generation, certificate.key)
         return True
 
     def _follows_what_was_seen(self, certificate: Certificate) -> bool:
         name = label(certificate.kind, certificate.subject)
-        seen = self._certified.get(name)
+        seen = self._memory.certified.get(name)
         if certificate.generation < self._generations.get(name, 0):
             return False
         if seen is None:
@@ -72,7 +74,7 @@ class Trust:
         # Each admins key certifies the next, so a former Admin's branch of that chain shows.
         while certificate.kind is Kind.ADMINS and certificate.generation > seen.number:
             certificate = self._by_key[certificate.issuer]
-        return certificate.generation > seen.number or certificate.key == seen.key
+        return certificate.generation > seen.number or certificate.key == seen.id
 
     def add_profiles(self, blobs: Iterable[bytes]) -> None:
         """Takes users' own statements of a new name or address. Invalid ones change nothing."""
@@ -108,6 +110,9 @@ class Trust:
         taken = (part for each in others if each.kind is Kind.USER for part in self.profile_of(each))
         return claimed.intersection(taken) if claimed else set()
 
+    def has_profile(self, key: str) -> bool:
+        return key in self._profiles
+
     def knows(self, key: str) -> bool:
         return key in self._by_key
 
@@ -142,12 +147,22 @@ class Trust:
         if name != stated.name or address not in ("", stated.address):
             raise FormatError(f"The key offered for “{name}” belongs to “{' '.join(stated).strip()}”.")
         # Two members may have one name, so it tells them apart only where no address was shown.
-        if self._borrowed(certificate) & {stated.address, address or name}:
+        if self._borrowed(certificate) & {stated.address, address or name} or self._was_anothers(certificate):
             raise FormatError(
                 f"The key offered for “{name}” belongs to “{certificate.name} {certificate.address}”, "
                 "who has taken another member's name or address. Tell an Admin."
             )
+        if stated.address:
+            self._memory.note_address(stated.address, subject)
         return certificate
+
+    def _was_anothers(self, certificate: Certificate) -> bool:
+        """Whether this device knows the profile's address as that of someone who is now not shown."""
+        address = self.profile_of(certificate).address
+        earlier = self._memory.owner_of(address)
+        if address == certificate.address or earlier in (None, certificate.subject):
+            return False
+        return (Kind.USER, earlier) not in self._newest
 
     def admins(self) -> UUID:
         """The id of `system-admins`, according to the root."""

@@ -89,6 +89,7 @@ Examples:
 @click.option("--username", help="Set the username too.")
 @click.option("--url", help="Set the first URL too.")
 @click.option("-p", "--parents", is_flag=True, help="Make folders that do not exist.")
+@click.option("--moved", is_flag=True, help="Say that you took this entry out of a personal vault yourself.")
 def set_field(
     name: str,
     field: str | None,
@@ -99,6 +100,7 @@ def set_field(
     username: str | None,
     url: str | None,
     parents: bool,
+    moved: bool = False,
 ) -> None:
     """Save a password or another field, and print the entry's id.
 
@@ -114,6 +116,8 @@ def set_field(
     with connected() as client:
         directory = Directory(client)
         old = _existing(directory, name)
+        if old and moved:
+            client.entries.accept_move(old)
         asked = TYPE_NAMES[wanted_type] if wanted_type else None
         type = old.type if old else asked or (EntryType.FILE if file else EntryType.LOGIN)
         field = field or standard_fields(type)[0]

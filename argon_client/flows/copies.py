@@ -30,8 +30,7 @@ class Copies:
         session = self.session
         details, share = snapshot(session, entry)
         id: UUID = share["id"]
-        session.fetch_certificates([to.id])
-        recipient = session.trust.chosen(to.kind, to.id, to.name, to.address)
+        recipient = session.recipient(to)
         overview = {"type": entry.type, "overview": entry.overview, "message": message}
         sealed = write_copy(id, overview, details, session.key, recipient)
         memo = lock_memo(session.key, id, {"title": entry.title})

@@ -26,8 +26,7 @@ class Emergency:
         session, ids = self.session, [vault.id for vault in vaults]
 
         def build(bundle: wire.Bundle) -> Document:
-            session.fetch_certificates([contact.id])
-            holder = session.trust.chosen(contact.kind, contact.id, contact.name, contact.address)
+            holder = session.recipient(contact)
             keys = (session.keyring.newest(Kind.PERSONAL, id) for id in ids)
             bundle.envelopes += [seal_for_emergency(key, holder, session.key) for key in keys]
             periods = {"wait_days": wait_days, "inactivity_days": inactivity_days}

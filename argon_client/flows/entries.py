@@ -21,8 +21,8 @@ from .listing import list_within
 from .rekeying import change_after_rekeying, rekey, rekeying_first
 
 _LEFT_PERSONAL_VAULT = (
-    "You opened this entry in a personal vault, and the server now says that it is in another vault. "
-    "Nothing was saved. If you moved it, open it again."
+    "This entry was in a personal vault, and the server now says that it is in another vault. Nothing was "
+    "saved. If you moved it yourself, save it once with `argon set --moved`. Otherwise tell an Admin."
 )
 
 
@@ -63,7 +63,13 @@ class Entries:
     ) -> list[Opened]:
         session, opened = self.session, []
         keyring, versions = session.keyring, [row["version"] for row in rows.values()]
-        unknown = (each for each in versions if not session.trust.knows(each["author_key"]))
+        # An author with a profile is asked for again, since the answer shows whether the name is borrowed.
+        trust = session.trust
+        unknown = (
+            each
+            for each in versions
+            if not trust.knows(each["author_key"]) or trust.has_profile(each["author_key"])
+        )
         session.fetch_certificates(
             UUID(each["author"]) for each in unknown if each["author_key"] != session.key.id
         )
@@ -82,6 +88,7 @@ class Entries:
                 )
             if number is None and remember:
                 reading.note_version(header)
+                self._note_if_personal(id, container.vault)
             author = session.name if header.author == session.key.id else session.trust.name_of(header.author)
             place = (id, header.type, container, asked, row["tags"], overview)
             opened.append(
@@ -191,9 +198,18 @@ class Entries:
 
     def _require_same_personal_vault(self, opened: Entry, now: Container) -> None:
         """Only the user takes an entry out of a personal vault, so the server's word for it is not enough."""
-        before, moved_to = opened.container.vault, self.session.moved_to.get(opened.id)
-        if self.session.personal(before) and now.vault not in (before, moved_to):
+        home = self.session.memory.home_of(opened.id) or opened.container.vault
+        if self.session.personal(home) and now.vault != home:
             raise FormatError(_LEFT_PERSONAL_VAULT)
+
+    def _note_if_personal(self, id: UUID, vault: UUID) -> None:
+        home = self.session.memory.home_of(id)
+        if self.session.personal(vault) and not (home and self.session.personal(home)):
+            self.session.memory.note_home(id, vault)
+
+    def accept_move(self, entry: Entry) -> None:
+        """Says that the user took this entry out of a personal vault, to where it was just opened."""
+        self.session.memory.note_home(entry.id, entry.container.vault)
 
     def move(self, ids: Sequence[UUID], to: Container, *, then_rekey: bool = True) -> None:
         for batch in wire.batches(ids):
@@ -202,8 +218,11 @@ class Entries:
             rekey(self.session)
 
     def _move_batch(self, ids: list[UUID], to: Container) -> None:
+        were_personal: set[UUID] = set()
+
         def build(bundle: wire.Bundle) -> Document:
             places = self.session.load_entry_keys(ids)
+            were_personal.update(id for id, place in places.items() if self.session.personal(place.vault))
             holder = self.session.key_to_write(to)
             # Under its new parent, a key that hung from a replaced one would pass for a sound one.
             keys = [self.session.entry_key_to_write(id, places) for id in ids if places.get(id) != to]
@@ -211,7 +230,9 @@ class Entries:
             return {"entries": ids, "vault": to.vault, "folder": to.folder}
 
         change_after_rekeying(self.session, "POST", "/entries/move", build, ids)
-        self.session.moved_to |= dict.fromkeys(ids, to.vault)
+        for id in ids:
+            if id in were_personal or self.session.memory.home_of(id):
+                self.session.memory.note_home(id, to.vault)
 
     def trash(self, *ids: UUID) -> None:
         self._in_batches("trash", ids)

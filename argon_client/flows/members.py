@@ -15,6 +15,10 @@ from ..resources import Container, Role, Target
 from ..session import Session
 from .rekeying import rekey
 
+_UNREADABLE = (
+    "A vault of theirs did not open on this device, so its new owner got no key. Share it with them."
+)
+
 
 @dataclass(frozen=True)
 class Waiting:
@@ -36,6 +40,10 @@ class Members:
     def rename_self(self, name: str) -> None:
         session, name = self.session, name.strip()
         # The address that was signed before: `session.email` is only the server's word.
+        if session.trust.pin.root is None:
+            raise FormatError(
+                "This has to wait until you are confirmed and have accepted your safety number."
+            )
         session.fetch_certificates([session.id])
         address = session.trust.profile_of(session.trust.certificate(session.key.id)).address
         profile = {"subject": session.id, "name": name, "address": address}
@@ -72,10 +80,13 @@ class Members:
     def remove(self, member: Target, *, heir: Target | None = None, then_rekey: bool = True) -> None:
         session, path, receiver = self.session, f"/members/{member.id}/removal", heir or self.session.target
 
+        unreadable: list[str] = []
+
         def build(bundle: wire.Bundle) -> Document:
             session.forget_keys()
             leaving = session.api.get(path)
-            owned, unreadable = [], []
+            owned = []
+            unreadable.clear()
             for id in leaving["vaults"]:
                 try:
                     owned.append(session.key_of(Container(UUID(id))))
@@ -90,6 +101,8 @@ class Members:
             return {"heir": receiver.id, "unreadable": unreadable}
 
         session.change("POST", path, build)
+        if unreadable:
+            session.warnings.append(_UNREADABLE)
         if then_rekey:
             rekey(session)
 

@@ -59,8 +59,10 @@ class _Rekeying:
 
     def _is_false(self, outgoing: Key, kind: Kind, subject: UUID, holders: list[tuple[Kind, UUID]]) -> bool:
         trust = self.session.trust
-        if kind in CONTAINERS or ALWAYS_HELD_BY.get(outgoing.kind) is kind:
+        if kind in CONTAINERS:
             return False
+        if ALWAYS_HELD_BY.get(outgoing.kind) is kind:
+            return subject != (trust.admins() if kind is Kind.ADMINS else self.session.team)
         if (outgoing.kind, subject) == (Kind.PERSONAL, self.session.id):
             return False
         if self._lies_in_personal_vault(holders):

@@ -122,7 +122,7 @@ def may_issue(issuer: Certificate, certificate: Certificate) -> bool:
         case Kind.ADMINS, Kind.ADMINS:
             return (issuer.subject, issuer.generation + 1) == (certificate.subject, certificate.generation)
         case Kind.MANAGERS, Kind.ADMINS:
-            return True
+            return certificate.subject == certificate.team
         case ((Kind.GROUP | Kind.SERVICE | Kind.INVITE | Kind.USER), Kind.MANAGERS):
             return True
         case Kind.USER, Kind.INVITE:

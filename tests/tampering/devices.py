@@ -38,6 +38,9 @@ class PythonDevice:
     def warned_of_older_data(self):
         return any("accept-restore" in warning for warning in self.client.warnings)
 
+    def warnings(self):
+        return self.client.warnings
+
     def accept_restore(self):
         self.client.accept_restore()
 
@@ -49,6 +52,9 @@ class PythonDevice:
 
     def save(self, opened, password):
         self.client.entries.save(opened, password=password)
+
+    def accept_move(self, opened):
+        self.client.entries.accept_move(opened)
 
     def create(self, place):
         return self.client.entries.create(place, "New", password="new").id
@@ -123,6 +129,7 @@ class BrowserDevice:
 
     def _start(self):
         self.page.evaluate("client.onRollback(() => { globalThis.warned = true; })")
+        self.page.evaluate("globalThis.told = []; client.onRekeyingProblem((text) => told.push(text))")
         self.client.listEntries()
 
     def restart(self):
@@ -131,6 +138,9 @@ class BrowserDevice:
 
     def warned_of_older_data(self):
         return self.page.evaluate("globalThis.warned === true")
+
+    def warnings(self):
+        return self.page.evaluate("told")
 
     def accept_restore(self):
         self.client.acceptRestore()
@@ -144,6 +154,9 @@ class BrowserDevice:
 
     def save(self, opened, password):
         self.client.saveEntry(opened, opened["content"] | {"details": {"password": password}})
+
+    def accept_move(self, opened):
+        self.client.acceptMove(opened["id"], opened["vault"])
 
     def create(self, place):
         content = {"overview": {"title": "New"}, "details": {"password": "new"}}

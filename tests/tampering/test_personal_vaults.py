@@ -23,7 +23,7 @@ def test_an_entry_opened_as_personal_is_saved_as_personal(cast, ops, bank, devic
     earlier = cast.owner.key_of(bank) if knew_its_key else None
     Entry.objects.update(vault=ops.id)
     plant_under(bank, cast.member.key_of(ops), earlier=earlier)
-    with refusing("opened this entry in a personal vault"):
+    with refusing("was in a personal vault"):
         device.save(opened, "new secret")
     assert Version.objects.count() == 1
 
@@ -35,6 +35,22 @@ def test_an_entry_said_to_have_moved_before_it_was_opened_gets_no_team_key(cast,
     device = device_of(cast.owner)
     with refusing("another than this device has seen"):
         device.save(device.open(bank), "new secret")
+
+
+def test_an_entry_once_seen_as_personal_is_saved_elsewhere_only_if_its_owner_says_so(
+    cast, ops, bank, device_of
+):
+    device = device_of(cast.owner)
+    device.open(bank)
+    # To this device, that looks the same as a contact who knew the key in league with a writer.
+    cast.owner.entries.move([bank.id], ops)
+    device.restart()
+    opened = device.open(bank)
+    with refusing("was in a personal vault"):
+        device.save(opened, "shared")
+    device.accept_move(opened)
+    device.save(opened, "shared")
+    assert cast.admin.entries.open(bank.id).details == {"password": "shared"}
 
 
 def test_an_entry_that_its_owner_moved_is_saved_in_its_new_vault(cast, ops, bank, device_of):

@@ -1,18 +1,22 @@
 """A key is sealed only for whom the user chose, and a name is signed only on its owner's word."""
 
 from dataclasses import replace
-from uuid import uuid4
+from types import SimpleNamespace
+from uuid import UUID, uuid4
 
 import pytest
 
 from accounts.keys.profiles import signed_profile
 from accounts.models import Envelope, Key, User
+from argon_client.format import keys
+from argon_client.format.certificates import describe, issue_certificate
 from argon_client.format.statements import sign_statement
-from argon_client.resources import Offer
+from argon_client.resources import Offer, Role
 from teams.models import Group
+from tests.accounts.authenticators import password_token
 from tests.audit.logs import read
 from tests.tampering.devices import refusing
-from tests.tampering.writer import current
+from tests.tampering.writer import current, holders_of
 from vaults.models import Vault, Version
 
 
@@ -129,3 +133,75 @@ def test_one_version_is_refused_in_place_of_another(cast, ops, device_of):
     with refusing("signature"):
         device.open(entry, 3)
     device.open(entry, 2)
+
+
+def take_address(person, address):
+    signed = sign_statement(
+        "profile", {"subject": person.id, "name": person.name, "address": address}, person.key
+    )
+    person.api.post("/me/email", {"email": address, "token": password_token(person), "profile": signed})
+    person.me = person.api.get("/me")
+
+
+def test_an_address_that_a_device_has_sealed_for_passes_on_only_from_someone_shown(cast, ops, device_of):
+    device, admin, address = device_of(cast.owner), cast.admin, cast.admin.email
+    device.grant(ops, admin.target)
+    certificate = current(admin).certificate
+    take_address(admin, "ada@example.com")
+    take_address(cast.member, address)
+    Key.objects.filter(subject_id=admin.id).update(certificate=None)
+    device.restart()
+    with refusing("has taken another member"):
+        device.name_contact(cast.member.target, cast.owner.personal_vault)
+    Key.objects.filter(subject_id=admin.id).update(certificate=certificate)
+    device.name_contact(cast.member.target, cast.owner.personal_vault)
+
+
+def test_an_author_who_also_shared_the_vault_is_not_shown_under_a_borrowed_name(cast, device_of):
+    vault = cast.manager.vaults.create("Tools")
+    cast.manager.grants.give(vault, cast.member.target)
+    entry = cast.manager.entries.create(vault, "Root")
+    cast.manager.members.rename_self(cast.admin.name)
+    assert device_of(cast.member).author_of(entry) == "Max Manager"
+
+
+@pytest.mark.parametrize("role", ["admins", "managers"])
+def test_re_keying_seals_for_no_second_role_key_that_a_former_admin_certified(cast, device_of, role):
+    root = cast.admin.role_key(Role.ADMIN)
+    cast.owner.members.remove(cast.admin.target)
+    subject = cast.owner.vaults.create("Since") if role == "admins" else cast.owner.groups.create("Since")
+    device = device_of(cast.owner)
+    theirs, issuer, row = (
+        keys.Key.generate(keys.Kind(role), uuid4()),
+        root,
+        {"team_id": cast.team, "kind": role},
+    )
+    if role == "admins":
+        # The root's signing key, with a sealing key of their own, certifies any subject as the first.
+        id = keys.principal_id(root.signing_public, theirs.sealing_public)
+        issuer = SimpleNamespace(id=id, sign=root.sign)
+        first = replace(
+            describe(theirs, team=cast.team, name="Admins"), key=id, signing_public=root.signing_public
+        )
+        certificate = issue_certificate(first, issuer)
+        Key.objects.create(
+            id=id, subject_id=theirs.subject, generation=1, certificate=certificate, current=False, **row
+        )
+        theirs = theirs.successor()
+    certificate = issue_certificate(describe(theirs, team=cast.team, name=role.title()), issuer)
+    holder = Key.objects.create(
+        id=theirs.id,
+        subject_id=theirs.subject,
+        generation=theirs.generation,
+        certificate=certificate,
+        issuer_id=issuer.id,
+        **row,
+    )
+    planted = Envelope(key=current(subject), holder_id=UUID(theirs.id), blob=b"anything")
+    # Tagged, so that it is the client that leaves it out.
+    planted.vouch().save()
+    Key.objects.filter(id=planted.key_id).update(stale=True, exposed=True)
+    device.restart()
+    assert device.rekey() == []
+    assert current(subject).generation == 2
+    assert holder.id not in holders_of(subject)

@@ -1,11 +1,13 @@
 """A device holds the server to what it has seen, until its user accepts a restore."""
 
+from dataclasses import replace
+
 import pytest
 
-from accounts.models import Key
+from accounts.models import Envelope, Key
 from argon_client.format import keys
 from argon_client.format.envelopes import seal
-from argon_client.resources import Role
+from argon_client.resources import Offer, Rights, Role
 from tests.audit.logs import read
 from tests.tampering.devices import refusing
 from tests.tampering.writer import (
@@ -202,3 +204,63 @@ def test_an_older_version_than_the_device_has_seen_comes_with_a_warning(cast, op
     device.open(entry)
     assert not device.warned_of_older_data()
     assert Entry.objects.get().latest.number == 1
+
+
+@pytest.mark.parametrize("change", ["revoke", "move", "confirm"])
+def test_an_entry_that_others_re_keyed_since_it_was_viewed_raises_no_alarm(cast, ops, device_of, change):
+    entry, folder = cast.owner.entries.create(ops, "Root"), cast.owner.vaults.create_folder(ops, "AWS")
+    cast.owner.grants.give(entry, cast.auditor.target)
+    device = device_of(cast.admin)
+    device.open(entry)
+    cast.owner.grants.revoke(cast.owner.grants.give(entry, cast.manager.target))
+    device.restart()
+    if change == "revoke":
+        device.revoke(cast.owner.grants.give(entry, cast.member.target))
+    elif change == "move":
+        device.move(entry, folder)
+    else:
+        device.confirm(cast.add("waiting", confirmed=False, grants=[Offer(entry)]))
+    assert current(entry).generation == (2 if change == "confirm" else 3)
+    assert (device.warned_of_older_data(), device.warnings()) == (False, [])
+
+
+def test_a_remembered_key_does_not_pass_as_a_later_generation(cast, ops, device_of):
+    cast.owner.grants.give(ops, cast.member.target)
+    device, real = device_of(cast.owner), cast.member.key_of(ops)
+    Key.objects.filter(id=real.id).update(generation=1000)
+    envelope = sealed(replace(real, generation=1000), by=cast.member, to=cast.owner)
+    Envelope.objects.filter(key=real.id, holder=cast.owner.key.id).update(blob=envelope.blob)
+    device.restart()
+    with refusing(ROLLED_BACK):
+        device.create(ops)
+
+
+def test_hiding_a_groups_key_from_a_manager_spares_its_successor_no_check(
+    cast, ops, former_managers_key, device_of
+):
+    group = cast.owner.groups.create("Engineering")
+    device = device_of(cast.owner)
+    Envelope.objects.filter(key__subject_id=group.id).delete()
+    plant_certified(successor_of(group), issuer=former_managers_key, team=cast.team, name=group.name)
+    device.restart()
+    with refusing("no key for this"):
+        device.grant(ops, group)
+
+
+def test_hiding_a_vaults_key_from_an_admin_spares_an_entry_no_check(cast, ops, device_of):
+    entry = cast.owner.entries.create(ops, "Root")
+    cast.owner.grants.give(entry, cast.admin.target, Rights.EDIT)
+    Envelope.objects.filter(key__subject_id=ops.id).delete()
+    device = device_of(cast.admin)
+    with refusing("could not be replaced"):
+        device.save(device.open(entry), "second")
+
+
+def test_a_removal_says_so_if_the_heir_gets_no_key(cast, device_of):
+    vault = cast.manager.vaults.create("Tools")
+    cast.manager.grants.revoke(cast.manager.grants.give(vault, cast.auditor.target))
+    device = device_of(cast.owner)
+    undo_rekeying(vault)
+    device.restart()
+    device.remove_member(cast.manager.target, cast.member.target)
+    assert any("its new owner got no key" in warning for warning in device.warnings())

@@ -18,7 +18,7 @@ from argon_client.format.keys import ALWAYS_HELD_BY, CONTAINERS, PRINCIPALS, Kin
 from argon_core.errors import Conflict, Invalid
 from audit.actor import Actor
 from audit.trail import Trail, audited
-from teams.models import Role
+from teams.models import Group, Role
 from vaults import events
 from vaults.access import Reach, reach_of
 from vaults.actions.expiry import sweep
@@ -162,7 +162,12 @@ def _can_rekey(reach: Reach, key: Key, resource: Resource | None) -> bool:
 def _can_leave_out(actor: Actor, step: Step, holder_id: UUID) -> bool:
     kind, holder_kind = Kind(step.outgoing.kind), step.holders[holder_id]
     is_owner = kind is Kind.PERSONAL and holder_id == actor.id
-    return not is_owner and holder_kind in PRINCIPALS and ALWAYS_HELD_BY.get(kind) is not holder_kind
+    is_role = ALWAYS_HELD_BY.get(kind) is holder_kind and _is_role_of(actor.team_id, holder_id)
+    return not is_owner and not is_role and holder_kind in PRINCIPALS
+
+
+def _is_role_of(team_id: UUID, subject_id: UUID) -> bool:
+    return subject_id == team_id or Group.objects.filter(id=subject_id, team=team_id, is_system=True).exists()
 
 
 def _planted(actor: Actor, steps: Collection[Step]) -> set[Edge]:

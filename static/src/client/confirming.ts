@@ -9,6 +9,7 @@ import type { Keyring } from "../crypto/keyring.ts";
 import { api } from "./api.ts";
 import { Bundle } from "./bundle.ts";
 import { addMaterial, type KeyMaterial, loadKeys, withFreshKeys } from "./keys.ts";
+import { loadEarlierKeys } from "./rows.ts";
 
 export interface Waiting extends KeyMaterial {
   readonly invite: string;
@@ -69,9 +70,11 @@ export async function pendingMember(id: string): Promise<PendingMember> {
     address: request.address,
     safetyNumber: safetyNumber(trust.root, request),
     confirm: () =>
-      withFreshKeys(async (keys) =>
-        sendConfirmation(keys.keyring, await fetchWaiting(id), request, keys.managers),
-      ),
+      withFreshKeys(async (keys) => {
+        const now = await fetchWaiting(id);
+        await loadEarlierKeys(keys, now.gives);
+        await sendConfirmation(keys.keyring, now, request, keys.managers);
+      }),
   };
 }
 

@@ -55,7 +55,10 @@ export function memoryOf(user: string): Memory {
     return number ? { number } : undefined;
   };
   const certified = { get: (name: string) => get(name) ?? generationOnly(name), set };
-  return new Memory(certified, shelf(`${own}held.`), shelf(`${own}entries.`));
+  return new Memory(
+    certified,
+    ...["held", "entries", "homes", "owners"].map((name) => shelf(`${own}${name}.`)),
+  );
 }
 
 export function clearMemoryOf(user: string): void {

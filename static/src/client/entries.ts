@@ -39,10 +39,15 @@ export interface Draft {
 export class LeftPersonalVault extends Untrusted {
   constructor(readonly vault: string) {
     super(
-      "You opened this entry in a personal vault, and the server now says that it is in another vault. " +
-        "Nothing was saved. If you moved it, open it again.",
+      "This entry was in a personal vault, and the server now says that it is in another vault. Nothing was " +
+        "saved. If you moved it yourself, save an edit of it once. Otherwise tell an Admin.",
     );
   }
+}
+
+/** Says that the user took this entry out of a personal vault, to this one. */
+export async function acceptMove(id: string, vault: string): Promise<void> {
+  (await loadKeys()).memory.noteHome(id, vault);
 }
 
 // The server's limits, in base64 characters.
@@ -170,8 +175,8 @@ export async function saveEntry(
     base.secret_version + Number(secretChanged(type, base.content.details, content.details));
   await write([id], async (keys, allow_stale) => {
     for (const row of await currentRows([id])) {
-      const wasPersonal = keys.vault(base.vault).kind === "personal";
-      if (wasPersonal && row.vault !== base.vault) throw new LeftPersonalVault(row.vault);
+      const home = keys.memory.homeOf(id) ?? base.vault;
+      if (keys.isPersonal(home) && row.vault !== home) throw new LeftPersonalVault(row.vault);
       const key = entryKey(keys, row);
       const version = encrypt(keys, key, { entry: id, type, number }, secret_version, content);
       await api.repeatable("PUT", `/v1/entries/${id}`, {
@@ -212,6 +217,7 @@ export async function moveEntries(ids: readonly string[], place: Place): Promise
         // Under its new parent, a key that hung from a replaced one would pass for a sound one.
         const bundle = new Bundle().add(...moving.map((row) => wrap(entryKey(keys, row), parent)));
         await api.post("/v1/entries/move", { entries, vault, folder, bundle });
+        for (const id of entries) if (keys.memory.homeOf(id)) keys.memory.noteHome(id, vault);
       }, entries);
     }
   } finally {

@@ -12,7 +12,7 @@ export type { Target } from "./keys.ts";
 export async function keyToShare(keys: Keys, { kind, id }: Resource): Promise<Key> {
   const [entry] = kind === "entry" ? await currentRows([id]) : [];
   const vault = entry?.vault ?? (kind === "folder" ? keys.vaultOf(id) : id);
-  if (keys.vault(vault).kind === "personal") {
+  if (keys.isPersonal(vault)) {
     throw new ApiError("A personal vault is yours alone. Move this to a team vault to share it.", "personal");
   }
   const key = entry ? entryKey(keys, entry) : keys.place({ vault, folder: kind === "folder" ? id : null });

@@ -100,6 +100,10 @@ export class Keys {
     return isPersonal ? personal : { kind: "vault", subject: id };
   }
 
+  isPersonal(vault: string | undefined): boolean {
+    return vault !== undefined && this.vault(vault).kind === "personal";
+  }
+
   container({ vault, folder }: Place): Subject {
     return folder ? { kind: "folder", subject: folder } : this.vault(vault);
   }
@@ -137,9 +141,11 @@ export class Keys {
     addCertificates(this.trust, await api.post<Certificates>("/v1/certificates", wanted));
   }
 
-  /** Fetched each time: the name may have changed, and so may the key. */
+  /** Fetched each time, with whoever had the address before: the name may have changed, and the key. */
   async recipient(target: Target): Promise<Certificate> {
-    await this.fetchCertificates({ subjects: [target.subject] });
+    await this.fetchCertificates({
+      subjects: [target.subject, this.memory.ownerOf(target.address ?? "") ?? target.subject],
+    });
     const isAdmins = target.subject === this.trust.adminsId && target.name === SYSTEM_GROUP_NAME;
     if (!isAdmins) this.trust.chosenRecipient({ ...target, address: target.address || undefined });
     return this.keyring.recipient(isAdmins ? this.admins : target);

@@ -5,7 +5,7 @@ import { api } from "./api.ts";
 import { Bundle } from "./bundle.ts";
 import { type Holdings, holdsAll } from "./holdings.ts";
 import { type Keys, type Target, withFreshKeys } from "./keys.ts";
-import { rekeyAfterChange } from "./rekeying.ts";
+import { rekeyAfterChange, warnOfKeys } from "./rekeying.ts";
 
 export const Role = { member: 1, auditor: 2, manager: 3, admin: 4, owner: 5 } as const;
 
@@ -37,7 +37,7 @@ export function transferOwnership(heir: Target): Promise<void> {
 
 /** Their team vaults pass to `heir`, or else to the user. */
 export async function removeMember(id: string, heir?: Target): Promise<void> {
-  await withFreshKeys(async (keys) => {
+  const unopened = await withFreshKeys(async (keys) => {
     const leaving = await api.get<Holdings & { vaults: string[] }>(`/v1/members/${id}/removal`);
     const recipient = heir ? await keys.recipient(heir) : keys.user;
     const owned = leaving.vaults.flatMap((vault) => unlessUntrusted(() => keys.place({ vault })) ?? []);
@@ -49,6 +49,12 @@ export async function removeMember(id: string, heir?: Target): Promise<void> {
     const bundle = new Bundle().add(...owned.map((key) => seal(key, recipient, keys.user)));
     const unreadable = leaving.vaults.filter((vault) => !owned.some(({ subject }) => subject === vault));
     await api.post(`/v1/members/${id}/removal`, { heir: heir?.subject, unreadable, bundle });
+    return unreadable.length;
   });
+  if (unopened) {
+    warnOfKeys(
+      "A vault of theirs did not open on this device, so its new owner got no key. Share it with them.",
+    );
+  }
   await rekeyAfterChange();
 }

@@ -97,7 +97,9 @@ function decryptLatest(keys: Keys, id: string, reply: Reply, seen: Seen | undefi
 async function learnAuthors(keys: Keys, replies: readonly Reply[]): Promise<void> {
   const versions = replies.flatMap(({ version, earlier }) => [version, ...earlier]);
   const authors = new Set(versions.map(({ author_key }) => author_key));
-  const unknown = [...authors].filter((id) => id !== keys.user.id && !keys.trust.knows(id));
+  // An author with a profile is asked for again, since the answer shows whether the name is borrowed.
+  const { trust, user } = keys;
+  const unknown = [...authors].filter((id) => id !== user.id && (!trust.knows(id) || trust.hasProfile(id)));
   for (const batch of batches(unknown)) await keys.fetchCertificates({ keys: batch });
 }
 
@@ -110,6 +112,8 @@ export async function openEntry(id: string, number?: number): Promise<OpenedEntr
     if (number) return decrypt(keys, id, reply, number);
     const opened = decryptLatest(keys, id, reply, seen);
     keys.reading(opened.vault).noteVersion(id, opened.number, reply.version.key);
+    if (keys.isPersonal(opened.vault) && !keys.isPersonal(keys.memory.homeOf(id)))
+      keys.memory.noteHome(id, opened.vault);
     return opened;
   });
 }

@@ -2,11 +2,12 @@
 import { certify } from "../crypto/certificate.ts";
 import { type Envelope, seal, sealForEmergency, wrap } from "../crypto/envelope.ts";
 import { Untrusted } from "../crypto/errors.ts";
-import { isPrincipal, Key, type Kind, type Subject, subjectName } from "../crypto/key.ts";
+import { ALWAYS_HELD_BY, isPrincipal, Key, type Subject, subjectName } from "../crypto/key.ts";
 import { ApiError, api } from "./api.ts";
 import { Bundle } from "./bundle.ts";
 import { addMaterial, type KeyMaterial, type Keys, NeedsRekeying, withFreshKeys } from "./keys.ts";
 import type { Progress } from "./places.ts";
+import { loadEarlierKeys } from "./rows.ts";
 
 interface Step extends Subject {
   readonly key: string;
@@ -28,12 +29,6 @@ export interface Rekeyed {
 // About 3.5 MB, well within what the server takes in a request.
 const ENVELOPES_PER_REQUEST = 2000;
 const PAUSE_EVERY_MS = 100;
-// These holders follow from the kind of key alone, so no envelope has to vouch for them.
-const ALWAYS_HELD_BY: Partial<Record<Kind, Kind>> = {
-  vault: "admins",
-  managers: "admins",
-  group: "managers",
-};
 const DROPPED =
   "The server named someone with whom a key was never shared. They were left out: tell an Admin.";
 
@@ -79,7 +74,10 @@ class Round {
   #isFalse(holder: Subject, outgoing: Key, step: Step): boolean {
     const { keyring, trust, user } = this.keys;
     const { kind } = outgoing;
-    if (!isPrincipal(holder.kind) || ALWAYS_HELD_BY[kind] === holder.kind) return false;
+    if (!isPrincipal(holder.kind)) return false;
+    if (ALWAYS_HELD_BY[kind] === holder.kind) {
+      return holder.subject !== (holder.kind === "admins" ? trust.adminsId : trust.pinned.team);
+    }
     if (kind === "personal" && holder.subject === user.subject) return false;
     if (this.#liesInPersonalVault(step)) return true;
     return !(trust.isCertified(holder) && keyring.isSealedFor(outgoing, trust.recipient(holder)));
@@ -117,6 +115,7 @@ export async function rekey(progress?: Progress, entries: readonly string[] = []
     const { round, isLast } = await withFreshKeys(async (keys) => {
       const plan = await api.post<Plan>("/v1/rekeying/plan", { entries });
       addMaterial(keys.keyring, plan);
+      await loadEarlierKeys(keys, plan.steps);
       const round = new Round(keys);
       let pausedAt = performance.now();
       let taken = 0;
@@ -166,6 +165,10 @@ let warn: (message: string) => void = () => {};
 
 export function onRekeyingProblem(listener: (message: string) => void): void {
   warn = listener;
+}
+
+export function warnOfKeys(message: string): void {
+  warn(message);
 }
 
 export function warnOfStaleWrite(problem: string): void {

@@ -2,7 +2,7 @@
 import type { EntryType, Overview } from "../crypto/content.ts";
 import { unwrap } from "../crypto/envelope.ts";
 import { Untrusted, unlessUntrusted } from "../crypto/errors.ts";
-import type { Key } from "../crypto/key.ts";
+import type { Key, Subject } from "../crypto/key.ts";
 import { decryptOverview, readOverview } from "../crypto/version.ts";
 import { api } from "./api.ts";
 import { batches } from "./batches.ts";
@@ -104,6 +104,12 @@ export async function fetchRows(ids: readonly string[]): Promise<Row[]> {
   for (const entries of batches(ids))
     rows.push(...(await api.post<Row[]>("/v1/entries/overviews", { entries })));
   return rows;
+}
+
+/** Loads the earlier keys of those entries whose newest must unwrap down to one that this device has seen. */
+export async function loadEarlierKeys(keys: Keys, subjects: readonly Subject[]): Promise<void> {
+  const seen = subjects.filter((each) => each.kind === "entry" && keys.memory.recall(each));
+  for (const row of await fetchRows(seen.map(({ subject }) => subject))) addEnvelopes(keys, row);
 }
 
 /** These entries as they are now, all or none. */

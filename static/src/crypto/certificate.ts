@@ -70,7 +70,8 @@ export function mayIssue(issuer: Certificate, certificate: Certificate): boolean
   if (certificate.kind === "admins") {
     return sameSubject(issuer, certificate) && issuer.generation === certificate.generation - 1;
   }
-  if (certificate.kind === "managers") return issuer.kind === "admins";
+  if (certificate.kind === "managers")
+    return issuer.kind === "admins" && certificate.subject === certificate.team;
   if (certificate.kind === "user" && issuer.invitee) {
     const { subject, generation } = issuer.invitee;
     const sameUser = subject === certificate.subject && generation === certificate.generation;

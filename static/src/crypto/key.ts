@@ -12,6 +12,13 @@ export type PrincipalKind = (typeof PRINCIPAL_KINDS)[number];
 export type ResourceKind = (typeof RESOURCE_KINDS)[number];
 export type Kind = PrincipalKind | ResourceKind;
 
+// These holders follow from the kind of key alone, so no envelope has to vouch for them.
+export const ALWAYS_HELD_BY: Partial<Record<Kind, Kind>> = {
+  vault: "admins",
+  managers: "admins",
+  group: "managers",
+};
+
 export interface Subject {
   readonly kind: Kind;
   readonly subject: string;

@@ -11,6 +11,7 @@ import {
 } from "./envelope.ts";
 import { Untrusted, unlessUntrusted } from "./errors.ts";
 import {
+  ALWAYS_HELD_BY,
   isPrincipal,
   type Key,
   type KeyRecord,
@@ -88,7 +89,7 @@ export class Keyring {
   noteKeys(): boolean {
     let allFollow = true;
     for (const record of this.#newest.values()) {
-      if (record.kind === "entry" || this.memory.recall(record)?.key === record.id) continue;
+      if (record.kind === "entry" || this.memory.recall(record)?.id === record.id) continue;
       try {
         this.newest(record);
       } catch (error) {
@@ -110,13 +111,13 @@ export class Keyring {
   /** Remembers an entry's latest version, and the newest key that follows from what was seen. */
   noteVersion(entry: string, number: number, key: string): void {
     const subject: Subject = { kind: "entry", subject: entry };
-    this.memory.noteVersion(entry, number, this.memory.recall(subject)?.key ?? key);
+    this.memory.noteVersion(entry, number, this.memory.recall(subject)?.id ?? key);
     unlessUntrusted(() => this.memory.noteVersion(entry, number, this.newest(subject).id));
   }
 
   /** The certificate to seal for. Of a group or role that the user is in, the key is checked too. */
   recipient(principal: Subject): Certificate {
-    if (SUCCEEDS_ITSELF.includes(principal.kind) && this.has(principal)) this.newest(principal);
+    if (SUCCEEDS_ITSELF.includes(principal.kind) && this.#shouldHold(principal)) this.newest(principal);
     return this.trust.recipient(principal);
   }
 
@@ -130,7 +131,7 @@ export class Keyring {
     if (tried.has(key) || (key.kind !== "folder" && key.kind !== "entry")) return false;
     tried.add(key);
     const holders = [...this.#wrapping(key)].filter(({ kind }) => CONTAINERS.includes(kind));
-    if (!holders.length) return !this.has(vault) && !(parent && this.has(parent));
+    if (!holders.length) return !this.#shouldHold(vault) && !(parent && this.has(parent));
     return holders.some(
       (holder) =>
         sameSubject(holder, parent ?? holder) &&
@@ -141,10 +142,20 @@ export class Keyring {
 
   /** Only someone who had the remembered key can have wrapped it under this one. */
   #follows(key: Key, seen: Seen | undefined): boolean {
-    const id = seen?.key;
+    const id = seen?.id;
     if (!id) return true;
     const earlier = unlessUntrusted(() => this.key(key, id));
-    return earlier !== undefined && this.#comesDown(earlier, (above) => above.id === key.id);
+    if (!earlier || key.generation < earlier.generation) return false;
+    const isRenumbered = key.kind !== "entry" && earlier.generation !== seen.number;
+    return !isRenumbered && this.#comesDown(earlier, (above) => above.id === key.id);
+  }
+
+  /** A role's key opens every team vault or group, so hiding one's envelopes spares it no check. */
+  #shouldHold(subject: Subject): boolean {
+    return (
+      this.has(subject) ||
+      [...this.#newest.values()].some(({ kind }) => kind === ALWAYS_HELD_BY[subject.kind])
+    );
   }
 
   #offered(subject: Subject, vault?: Subject): Key {

@@ -1,16 +1,18 @@
 // What one device has seen of a team's keys and entries, which exposes a server that goes back to older ones.
-// It holds ids and numbers, and no secret.
+// It holds ids, numbers and hashes, and no secret.
+import { toHex, utf8 } from "./bytes.ts";
+import { sha256 } from "./derive.ts";
 import { Untrusted } from "./errors.ts";
 import { type KeyRecord, type Subject, subjectName } from "./key.ts";
 
 export interface Seen {
-  /** A key's generation or, for an entry, the number of its newest version. */
+  /** A key's generation or, for an entry, the number of its newest version. Otherwise 0. */
   readonly number: number;
   /** Absent where only the generation is known. */
-  readonly key?: string;
+  readonly id?: string;
 }
 
-/** What was seen of each subject, by its `subjectName`. A `Map` will do. */
+/** What was seen of each subject, by its name. A `Map` will do. */
 export interface Shelf {
   get(name: string): Seen | undefined;
   set(name: string, seen: Seen): unknown;
@@ -34,6 +36,10 @@ export class Memory {
     private readonly held: Shelf = new Map(),
     /** The entries that were viewed or changed. */
     private readonly entries: Shelf = new Map(),
+    /** The vault of each entry that was seen in a personal vault, or that this device took out of one. */
+    private readonly homes: Shelf = new Map(),
+    /** Whose each address was when something was sealed for it, and which subject is the admins. */
+    private readonly owners: Shelf = new Map(),
   ) {}
 
   recall(subject: Subject): Seen | undefined {
@@ -43,11 +49,38 @@ export class Memory {
   /** For a key that this device made, or that is known to follow from the remembered one. */
   noteKey(key: KeyRecord): void {
     if (key.kind === "entry") this.noteVersion(key.subject, 0, key.id);
-    else this.held.set(subjectName(key), { number: key.generation, key: key.id });
+    else this.held.set(subjectName(key), { number: key.generation, id: key.id });
   }
 
   noteVersion(entry: string, number: number, key: string): void {
     const name = subjectName({ kind: "entry", subject: entry });
-    this.entries.set(name, { number: Math.max(number, this.entries.get(name)?.number ?? 0), key });
+    this.entries.set(name, { number: Math.max(number, this.entries.get(name)?.number ?? 0), id: key });
   }
+
+  homeOf(entry: string): string | undefined {
+    return this.homes.get(entry)?.id;
+  }
+
+  noteHome(entry: string, vault: string): void {
+    this.homes.set(entry, { number: 0, id: vault });
+  }
+
+  ownerOf(address: string): string | undefined {
+    return this.owners.get(hashed(address))?.id;
+  }
+
+  noteAddress(address: string, owner: string): void {
+    this.owners.set(hashed(address), { number: 0, id: owner });
+  }
+
+  /** The first one seen is. The root names no subject, so a former Admin could certify another. */
+  isTheAdmins(subject: string): boolean {
+    if (!this.owners.get("admins")) this.owners.set("admins", { number: 0, id: subject });
+    return this.owners.get("admins")?.id === subject;
+  }
+}
+
+/** So that what outlives signing out does not list the team's addresses. */
+function hashed(address: string): string {
+  return toHex(sha256(utf8(address)));
 }

@@ -71,6 +71,10 @@ export class Trust {
     return this.#valid.has(keyId);
   }
 
+  hasProfile(keyId: string): boolean {
+    return this.#profiles.has(keyId);
+  }
+
   isCertified(principal: Subject): boolean {
     return this.#newest.has(subjectName(principal));
   }
@@ -104,14 +108,24 @@ export class Trust {
     }
     // Two members may have one name, so it tells them apart only where no address was shown.
     const telling = [certificate.address, chosen.address ?? chosen.name];
-    if (this.#borrowed(certificate.id).some((part) => telling.includes(part))) {
+    if (
+      this.#borrowed(certificate.id).some((part) => telling.includes(part)) ||
+      this.#wasAnothers(certificate)
+    ) {
       const { name, address } = this.#issued(certificate.id);
       throw new Untrusted(
         `The key offered for ${chosen.name} belongs to ${name} ${address}, ` +
           "who has taken another member’s name or address. Tell an Admin.",
       );
     }
+    if (certificate.address) this.memory.noteAddress(certificate.address, certificate.subject);
     return certificate;
+  }
+
+  /** Whether this device knows the profile's address as that of someone who is now not shown. */
+  #wasAnothers({ id, subject, address }: Certificate): boolean {
+    const earlier = this.memory.ownerOf(address) ?? subject;
+    return address !== this.#issued(id).address && !this.isCertified({ kind: "user", subject: earlier });
   }
 
   #issued(keyId: string): Certificate {
@@ -155,13 +169,14 @@ export class Trust {
   #accept(certificate: Certificate, issuer: Certificate): void {
     // A key may be certified again under a new name, but never passes to another subject or generation.
     if (!sameKey(this.#valid.get(certificate.id) ?? certificate, certificate)) return;
+    if (certificate.kind === "admins" && !this.memory.isTheAdmins(certificate.subject)) return;
     this.#valid.set(certificate.id, certificate);
     this.#issuers.set(certificate.id, issuer);
     const name = subjectName(certificate);
     if (certificate.generation >= (this.#newest.get(name)?.generation ?? 0))
       this.#newest.set(name, certificate);
     if (this.#followsWhatWasSeen(certificate)) {
-      this.memory.certified.set(name, { number: certificate.generation, key: certificate.id });
+      this.memory.certified.set(name, { number: certificate.generation, id: certificate.id });
     }
   }
 
@@ -169,7 +184,7 @@ export class Trust {
     const seen = this.memory.certified.get(subjectName(certificate));
     if (!seen) return true;
     const { generation, id, kind } = certificate;
-    if (generation <= seen.number) return generation === seen.number && id === (seen.key ?? id);
+    if (generation <= seen.number) return generation === seen.number && id === (seen.id ?? id);
     // Each admins key certifies the next, so a former Admin's branch of that chain shows.
     const issuer = kind === "admins" && this.#issuers.get(id);
     return !issuer || this.#followsWhatWasSeen(issuer);

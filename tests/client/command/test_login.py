@@ -134,3 +134,14 @@ def test_a_password_is_neither_an_argument_nor_read_unasked(signed_out):
     account = "login", "--server", "https://argon.invalid", "--email", "a@example.com"
     signed_out(*account, "--password", "x", exits=2)
     assert "--password-stdin" in signed_out(*account, stdin="x\n", exits=2).stderr
+
+
+def test_an_entry_that_left_a_personal_vault_is_saved_once_its_owner_says_so(cast, signed_out, login, folder):
+    entry = cast.manager.entries.create(cast.manager.personal_vault, "Bank", password="old")
+    login()
+    signed_out("get", "Personal/Bank")
+    cast.manager.entries.move([entry.id], folder)
+    assert "argon set --moved" in signed_out("set", "Bank", stdin="new", exits=9).stderr
+    signed_out("set", "Bank", "--moved", stdin="new")
+    signed_out("set", "Bank", stdin="newer")
+    assert cast.owner.entries.open(entry.id).details == {"password": "newer"}

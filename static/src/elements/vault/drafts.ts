@@ -9,8 +9,6 @@ export interface Draft {
   readonly id: string;
   /** The version that the edit started from. A new entry has none. */
   readonly number?: number;
-  /** The vault in which it was opened. */
-  readonly vault?: string;
   readonly content: Content;
   readonly tags: readonly string[];
   readonly tagsAtStart: readonly string[];

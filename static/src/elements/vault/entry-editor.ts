@@ -1,6 +1,7 @@
 // <entry-editor type="1" address="of its page" [entry="id"]>
 import { hasCode } from "../../client/api.ts";
 import {
+  acceptMove,
   createEntry,
   LeftPersonalVault,
   type OpenedEntry,
@@ -124,7 +125,7 @@ class EntryEditor extends AsyncForm {
     // My own save, whose answer was lost on the way.
     if (isSame(merged, theirs.content)) return true;
     this.#content.fill(merge(base.content, this.#draft().content, theirs.content));
-    this.#base = { ...theirs, vault: base.vault };
+    this.#base = theirs;
     const changes = compare(base.content, theirs.content).filter(({ kind }) => kind !== "same");
     const conflict = find(this, "[data-conflict]");
     find(conflict, "[data-author]").textContent = theirs.author.name;
@@ -134,20 +135,20 @@ class EntryEditor extends AsyncForm {
     return false;
   }
 
-  /** The user may have moved the entry in another tab, and only they can tell. */
+  /** The user may have moved the entry on another device, and only they can tell. */
   async #saveIn(vault: string, base: OpenedEntry, content: Content): Promise<boolean> {
     const name = knownPlaces().get(vault)?.trail ?? "another vault";
     const isWanted = await confirmDialog({
       title: `Save in ${name}?`,
       body:
-        "You opened this entry in a personal vault, and the server now says that it has moved. Whoever can read " +
+        "This entry was in a personal vault, and the server now says that it has moved. Whoever can read " +
         "it there will see what you save. If you did not move it yourself, cancel and tell an Admin.",
       action: "Save there",
       danger: true,
     });
     if (!isWanted) return false;
-    this.#base = { ...base, vault };
-    return this.#save(this.#base, content);
+    await acceptMove(base.id, vault);
+    return this.#save(base, content);
   }
 
   async #withFile({ overview, details }: Content, file: File, place: Place): Promise<Content> {
@@ -171,7 +172,7 @@ class EntryEditor extends AsyncForm {
       if (this.#user || !this.isConnected) return;
       dropDraft(user, this.#draftName);
       this.#user = user;
-      this.#base = base && { ...base, vault: draft?.vault ?? base.vault };
+      this.#base = base;
       this.#id = draft?.id ?? this.#id;
       this.#tagsAtStart = draft?.tagsAtStart ?? base?.tags ?? [];
       this.#fill(draft ?? { content: base?.content ?? BLANK, tags: this.#tagsAtStart });
@@ -195,7 +196,6 @@ class EntryEditor extends AsyncForm {
     return {
       id: this.#id,
       number: this.#base?.number,
-      vault: this.#base?.vault,
       content: this.#content.read(this.#base?.content ?? BLANK),
       tags: this.#tags.tags,
       tagsAtStart: this.#tagsAtStart,

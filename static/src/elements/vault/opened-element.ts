@@ -1,13 +1,20 @@
 import { type OpenedEntry, openEntry } from "../../client/entries.ts";
 import { element, notice } from "../../kit/dom.ts";
+import { navigate } from "../../kit/navigation.ts";
 import { PlaintextElement } from "./plaintext-element.ts";
 
 export function olderVersionNotice(): HTMLElement {
+  const link = element("a", { href: "/devices/restore" }, "Was a backup restored?");
+  // Within the page, so that a draft is kept.
+  link.addEventListener("click", (event) => {
+    event.preventDefault();
+    void navigate(link.pathname);
+  });
   return notice(
     "warning",
     "triangle-alert",
     "This device has seen a later version of this entry, so what it holds may be out of date. ",
-    element("a", { href: "/devices/restore" }, "Was a backup restored?"),
+    link,
   );
 }
 
