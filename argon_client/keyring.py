@@ -210,8 +210,8 @@ class Keyring:
             if (lower.kind, lower.subject) == vault:
                 return True
             holders = [each for each in self._wrapping(lower) if each.kind in CONTAINERS]
-            holds_more = self._should_hold(*vault) or (expected and self.has(*expected))
-            if not holders and not holds_more and lower.kind in (Kind.FOLDER, Kind.ENTRY):
+            is_highest = not holders and lower.kind in (Kind.FOLDER, Kind.ENTRY)
+            if is_highest and not self._should_hold(*vault) and not (expected and self.has(*expected)):
                 return True
             for holder in set(holders) - tried:
                 subject = holder.kind, holder.subject
