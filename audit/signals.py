@@ -10,6 +10,11 @@ alert = Signal()
 # has dealt with, as an `audit.reading.Cursor`, or with None if it needs nothing.
 retention_limit = Signal()
 
+# Asks, with `log_id`, whose log it is. A receiver answers with the set of teams that rows with the
+# server's tag name. `teams` asks for the ids of all teams.
+owning_teams = Signal()
+teams = Signal()
+
 # Asks, with `team_id`, what the audit page can filter by. A receiver answers with {id: name}.
 people = Signal()
 vaults = Signal()

@@ -1,5 +1,7 @@
 import logging
+import time
 from collections.abc import Callable, Iterable
+from datetime import timedelta
 from uuid import UUID
 
 from celery import shared_task
@@ -20,12 +22,23 @@ SCHEDULE = {
     "Remove expired audit events": {"task": "audit.tasks.prune_logs", "schedule": crontab(hour=3, minute=10)},
 }
 
+LONGEST_BUSY = timedelta(hours=1)
+
+# Since when this worker has found each log's lock taken. In the database, the lock's holder could reset it.
+_busy_since: dict[UUID, float] = {}
+
+
+class StaysBusy(Exception):
+    """A log goes unverified, because its lock is not given up."""
+
 
 @shared_task
 def send_alerts() -> None:
-    _each(Tally.objects.values_list("log_id", flat=True).distinct(), _close_tallies)
-    logs = Log.objects.exclude(id=SERVER_LOG_ID).only("team_id", "tag")
-    _each([log.id for log in logs if log.team_log_id == log.id], alerts.notify)
+    try:
+        _each(Tally.objects.values_list("log_id", flat=True).distinct(), _close_tallies)
+    finally:
+        logs = Log.objects.exclude(id=SERVER_LOG_ID).only("team_id", "tag")
+        _each([log.id for log in logs if log.team_log_id == log.id], alerts.notify)
 
 
 @shared_task
@@ -35,7 +48,7 @@ def verify_new_events() -> None:
 
 @shared_task
 def verify_logs() -> None:
-    _each(verification.all_log_ids(), verification.verify)
+    _each_busy_last(verification.all_log_ids(), verification.verify)
 
 
 @shared_task
@@ -45,7 +58,7 @@ def verify_log(log_id: str) -> None:
 
 @shared_task
 def prune_logs() -> None:
-    _each(Log.objects.values_list("id", flat=True), retention.prune)
+    _each_busy_last(Log.objects.values_list("id", flat=True), retention.prune)
 
 
 @worker_ready.connect
@@ -58,14 +71,37 @@ def _verify_unless_busy(log_id: UUID) -> None:
     """A full check can take many intervals, and the runs that waited for it would fill the worker's pool."""
     with verification.upkeep_lock(log_id, wait=False) as held:
         if held:
+            _busy_since.pop(log_id, None)
             # Also serves a request for a full check whose message was lost.
             requested = Log.objects.filter(id=log_id, verification_requested_at__isnull=False).exists()
             verification.verify(log_id, only_new=not requested)
+        elif time.monotonic() - _busy_since.setdefault(log_id, time.monotonic()) >= LONGEST_BUSY.seconds:
+            raise StaysBusy(
+                f"The audit log {log_id} is not being verified: its lock has been taken for over an hour. "
+                "Unless a full check is running, find the holder of the advisory lock in pg_locks."
+            )
 
 
 def _close_tallies(log_id: UUID) -> None:
     with audited(job(log_id)) as trail:
         close_tallies(trail)
+
+
+def _each_busy_last(log_ids: Iterable[UUID], work: Callable[[UUID], object]) -> None:
+    """`work` waits for a log's lock, which must not keep the other logs waiting."""
+    busy = []
+
+    def unless_busy(log_id: UUID) -> None:
+        with verification.upkeep_lock(log_id, wait=False) as held:
+            if held:
+                work(log_id)
+            else:
+                busy.append(log_id)
+
+    try:
+        _each(log_ids, unless_busy)
+    finally:
+        _each(busy, work)
 
 
 def _each(log_ids: Iterable[UUID], work: Callable[[UUID], object]) -> None:

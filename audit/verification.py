@@ -15,12 +15,11 @@ from argon_client.audit.record import RECORD, Record, Signer, canonical, digest
 from argon_client.audit.verify import Chain, Checkpoint, Fault, Link
 from argon_core.database.locks import advisory_lock
 from argon_core.errors import Conflict
-from audit import checkpoints, events, keys, marks
+from audit import checkpoints, events, keys, marks, signals
 from audit.actor import job
-from audit.models import Log
+from audit.models import SERVER_LOG_ID, Log
 from audit.reading import BATCH, events_of, records, scope
-from audit.signals import alert
-from audit.trail import Unrecorded, audited, create_log
+from audit.trail import Unrecorded, audited
 
 logger = logging.getLogger(__name__)
 
@@ -140,19 +139,40 @@ def _first_under_this_key(log_id: UUID) -> int:
 
 
 def _report(log_id: UUID, fault: str) -> None:
-    create_log(log_id)
-    team_id = Log.objects.only("team_id", "tag").get(id=log_id).team_log_id
-    create_log(team_id)
-    whose = "The audit log" if team_id == log_id else "The audit log of a member's personal vaults"
-    with audited(job(team_id)) as trail:
-        marks.mark_fault(log_id, fault)
-        alert.send(
-            None,
-            team_id=team_id,
-            subject="The audit log failed verification",
-            body=f"{whose} is not as Argon wrote it. {fault}\n\n"
-            "Someone may have changed the database directly. Keep a copy of it and of your checkpoints.",
-        )
+    team_ids = _teams_to_tell(log_id)
+    # A row that was deleted comes back with no tag, since nothing says any more what kind of log it was.
+    Log.objects.bulk_create([Log(id=id) for id in {log_id, *team_ids}], ignore_conflicts=True)
+    for team_id in team_ids:
         # A damaged head can make the log unwritable, which must not stop the mail.
-        with suppress(Unrecorded), transaction.atomic():
+        with suppress(Unrecorded), audited(job(team_id)) as trail:
             trail.record(events.VERIFICATION_FAILED, target_id=log_id, metadata={"fault": fault})
+        try:
+            _mail(team_id, log_id, fault)
+        except Exception:
+            logger.exception("The team %s could not be told of a failed verification.", team_id)
+    marks.mark_fault(log_id, fault)
+
+
+def _teams_to_tell(log_id: UUID) -> list[UUID]:
+    """Goes only by rows with the server's tag. If none says whose log it is, every team is told."""
+    if log_id == SERVER_LOG_ID:
+        return [log_id]
+    found: set[UUID] = set().union(*signals.ask(signals.owning_teams, log_id=log_id))
+    log = Log.objects.filter(id=log_id).only("team_id", "tag").first()
+    if log and log.is_vouched_for:
+        found.add(log.team_log_id)
+    return sorted(found or set().union(*signals.ask(signals.teams)) or {log_id})
+
+
+@transaction.atomic
+def _mail(team_id: UUID, log_id: UUID, fault: str) -> None:
+    whose = "The audit log" if team_id == log_id else "Another audit log on this server"
+    if Log.objects.filter(id=log_id, team_id=team_id).exists():
+        whose = "The audit log of a member's personal vaults"
+    signals.alert.send(
+        None,
+        team_id=team_id,
+        subject="The audit log failed verification",
+        body=f"{whose} is not as Argon wrote it. {fault}\n\n"
+        "Someone may have changed the database directly. Keep a copy of it and of your checkpoints.",
+    )

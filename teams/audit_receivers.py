@@ -1,20 +1,44 @@
 """What the audit log needs to know of a team's people."""
 
+import logging
 from uuid import UUID
 
+from django.db import transaction
+from django.db.models import Q
 from django.dispatch import receiver
 
 from accounts.actions import mail
 from accounts.models import User
 from audit import signals
-from teams.models import Membership, Role
+from teams.models import Membership, Role, Team, acting_role
+
+logger = logging.getLogger(__name__)
 
 
 @receiver(signals.alert)
 def mail_the_admins(team_id: UUID, subject: str, body: str, **_: object) -> None:
-    for admin in Membership.objects.filter(team=team_id, role__gte=Role.ADMIN).select_related("user"):
-        if admin.acting_role >= Role.ADMIN:
-            mail.tell(admin.user, subject, body)
+    """Reads no more than it needs, since a row can hold a value that Python cannot load."""
+    admins = Membership.objects.filter(team=team_id, role__gte=Role.ADMIN, user__team_id=team_id)
+    for id, address, role, invite in admins.values_list("user", "user__email", "role", "pending_invite"):
+        if not address or acting_role(role, confirmed=invite is None) < Role.ADMIN:
+            continue
+        try:
+            with transaction.atomic():
+                mail.queue(team_id=team_id, recipient=address, subject=subject, text=body)
+        except Exception:
+            logger.exception("An alert could not be queued for the Admin %s.", id)
+
+
+@receiver(signals.owning_teams)
+def name_owning_teams(log_id: UUID, **_: object) -> set[UUID]:
+    """A personal log has its user's id, and a team's log has the team's."""
+    users = User.objects.filter(Q(id=log_id) | Q(team_id=log_id)).only("team_id", "is_service", "tag")
+    return {user.team_id for user in users if user.is_vouched_for}
+
+
+@receiver(signals.teams)
+def name_teams(**_: object) -> set[UUID]:
+    return set(Team.objects.values_list("id", flat=True))
 
 
 @receiver(signals.people)

@@ -1,9 +1,10 @@
 from ipaddress import ip_network
 
 import pytest
+from django.db import connection
 from django.urls import reverse
 
-from accounts.actions import mail_settings
+from accounts.actions import mail, mail_settings
 from audit.tasks import send_alerts, verify_logs
 from tests.audit.logs import fail_to_sign_in, text_of
 
@@ -42,3 +43,20 @@ def test_a_failed_verification_is_mailed_even_if_the_log_cannot_be_written(
     superuser_connection.execute("UPDATE audit_log SET seq = 3 WHERE id = %s", [cast.team])
     verify_logs()
     assert "Event 3 is not the one in the checkpoint" in mailed()
+
+
+def test_no_admins_row_keeps_the_mail_from_the_others(cast, mailed, superuser_connection, monkeypatch):
+    queue = mail.queue
+
+    def fail_for_the_member(**message):
+        if message["recipient"] == cast.member.email:
+            connection.cursor().execute("SELECT 1 / 0")
+        return queue(**message)
+
+    monkeypatch.setattr(mail, "queue", fail_for_the_member)
+    sql = superuser_connection.execute
+    sql("UPDATE teams_membership SET role = 4 WHERE user_id = %s", [cast.member.id])
+    sql("UPDATE accounts_user SET last_login = 'infinity'")
+    sql("UPDATE audit_event SET user_name = 'Someone else' WHERE seq = 2 AND log_id = %s", [cast.team])
+    verify_logs()
+    assert "Event 2 " in mailed()

@@ -1,17 +1,20 @@
 """Nothing that is written to a row keeps the Admins from hearing of a fault or a critical event."""
 
+from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 from uuid import uuid4
 
 import pytest
+from django.db import connection
 from django.utils import timezone
 
-from audit import events, jobs
+from audit import events, jobs, signals, tasks
 from audit.models import JobRun, Log, Tally
 from audit.tasks import send_alerts
-from audit.trail import create_log, record_refusal
+from audit.trail import Unrecorded, create_log, record_refusal
 from audit.verification import verify
 from tests.audit.logs import new_team, read, write
+from tests.fixtures.waiting import wait_until
 
 TAMPER = "UPDATE audit_event SET user_name = 'Someone else' WHERE seq = 2"
 FUTURE = timezone.now() + timedelta(days=3650)
@@ -139,3 +142,101 @@ def test_a_tally_from_the_future_hides_no_refusal(actor):
 def test_a_run_in_the_future_does_not_pass_for_a_worker(db):
     JobRun.objects.create(name="any", finished_at=FUTURE)
     assert not jobs.worker_is_running()
+
+
+def test_a_tally_of_no_log_stops_no_alert(actor, alerts):
+    Tally.objects.create(log_id=uuid4(), action="any", source="any", since=timezone.now())
+    write(actor, events.LEGAL_HOLD_LIFTED)
+    with pytest.raises(Unrecorded):
+        send_alerts()
+    assert [sent["team_id"] for sent in alerts] == [actor.team_id]
+
+
+def test_a_fault_is_marked_and_recorded_when_the_mailing_breaks(actor, sql, caplog):
+    def break_the_transaction(**_):
+        connection.cursor().execute("SELECT 1 / 0")
+
+    sql(TAMPER)
+    signals.alert.connect(break_the_transaction)
+    try:
+        verify(actor.team_id)
+    finally:
+        signals.alert.disconnect(break_the_transaction)
+    assert fault_of(actor.team_id).startswith("Event 2 ")
+    assert len(read(actor.team_id, "verification_failed")) == 1
+    assert "could not be told" in caplog.text
+
+
+UNTAG_LOG = "UPDATE audit_log SET tag = NULL WHERE id = %s"
+DELETE_LOG = "DELETE FROM audit_log WHERE id = %s"
+UNTAG_USER = "UPDATE accounts_user SET tag = NULL WHERE id = %s"
+
+
+@pytest.mark.parametrize(
+    ("changes", "everyone"),
+    [
+        ([UNTAG_LOG], False),
+        ([DELETE_LOG], False),
+        ([UNTAG_USER], False),
+        ([UNTAG_LOG, UNTAG_USER], True),
+        ([DELETE_LOG, UNTAG_USER], True),
+    ],
+)
+def test_a_fault_in_a_disowned_personal_log_still_reaches_its_team(cast, sql, alerts, changes, everyone):
+    personal, other_team = cast.member.id, cast.outsider.team
+    write(cast.member.actor, times=3, log_id=personal)
+    assert not verify(personal).fault
+    for statement in (TAMPER + " AND log_id = %s", *changes):
+        sql(statement, [personal])
+    for reports in (1, 2):
+        alerts.clear()
+        verify(personal)
+        assert {sent["team_id"] for sent in alerts} == ({cast.team, other_team} if everyone else {cast.team})
+        assert len(read(cast.team, "verification_failed")) == reports
+        Log.objects.update(fault_tag=None)
+
+
+@pytest.fixture
+def locked_and_free(actor, sql):
+    """Two damaged logs. Another connection holds the lock of the one that a job comes to first."""
+    other = new_team()
+    write(other, times=3)
+    sql(TAMPER)
+    locked, free = sorted([actor.team_id, other.team_id])
+    sql("SELECT pg_advisory_lock(hashtextextended(%s, 0))", [f"audit upkeep {locked}"])
+    yield locked, free
+    sql("SELECT pg_advisory_unlock_all()")
+
+
+def test_a_lock_that_stays_taken_fails_the_job(locked_and_free, sql, caplog):
+    locked, free = locked_and_free
+    tasks.verify_new_events()
+    assert (fault_of(locked), fault_of(free)[:8]) == ("", "Event 2 ")
+    tasks._busy_since[locked] -= tasks.LONGEST_BUSY.seconds
+    with pytest.raises(tasks.StaysBusy):
+        tasks.verify_new_events()
+    assert f"{locked} is not being verified" in caplog.text
+    sql("SELECT pg_advisory_unlock_all()")
+    tasks.verify_new_events()
+    assert fault_of(locked)
+    assert locked not in tasks._busy_since
+
+
+def test_the_nightly_check_waits_for_a_lock_only_after_the_other_logs(locked_and_free, sql):
+    locked, free = locked_and_free
+
+    def run():
+        try:
+            tasks.verify_logs()
+        finally:
+            connection.close()
+
+    with ThreadPoolExecutor() as pool:
+        running = pool.submit(run)
+        try:
+            wait_until(lambda: fault_of(free))
+            assert not fault_of(locked)
+        finally:
+            sql("SELECT pg_advisory_unlock_all()")
+        running.result()
+    assert fault_of(locked)
