@@ -121,6 +121,63 @@ def test_deleting_a_folder_to_end_a_grant_that_limits_an_admin_is_critical(
     assert [event["severity"] for event in read(cast.team, "grants_overridden")] == ["critical"] * overrides
 
 
+@pytest.mark.parametrize(
+    ("mover", "here", "there", "allowed"),
+    [
+        pytest.param("manager", None, (MANAGE, None), False, id="a group would manage it"),
+        pytest.param("admin", None, (MANAGE, 1), False, id="for a while"),
+        pytest.param("manager", (MANAGE, 4), (MANAGE, None), False, id="for longer"),
+        pytest.param("manager", (MANAGE, None), (MANAGE, None), True, id="a group manages it already"),
+        pytest.param("manager", None, (EDIT, None), True, id="a group would only edit it"),
+        pytest.param("member", None, (MANAGE, None), True, id="cannot join"),
+    ],
+)
+def test_a_group_that_the_mover_can_join_must_not_come_to_manage_it(cast, mover, here, there, allowed):
+    owner, person = cast.owner, getattr(cast, mover)
+    vault = owner.vaults.create("Plant")
+    source, corner = (owner.vaults.create_folder(vault, name) for name in ("Source", "Corner"))
+    entry, inner = owner.entries.create(source, "Router"), owner.vaults.create_folder(source, "Inner")
+    owner.grants.give(vault, person.target, EDIT)
+    for name, place, terms in (("Here", source, here), ("There", corner, there)):
+        if terms:
+            rights, hours = terms
+            owner.grants.give(place, owner.groups.create(name), rights, expires_at=hours and in_hours(hours))
+    for step in (
+        lambda: person.entries.move([entry.id], corner),
+        lambda: person.vaults.move_folder(inner, corner),
+    ):
+        if allowed:
+            step()
+            continue
+        with refusal(403, "forbidden") as refused:
+            step()
+        assert "a group that you can join" in str(refused.value)
+    places = {Entry.objects.get(id=entry.id).folder_id, Folder.objects.get(id=inner.id).parent_id}
+    assert places == {corner.id if allowed else source.id}
+
+
+@pytest.mark.parametrize("where", ["in it", "deeper", "in the trash"])
+def test_deleting_a_folder_does_not_lift_entries_out_from_under_a_limit(cast, folder, inner, where):
+    place = cast.manager.vaults.create_folder(inner, "Deeper") if where == "deeper" else inner
+    entry = cast.manager.entries.create(place, "Router")
+    if where == "in the trash":
+        cast.manager.entries.trash(entry.id)
+    give(cast, folder, cast.admin.target, EDIT)
+    with refusal(403, "forbidden") as refused:
+        cast.admin.vaults.delete(inner)
+    assert "needs Can manage where they are now" in str(refused.value)
+    assert Entry.objects.get(id=entry.id).folder_id == place.id
+    give(cast, inner, cast.admin.target, MANAGE)
+    cast.admin.vaults.delete(inner)
+    assert Entry.objects.get(id=entry.id).folder_id is None
+
+
+def test_an_editor_who_gains_nothing_deletes_a_folder(cast, vault, folder, entry):
+    give(cast, vault, cast.member.target, EDIT)
+    cast.member.vaults.delete(folder)
+    assert Entry.objects.get(id=entry.id).folder_id is None
+
+
 HIDDEN = {"gain": [], "lose": [], "hidden": True}
 
 

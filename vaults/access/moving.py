@@ -1,27 +1,53 @@
 """A move must not be a way to give oneself rights, which otherwise takes Can manage."""
 
 from collections.abc import Iterable
+from datetime import UTC, datetime
 from uuid import UUID
 
 from vaults.access.reach import Reach
 from vaults.access.rules import resolve
 from vaults.models import Entry, Folder, Rights, Vault
 
+_NEVER, _FOR_GOOD = datetime.min.replace(tzinfo=UTC), datetime.max.replace(tzinfo=UTC)
+
 
 def refuse_raising_rights(reach: Reach, moved: Folder | Entry, to: Vault | Folder) -> None:
-    """Refuses if the mover would have more rights, or have them for longer, on anything that they move."""
+    if gain := _gain(reach, moved, to):
+        what = "this entry" if isinstance(moved, Entry) else "this folder or something in it"
+        raise reach.forbid(
+            f"Moving it there would {gain.format(what)}. That needs Can manage where it is now.", moved
+        )
+
+
+def refuse_raising_rights_by_deleting(reach: Reach, folder: Folder) -> None:
+    """Deleting a folder moves every entry below it to the top of the vault."""
+    for entry in Entry.objects.filter(folder__path__contains=[folder.id]).select_related("vault", "folder"):
+        if gain := _gain(reach, entry, folder.vault):
+            raise reach.forbid(
+                f"Its entries would move to the top of the vault, which would {gain.format('them')}. "
+                "That needs Can manage where they are now.",
+                folder,
+            )
+
+
+def _gain(reach: Reach, moved: Folder | Entry, to: Vault | Folder) -> str | None:
+    """What the mover would gain on anything moved that they do not manage, with {} for that thing."""
     inside = _granted_inside(reach, moved) if isinstance(moved, Folder) else []
     for item in (moved, *inside):
         if Rights.ADMIN in reach.rights(item):
             continue
-        carried = item.lineage[len(moved.lineage) - 1 :]
-        if _rights_rise(reach, item, to.vault, [*to.lineage, *carried]):
-            what = "this entry" if isinstance(moved, Entry) else "this folder or something in it"
-            raise reach.forbid(
-                f"Moving it there would give you more access to {what}, or access for longer. "
-                "That needs Can manage where it is now.",
-                moved,
-            )
+        lineage = [*to.lineage, *item.lineage[len(moved.lineage) - 1 :]]
+        if _rights_rise(reach, item, to.vault, lineage):
+            return "give you more access to {}, or access for longer"
+        if _joinable_until(reach, lineage) > _joinable_until(reach, item.lineage):
+            return "let a group that you can join manage {}"
+    return None
+
+
+def _joinable_until(reach: Reach, lineage: Iterable[UUID]) -> datetime:
+    """Until when they could get Can manage there by joining a group."""
+    ends = (until or _FOR_GOOD for id in lineage for until in reach.managed_by_joining.get(id, ()))
+    return max(ends, default=_NEVER)
 
 
 def _granted_inside(reach: Reach, folder: Folder) -> list[Folder | Entry]:

@@ -15,7 +15,7 @@ from argon_core.errors import Forbidden, NotFound
 from audit.actor import Actor
 from teams.access import Person, person_of, person_query
 from teams.models import Role
-from vaults.access.rules import is_steward, resolve
+from vaults.access.rules import is_steward, live_grants, resolve
 from vaults.emergency.clocks import opened_for
 from vaults.models import Entry, EntryCount, Folder, Grant, Resource, Rights, Vault
 
@@ -67,6 +67,16 @@ class Reach:
 
     def terms_on(self, resource_ids: Iterable[UUID]) -> list[Term]:
         return [term for id in resource_ids for term in self._terms.get(id, ())]
+
+    @cached_property
+    def managed_by_joining(self) -> dict[UUID, list[datetime | None]]:
+        """Where a custom group has Can manage, and until when, if they are someone who can join any."""
+        found: dict[UUID, list[datetime | None]] = {}
+        if self.person.role >= Role.MANAGER:
+            grants = live_grants().filter(group__team=self.person.team_id, group__is_system=False)
+            for id, until in grants.filter(rights__gte=Rights.ADMIN).values_list("resource_id", "expires_at"):
+                found.setdefault(id, []).append(until)
+        return found
 
     @cached_property
     def entrusted_ids(self) -> frozenset[UUID]:

@@ -16,7 +16,7 @@ from audit.trail import audited
 from vaults import events
 from vaults.access import Reach, reach_of
 from vaults.access.audience import described
-from vaults.access.moving import refuse_raising_rights
+from vaults.access.moving import refuse_raising_rights, refuse_raising_rights_by_deleting
 from vaults.actions.ending_invites import void_unbacked_invites
 from vaults.actions.expiry import sweep
 from vaults.actions.grants import end_grants, managed
@@ -113,6 +113,7 @@ def delete_folder(*, actor: Actor, folder_id: UUID) -> None:
             raise reach.forbid(
                 "This folder is shared, so only someone who can manage it may delete it.", folder
             )
+        refuse_raising_rights_by_deleting(reach, folder)
         # As when revoking them: an Admin who ends a grant that limits them gains rights.
         for shared in dict.fromkeys(grant.resource for grant in described(grants)):
             managed(trail, reach, shared)

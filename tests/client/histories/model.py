@@ -84,6 +84,9 @@ class Model:
     def manages(self, id, node):
         return self.can(id, ADMIN, node) or self.is_steward(id, node)
 
+    def manages_by_joining(self, id, node):
+        return self.role(id) >= Role.MANAGER and self.given({g.id for g in self.groups}, node) & ADMIN
+
     def gains_by_moving(self, id, node, to):
         """Tries the move, now and as each grant expires. Only what they do not manage counts."""
         unmanaged = [each for each in self.nodes if node in each.lineage and not self.can(id, ADMIN, each)]
@@ -93,7 +96,9 @@ class Model:
         for expired in range(len(expiring) + 1):
             self.grants = [grant for grant in grants if grant not in expiring[:expired]]
             before = {each: self.rights(id, each) for each in unmanaged}
+            joinable = {each for each in unmanaged if self.manages_by_joining(id, each)}
             node.parent = to
+            gained |= any(self.manages_by_joining(id, each) for each in unmanaged if each not in joinable)
             gained |= any(self.rights(id, each) & ~before[each] for each in unmanaged)
             node.parent = parent
         self.grants = grants

@@ -214,10 +214,14 @@ class Histories(World):
         actor = folder and self.anyone(
             lambda id: model.can(id, WRITE, folder, folder.vault) and model.manages(id, folder)
         )
-        if actor:
+        if not actor:
+            return
+        entries = [node for node in model.nodes if node.latest and folder in node.lineage]
+        gains = any(model.gains_by_moving(actor.id, entry, folder.vault) for entry in entries)
+        with refusal(403) if gains else nullcontext():
             actor.vaults.delete(folder.handle, then_rekey=self.coin())
             model.delete_folder(folder)
-            self.did(actor, f"deletes {folder}")
+        self.did(actor, f"{'may not delete' if gains else 'deletes'} {folder}")
 
     @rule()
     def create(self):
