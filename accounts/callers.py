@@ -1,5 +1,7 @@
 """Who is behind a request: a session, a bearer token, or nobody."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import timedelta
 
@@ -15,6 +17,7 @@ from argon_core.database.prepared import Parameter, Prepared
 from argon_core.errors import SignInNeeded
 from audit.actor import Actor
 from audit.models import SERVER_LOG_ID
+from audit.trail import Trail, audited
 
 SESSION_PREFIX = "argon_session_"
 # Spares most requests a write.
@@ -49,11 +52,13 @@ class Caller:
         )
 
     def acting(self, origin: Actor) -> Actor:
-        if not self.session:
+        session = self.session
+        if not session:
             return acting_as(self.user, replace(origin, connector="api"))
-        return acting_as(
-            self.user, replace(origin, connector=self.session.connector, proven_at=self.session.proven_at)
+        origin = replace(
+            origin, connector=session.connector, proven_at=session.proven_at, session_id=session.id
         )
+        return acting_as(self.user, origin)
 
 
 def acting_as(user: User, origin: Actor) -> Actor:
@@ -63,11 +68,27 @@ def acting_as(user: User, origin: Actor) -> Actor:
 
 def user_of(actor: Actor) -> User:
     """Read afresh, and only as who they were when they authenticated."""
-    is_service = actor.agent_id is not None
-    user = User.objects.filter(id=actor.user_id, team_id=actor.team_id, is_service=is_service).first()
+    if actor.session_id:
+        sessions = Session.objects.filter(id=actor.session_id, user=actor.user_id)
+        session = sessions.select_related("user").first()
+        user = session.user if session and session.is_vouched_for else None
+    else:
+        is_service = actor.agent_id is not None
+        user = User.objects.filter(id=actor.user_id, team_id=actor.team_id, is_service=is_service).first()
     if not user:
         raise SignInNeeded("Sign in to continue.")
     return user
+
+
+@contextmanager
+def audited_while_signed_in(actor: Actor) -> Iterator[Trail]:
+    """For an action that leaves a way in behind.
+
+    A request can wait for the team's lock behind the very change that ends its session.
+    """
+    with audited(actor) as trail:
+        user_of(actor)
+        yield trail
 
 
 def hash_bearer(bearer: str) -> bytes:

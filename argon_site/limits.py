@@ -3,8 +3,6 @@
 import threading
 import time
 from collections.abc import Hashable
-from contextlib import suppress
-from http import HTTPStatus
 from ipaddress import ip_network
 from math import ceil
 
@@ -19,7 +17,6 @@ from audit.actor import actor_of
 DEEPEST_NESTING = 32
 STRANGERS_SHARE = 10
 MOST_SOURCES = 50_000
-GUNICORN_DISCARDS = 64 * 1024
 
 
 class TooLarge(Invalid):
@@ -32,7 +29,11 @@ class LengthNeeded(Invalid):
 
 
 def limit_size(get_response: Handler) -> Handler:
-    """Goes by the headers, so that an oversized body is not read."""
+    """Goes by the headers, so that an oversized body is not read.
+
+    Any other body is read before the caller is identified. Otherwise a sender could hold back its end, and
+    act with a session that has ended meanwhile.
+    """
     largest = settings.DATA_UPLOAD_MAX_MEMORY_SIZE
 
     def middleware(request: HttpRequest) -> HttpResponseBase:
@@ -42,19 +43,14 @@ def limit_size(get_response: Handler) -> Handler:
         size = int(length[:20]) if length.isdecimal() else 0
         if size > largest:
             return answer(request, TooLarge(f"The request is larger than {largest // 2**20} MiB."))
-        response = get_response(request)
-        if size >= GUNICORN_DISCARDS and response.status_code >= HTTPStatus.MULTIPLE_CHOICES:
-            _discard_body(request)
-        return response
+        try:
+            if size:
+                request.body  # noqa: B018
+        except UnreadablePostError:
+            return answer(request, Invalid("The request did not arrive whole. Try again."))
+        return get_response(request)
 
     return middleware
-
-
-def _discard_body(request: HttpRequest) -> None:
-    """Gunicorn resets a connection that has much left to read, and the refusal is lost with it."""
-    with suppress(UnreadablePostError):
-        while request.read(GUNICORN_DISCARDS):
-            pass
 
 
 def refuse_deep_nesting(document: object) -> None:

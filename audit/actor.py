@@ -34,6 +34,7 @@ class Actor:
     user_agent: str = ""
     # When their session last signed in or unlocked. None for a token or a job, with nobody there to ask.
     proven_at: datetime | None = None
+    session_id: UUID | None = None
 
     @property
     def user_id(self) -> UUID:

@@ -7,7 +7,7 @@ from uuid import UUID
 from accounts import events
 from accounts.actions import notices
 from accounts.actions.proofs import proving_passkey, session_purpose
-from accounts.callers import Caller
+from accounts.callers import Caller, audited_while_signed_in
 from accounts.factors import codes, holding, passkeys
 from accounts.factors.schemas import Assertion, Attestation
 from accounts.models import AuthenticatorApp, Passkey, Policy, User
@@ -38,7 +38,7 @@ def draft_app(user: User, draft: str | None = None) -> AuthenticatorApp:
 
 def add_app(*, actor: Actor, app: AuthenticatorApp, name: str, code: str) -> bool:
     """Returns whether it is the user's first factor."""
-    with audited(actor) as trail:
+    with audited_while_signed_in(actor) as trail:
         others = holding.apps_of(app.user)
         # Two rows with one secret would accept each code twice.
         if any(other.read_secret() == app.read_secret() for other in others):
@@ -67,7 +67,7 @@ def remove_app(*, actor: Actor, app_id: UUID) -> None:
 def add_passkey(*, actor: Actor, caller: Caller, name: str, answer: Attestation) -> tuple[Passkey, bool]:
     """Also returns whether it is the user's first factor."""
     user = caller.user
-    with audited(actor) as trail:
+    with audited_while_signed_in(actor) as trail:
         _require_room(len(holding.passkeys_of(user)))
         passkey = passkeys.from_attestation(user, answer, session_purpose(caller))
         passkey.name = name
@@ -121,7 +121,7 @@ def revoke_all_passkeys(trail: Trail, user: User) -> bool:
 
 
 def view_backup_codes(*, actor: Actor, user: User) -> list[str]:
-    with audited(actor) as trail:
+    with audited_while_signed_in(actor) as trail:
         backup = holding.backup_codes_of(user)
         if not backup:
             raise _no_factor()
@@ -130,7 +130,7 @@ def view_backup_codes(*, actor: Actor, user: User) -> list[str]:
 
 
 def renew_backup_codes(*, actor: Actor, user: User) -> None:
-    with audited(actor) as trail:
+    with audited_while_signed_in(actor) as trail:
         if not holding.has_factor(user):
             raise _no_factor()
         holding.issue_backup_codes(user)

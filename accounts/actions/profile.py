@@ -8,7 +8,7 @@ from django.core import signing
 from accounts import credentials, events
 from accounts.actions import mail
 from accounts.actions.proofs import proving_oneself
-from accounts.callers import Caller
+from accounts.callers import Caller, audited_while_signed_in
 from accounts.factors.schemas import OwnProof
 from accounts.keys.certificates import refusing_bad_format
 from accounts.keys.profiles import signed_profile, signed_profiles
@@ -24,7 +24,7 @@ _SALT = "address-change"
 
 
 def set_keyring(*, actor: Actor, keyring: bytes) -> None:
-    with audited(actor) as trail:
+    with audited_while_signed_in(actor) as trail:
         User.objects.filter(id=actor.user_id).update(keyring=keyring)
         trail.record(events.KEYRING_CHANGED, target_id=actor.id, inputs=keyring)
 
@@ -60,12 +60,13 @@ def change_address(*, actor: Actor, caller: Caller, proof: OwnProof, address: st
 
 def address_in(user: User, code: str) -> str:
     try:
-        # A code from version 0.1.0 has no fingerprint.
         user_id, before, after, *fingerprint = signing.loads(code, salt=_SALT, max_age=CONFIRMATION_LIFETIME)
     except signing.BadSignature:
         raise Invalid("That link is incomplete or has expired. Ask for a new one.") from None
     if (user_id, before) != (str(user.id), user.email):
         raise Invalid("That link was already used, or is for another account.")
+    if not fingerprint:  # Version 0.1.0 made the code.
+        raise Invalid("That link was sent before Argon was upgraded, and no longer works. Ask for a new one.")
     if fingerprint != [credentials.password_fingerprint(user)]:
         raise Invalid("That link no longer works. A new master password cancels it. Ask for a new one.")
     return str(after)

@@ -9,7 +9,7 @@ from accounts.actions import audit_tokens, factors, notices
 from accounts.actions.profile import withdraw_address_mail
 from accounts.actions.proofs import FirstFactor, proving_both_factors, proving_oneself
 from accounts.actions.sessions import end_sessions, start_session
-from accounts.callers import Caller, acting_as
+from accounts.callers import Caller, acting_as, audited_while_signed_in
 from accounts.factors import holding
 from accounts.factors.schemas import OwnProof, SecondFactor
 from accounts.models import Credential, User
@@ -54,7 +54,7 @@ def change_password(
 
 
 def replace_kit(*, actor: Actor, user: User, kit: Secret) -> None:
-    with audited(actor) as trail:
+    with audited_while_signed_in(actor) as trail:
         credentials.set_recovery_kit(user, kit)
         trail.record(events.KIT_REPLACED, target_id=user.id)
         notices.tell(user, "You have a new recovery kit", "Your earlier recovery kit no longer works.")

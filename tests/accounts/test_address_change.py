@@ -75,7 +75,7 @@ def test_a_new_master_password_cancels_the_link(cast, code, get_a_new_password):
     for use in (lambda: member.api.post("/me/email/preview", {"code": code}), lambda: confirm(member, code)):
         with refusal(400) as caught:
             use()
-        assert "Ask for a new one" in str(caught.value)
+        assert "A new master password cancels it" in str(caught.value)
     assert User.objects.get(id=member.id).email == "member@example.com"
 
 
@@ -94,4 +94,4 @@ def test_a_link_from_the_first_release_has_to_be_asked_for_again(cast):
     code = signing.dumps([str(cast.member.id), cast.member.email, NEW_ADDRESS], salt="address-change")
     with refusal(400) as caught:
         confirm(cast.member, code)
-    assert "Ask for a new one" in str(caught.value)
+    assert "before Argon was upgraded" in str(caught.value)

@@ -5,7 +5,7 @@ from uuid import UUID
 
 from django.db.models import QuerySet
 
-from accounts.callers import hash_bearer
+from accounts.callers import audited_while_signed_in, hash_bearer
 from accounts.keys import bundles
 from accounts.keys.bundles import NewKey
 from accounts.models import Token, User
@@ -55,7 +55,7 @@ def create_service_account(
     keyring: bytes,
     bundle: Bundle,
 ) -> None:
-    with audited(actor) as trail:
+    with audited_while_signed_in(actor) as trail:
         person = person_of(actor)
         person.require_keys(Role.MANAGER)
         if tokens_of_team(person.team_id).filter(name__iexact=name).exists():

@@ -6,6 +6,7 @@ from uuid import UUID
 
 from django.utils import timezone
 
+from accounts.callers import audited_while_signed_in
 from accounts.keys import bundles
 from accounts.keys.bundles import Edge
 from accounts.models import Policy, User
@@ -52,7 +53,7 @@ def name_contact(
     bundle: Bundle,
 ) -> EmergencyAccess:
     """Naming someone again replaces their terms."""
-    with audited(actor) as trail:
+    with audited_while_signed_in(actor) as trail:
         reach = reach_of(actor)
         _check_periods(policy_allowing(reach.person), wait, inactivity)
         contact, vaults = _eligible(reach.person, contact_id), _own_vaults(reach, vault_ids)
