@@ -52,6 +52,10 @@ def refuse_mismatch() -> None:
             "This is not the root secret that the database was encrypted under. "
             "Put that one back, or see `argon-server new_root_secret --help`."
         )
+    refuse_lost_binding(applied)
+
+
+def refuse_lost_binding(applied: list[MigrationName]) -> None:
     if applied and BINDING_MIGRATION not in applied and binding_marker().exists():
         raise CannotRun(
             f"The database has lost the migration {'.'.join(BINDING_MIGRATION)}, which would trust every "

@@ -16,7 +16,7 @@ from argon_site.runtime.roles import APP, OWNER
 from audit import events, marks
 from audit.epochs import start_epoch
 from audit.models import Log
-from teams.invite_codes import code_for, hash_code
+from teams.invite_codes import hash_code, new_code
 from teams.models import Invite, SetupToken
 from vaults.actions.links import expire_every_link
 
@@ -36,7 +36,9 @@ def refuse_while_in_use() -> None:
         )
         if cursor.rowcount:
             raise CannotRun("A node is still connected to the database. Stop every node first.")
-    installation.refuse_newer_schema(installation.applied_migrations(), "The database")
+    applied = installation.applied_migrations()
+    installation.refuse_newer_schema(applied, "The database")
+    installation.refuse_lost_binding(applied)
     if installation.needs_migrating() and connection.settings_dict["USER"] != OWNER:
         raise CannotRun("The database needs migrating first. Set ARGON_OWNER_DATABASE_URL.")
 
@@ -45,11 +47,12 @@ def refuse_while_in_use() -> None:
 def replace_root_secret() -> None:
     if installation.needs_migrating():
         installation.apply_migrations()
+        transaction.on_commit(installation.note_binding)
     Installation.objects.update_or_create(defaults={"secret_id": secret_id().hex(), "backed_up_at": None})
     for useless in (Session, Token, SetupToken, OutgoingMail):
         useless._default_manager.all().delete()
     for invite in Invite.objects.all():
-        Invite.objects.filter(id=invite.id).update(code_hash=hash_code(code_for(invite.id)), mailed_at=None)
+        Invite.objects.filter(id=invite.id).update(code_hash=hash_code(new_code(invite)), mailed_at=None)
     _take_on_trust()
     expire_every_link()
     start_epoch(events.ROOT_SECRET_CHANGED)
@@ -58,7 +61,7 @@ def replace_root_secret() -> None:
 def _take_on_trust() -> None:
     """The old tags can no longer be checked, so each row that has one gets a new one."""
     vouch_for_recovery_kits()
-    for model in (User, Invite, Envelope, Log):
+    for model in (User, Key, Invite, Envelope, Log):
         _tag_again(model._default_manager.filter(tag__isnull=False))
     for key in Key.objects.filter(profile_tag__isnull=False):
         key.vouch_for_profile(bytes(key.profile or b""))

@@ -1,5 +1,6 @@
 """Opening and closing accounts. The caller holds the transaction, and records the event."""
 
+import secrets
 from uuid import UUID
 
 from accounts import credentials
@@ -36,8 +37,8 @@ def reopen_account(team_id: UUID, account: NewAccount) -> User:
         raise Conflict("This invite is for an account that is not in its team. Tell an Admin.")
     if account.name != user.name:
         raise Invalid(f"This account belongs to {user.name}. You can change the name later.", field="name")
-    user.keyring = account.keyring
-    user.save(update_fields=["keyring"])
+    user.keyring, user.reset_nonce = account.keyring, secrets.token_bytes(16)
+    user.vouch().save(update_fields=["keyring", "reset_nonce", "tag"])
     _set_secrets(user, account)
     return user
 

@@ -1,4 +1,7 @@
-"""Which second factors someone has."""
+"""Which second factors someone has.
+
+Factors are fetched through the user, so that they decrypt for that identity, not for a row read later.
+"""
 
 from uuid import UUID
 
@@ -8,7 +11,7 @@ from accounts.models import AuthenticatorApp, BackupCodes, Passkey, Policy, Sess
 
 
 def apps_of(user: User) -> list[AuthenticatorApp]:
-    apps = AuthenticatorApp.objects.filter(user=user).select_related("user").order_by("created_at")
+    apps = user.authenticatorapp_set.order_by("created_at")
     return [app for app in apps if not app.is_void]
 
 
@@ -17,7 +20,7 @@ def passkeys_of(user: User) -> list[Passkey]:
 
 
 def backup_codes_of(user: User) -> BackupCodes | None:
-    codes: BackupCodes | None = BackupCodes.objects.filter(user=user).first()
+    codes: BackupCodes | None = user.backupcodes_set.first()
     return codes if codes and not codes.is_void else None
 
 

@@ -50,6 +50,8 @@ class NewKey:
     uncertified: bool = False
     # Unless it succeeds a key. Above 1 only for a reset account, whose earlier key is not passed on.
     generation: int = 1
+    # A new team's first admins key, which certifies itself.
+    is_root: bool = False
 
 
 def keys_changed(detail: str) -> Conflict:
@@ -114,7 +116,9 @@ def _principal(team_id: UUID, record: KeyRecord, expected: NewKey) -> Key:
     if expected.uncertified:
         certificates.attach_request(key, record.request, name=expected.name, address=expected.address)
     else:
-        certificates.attach(key, record.certificate, name=expected.name, address=expected.address)
+        certificates.attach(
+            key, record.certificate, name=expected.name, address=expected.address, is_root=expected.is_root
+        )
     return key
 
 

@@ -1,4 +1,8 @@
-"""The server's check of certificates. Clients check again; this keeps a faulty one from storing rubbish."""
+"""The server's check of certificates. Clients check again, against the root that they have pinned.
+
+An invite or a reset takes a certificate, so this is also what keeps a role written into the database from
+making one.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -24,11 +28,16 @@ def certificate_of(key: Key) -> Certificate:
     return parse_certificate(bytes(key.certificate or key.request or b""))
 
 
-def attach(key: Key, blob: bytes | None, *, name: str, address: str = "") -> None:
-    """Gives `key` a first or a new certificate. The caller saves it."""
+def attach(key: Key, blob: bytes | None, *, name: str, address: str = "", is_root: bool = False) -> None:
+    """Gives `key` a first or a new certificate, and its tag. The caller saves it.
+
+    Only a new team's root certifies itself. A row's kind and generation could be forged to look like one.
+    """
+    if key.certificate:
+        _require_vouched_for(key)
     with refusing_bad_format():
         certificate = _describing(key, blob, name, address)
-        if key.kind == Kind.ADMINS and key.generation == 1:
+        if is_root:
             issuer = certificate
         else:
             issuing_key = _issuing_key(key, UUID(certificate.issuer))
@@ -37,6 +46,7 @@ def attach(key: Key, blob: bytes | None, *, name: str, address: str = "") -> Non
                 raise Invalid("The certificate's issuer may not issue it.")
         verify_statement("certificate", blob or b"", issuer.signing_public)
     key.certificate, key.request, key.signing_public = blob, None, certificate.signing_public
+    key.vouch()
 
 
 def attach_request(key: Key, blob: bytes | None, *, name: str, address: str) -> None:
@@ -65,4 +75,10 @@ def _issuing_key(key: Key, issuer_id: UUID) -> Key:
     # An admins key is certified by the one that it has just succeeded.
     if not issuer or not (issuer.current or key.kind == Kind.ADMINS):
         raise Conflict("The certificate's issuer is out of date. Reload and try again.", code="keys_changed")
+    _require_vouched_for(issuer)
     return issuer
+
+
+def _require_vouched_for(key: Key) -> None:
+    if not key.is_vouched_for:
+        raise Conflict("A key that this needs was changed in the database. Tell whoever runs this server.")

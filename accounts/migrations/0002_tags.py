@@ -18,6 +18,11 @@ class Migration(migrations.Migration):
             field=models.BinaryField(null=True),
         ),
         migrations.AddField(
+            model_name="key",
+            name="tag",
+            field=models.BinaryField(null=True),
+        ),
+        migrations.AddField(
             model_name="session",
             name="tag",
             field=models.BinaryField(null=True),
@@ -26,6 +31,11 @@ class Migration(migrations.Migration):
             model_name="token",
             name="tag",
             field=models.BinaryField(null=True),
+        ),
+        migrations.AddField(
+            model_name="user",
+            name="reset_nonce",
+            field=models.BinaryField(default=bytes),
         ),
         migrations.AddField(
             model_name="user",

@@ -7,8 +7,8 @@ from argon_client.format.keys import Kind
 from argon_core.tags import Tagged, matches, tag_of
 
 
-class Key(models.Model):
-    """What the server knows of a key, which is never the key itself."""
+class Key(Tagged):
+    """What the server knows of a key, which is never the key itself. Only a certified key has a tag."""
 
     id = models.UUIDField(primary_key=True)
     team_id = models.UUIDField()
@@ -44,6 +44,10 @@ class Key(models.Model):
 
     def __str__(self) -> str:
         return f"{self.kind} {self.subject_id}, generation {self.generation}"
+
+    def expected_tag(self) -> bytes:
+        place = (self.team_id, str(self.kind), self.subject_id, self.generation)
+        return tag_of("key", self.id, *place, bytes(self.certificate or b""))
 
     @property
     def vouched_profile(self) -> bytes | None:

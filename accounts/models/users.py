@@ -21,6 +21,8 @@ class User(Tagged, AbstractBaseUser):
     email = models.EmailField(max_length=ADDRESS_LENGTH, null=True, unique=True)  # noqa: DJ001
     is_service = models.BooleanField(default=False)
     keyring = models.BinaryField()
+    # Random, and new each time that the account is reopened after a reset. Empty before the first.
+    reset_nonce = models.BinaryField(default=bytes)
     created_at = models.DateTimeField(default=timezone.now)
     removed_at = models.DateTimeField(null=True)
 
@@ -34,8 +36,11 @@ class User(Tagged, AbstractBaseUser):
 
     @property
     def identity(self) -> bytes:
-        """What every row that authenticates this user is bound to. None of it ever changes."""
-        return self.team_id.bytes + self.id.bytes + bytes([self.is_service])
+        """What every row that authenticates this user is bound to.
+
+        Only a reset changes it, so that rows from before one and after it never count together.
+        """
+        return self.team_id.bytes + self.id.bytes + bytes([self.is_service]) + bytes(self.reset_nonce)
 
     def expected_tag(self) -> bytes:
         return tag_of("user", self.identity)

@@ -15,6 +15,7 @@ from django.db.models import F
 from argon_client.format.framing import frame
 from argon_core.root_secret import Undecryptable, decrypt, encrypt, keyed_hash
 from argon_core.tags import tag_of
+from argon_site.runtime.errors import CannotRun
 
 PRINCIPALS = ("user", "service", "invite", "group", "admins", "managers")
 DIGEST_BYTES = 32
@@ -23,7 +24,10 @@ BATCH = 500
 
 def bind_rows(apps: Any, schema_editor: Any) -> None:
     # This server has bound its rows before, so any that are unbound now were planted.
-    if (Path(settings.ARGON_DATA_DIR) / "rows-bound").exists():
+    marker = Path(settings.ARGON_DATA_DIR) / "rows-bound"
+    if marker.exists():
+        if apps.get_model("accounts.User").objects.exists():
+            raise CannotRun(f"The database's rows are not bound, though {marker} says that they were.")
         return
     for name, column, tag, conditions in TAGS:
         model = apps.get_model(name)
@@ -52,6 +56,10 @@ def _token_tag(row: Any) -> bytes:
     return tag_of("token", row.id, row.token_hash, _identity(row.user), row.scope, row.locked_key or b"")
 
 
+def _key_tag(row: Any) -> bytes:
+    return tag_of("key", row.id, row.team_id, row.kind, row.subject_id, row.generation, row.certificate)
+
+
 def _invite_tag(row: Any) -> bytes:
     member = (row.member_id, row.member_generation, row.email, row.role)
     terms = (row.team_id, row.created_by_id, int(row.expires_at.timestamp()))
@@ -69,6 +77,7 @@ TAGS: list[tuple[str, str, Any, dict[str, object]]] = [
         lambda row: tag_of("envelope", row.key_id, row.holder_id, row.blob),
         {"holder__kind__in": PRINCIPALS},
     ),
+    ("accounts.Key", "tag", _key_tag, {"certificate__isnull": False}),
     (
         "accounts.Key",
         "profile_tag",

@@ -1,7 +1,8 @@
 from playwright.sync_api import expect
 
 from argon_client.resources import Role
-from teams.invite_codes import code_for
+from teams.invite_codes import new_code
+from teams.models import Invite
 from tests.browser.account.steps import (
     NEW_PASSWORD,
     button,
@@ -34,7 +35,8 @@ def test_after_a_new_root_secret_the_recovery_kit_gets_everything_back(server, n
     with refusal(401):
         owner.entries.all()
     settings.ARGON_ROOT_SECRET = bytes.fromhex(secret.read_text())
-    assert owner.api.post("/join/look", {"code": code_for(invite.id)})["email"] == "new@example.com"
+    code = new_code(Invite(id=invite.id, team_id=owner.team, member_id=invite.member, created_by_id=owner.id))
+    assert owner.api.post("/join/look", {"code": code})["email"] == "new@example.com"
 
     page = new_page(base_url=server.url)
     page.goto("/")

@@ -26,6 +26,7 @@ from argon_client.format.statements import sign_statement
 from argon_core.root_secret import decrypt, encrypt, keyed_hash
 from argon_site.installation import BINDING_MIGRATION, binding_marker
 from argon_site.replacing_root_secret import replace_root_secret
+from argon_site.runtime.errors import CannotRun
 from argon_site.runtime.roles import APP
 from audit import marks
 from audit.models import Log
@@ -38,7 +39,7 @@ from tests.cast import join, refusal
 from tests.fixtures.serve import refusal_of
 from tests.stored.test_stored_data import HERE, PASSPHRASE
 
-TAGGED = (User, Session, Token, Envelope, Invite, Log)
+TAGGED = (User, Session, Token, Key, Envelope, Invite, Log)
 FORGET = "DELETE FROM django_migrations WHERE app = %s AND name = %s"
 
 
@@ -147,12 +148,13 @@ def test_a_new_root_secret_tags_again_only_what_had_a_tag(cast, renamed, setting
 def test_it_binds_nothing_where_it_has_run_before(cast):
     assert binding_marker().exists()
     Session.objects.filter(user=cast.outsider.id).update(user=cast.owner.id)
-    migrate()
+    with pytest.raises(CannotRun, match="not bound"):
+        migrate()
     with refusal(401):
         cast.outsider.api.get("/me")
 
 
-def test_a_database_that_forgot_it_is_neither_migrated_nor_backed_up(migrated_server, tmp_path):
+def test_a_database_that_forgot_it_is_not_migrated_backed_up_or_given_a_new_secret(migrated_server, tmp_path):
     server = migrated_server
     with server.connect(APP) as database, pytest.raises(psycopg.errors.InsufficientPrivilege):
         database.execute(FORGET, BINDING_MIGRATION)
@@ -160,6 +162,11 @@ def test_a_database_that_forgot_it_is_neither_migrated_nor_backed_up(migrated_se
         database.execute(FORGET, BINDING_MIGRATION)
     for command in (["migrate"], ["backup", tmp_path / "backup"]):
         assert "has lost the migration" in refusal_of(server.run(*command, stdin=PASSPHRASE))
+    secret = server.data_dir / "root-secret"
+    kept = secret.rename(tmp_path / "root-secret")
+    assert "has lost the migration" in refusal_of(server.run("new_root_secret", "--yes"))
+    assert not secret.exists()
+    kept.rename(secret)
     (server.data_dir / binding_marker().name).unlink()
     assert server.run("migrate").returncode == 0
 

@@ -5,16 +5,19 @@ from django.conf import settings
 from django.utils import timezone
 
 from accounts.actions import mail
+from accounts.callers import audited_while_signed_in
 from accounts.keys import bundles
 from accounts.keys.bundles import Edge, NewKey
 from accounts.keys.certificates import certificate_of, refusing_bad_format
 from accounts.models import Key, User
+from argon_client.audit.record import digest
 from argon_client.format.keys import Kind
 from argon_client.format.statements import verify_statement
 from argon_core.constraints import unless_taken
 from argon_core.errors import Conflict, Forbidden, Invalid
 from audit.actor import Actor
 from audit.trail import audited
+from audit.verification import newest_link
 from teams import access as team_access
 from teams import events as team_events
 from teams import invite_codes
@@ -31,11 +34,12 @@ LONGEST_LIFETIME = timedelta(days=90)
 
 
 def create_invite(*, actor: Actor, new: NewInvite) -> Invite:
-    with audited(actor) as trail:
+    with audited_while_signed_in(actor) as trail:
         expiry.sweep(actor.team_id)
         reach = reach_of(actor)
         person = reach.person
         _check_terms(person, new)
+        refuse_replay(actor, new.member, new)
         groups = [team_access.editable_group(person, id) for id in set(new.groups)]
         given = {grant.resource: grant for grant in new.grants}
         resources = [grants.managed(trail, reach, reach.resource(id)) for id in given]
@@ -49,6 +53,7 @@ def create_invite(*, actor: Actor, new: NewInvite) -> Invite:
             target_id=new.member,
             resource_name=new.email,
             metadata={"role": new.role.label, "groups": sorted(group.name for group in groups)},
+            inputs=new.id.bytes,
         )
         for resource in resources:
             grant = grants.new_grant(reach, resource, given[resource.id], invite=invite)
@@ -57,13 +62,23 @@ def create_invite(*, actor: Actor, new: NewInvite) -> Invite:
         return invite
 
 
+def refuse_replay(actor: Actor, member_id: UUID, sealed: SealedInvite) -> None:
+    """Whoever copied an invite's certificate and statement could make it again, and get a code of their own.
+
+    Its rows can be deleted, so this goes by its event, which has the invite's id as its inputs.
+    """
+    if newest_link(actor.team_id, target_id=member_id, inputs_hash=digest(sealed.id.bytes)):
+        raise Conflict("That id is already in use.", code="exists")
+
+
 def issue(actor: Actor, invite: Invite, sealed: SealedInvite, subjects: set[UUID]) -> None:
     """Completes, saves and mails `invite`, which says who it is for. `subjects` are those that it gives."""
     if sealed.expires_at and sealed.expires_at > timezone.now() + LONGEST_LIFETIME:
         raise Invalid(f"An invite lasts at most {LONGEST_LIFETIME.days} days.", field="expires_at")
     invite.id, invite.team_id, invite.created_by_id = sealed.id, actor.team_id, actor.user_id
     invite.locked, invite.statement = sealed.locked, sealed.statement
-    invite.code_hash = invite_codes.hash_code(invite_codes.code_for(invite.id))
+    code = invite_codes.new_code(invite)
+    invite.code_hash = invite_codes.hash_code(code)
     invite.expires_at = sealed.expires_at or timezone.now() + USUAL_LIFETIME
     bundles.store(
         actor,
@@ -75,18 +90,23 @@ def issue(actor: Actor, invite: Invite, sealed: SealedInvite, subjects: set[UUID
     with unless_taken(f"{invite.email} has already been invited.", field="email"):
         invite.vouch().save(force_insert=True)
     if sealed.send_mail and mail.works(actor.team_id):
-        _mail(invite)
+        _mail(invite, code)
 
 
 def resend_invite(*, actor: Actor, invite_id: UUID) -> None:
     with audited(actor) as trail:
         invite = _unused(team_access.person_of(actor), invite_id)
+        if not invite.is_vouched_for:
+            raise Conflict("That invite was changed in the database. Tell whoever runs this server.")
+        code = invite_codes.code_for(invite, actor.user_id)
+        if not code:
+            raise Forbidden("Only whoever reset an account can send its invite.", target_id=invite.id)
         if invite.expires_at <= timezone.now():
             raise Conflict("That invite has expired. Make a new one.")
         if not mail.works(actor.team_id):
             raise Conflict("Mail is not set up. Pass on the invite's link or code yourself.", code="no_mail")
         mail.withdraw(invite.id)
-        _mail(invite)
+        _mail(invite, code)
         trail.record(team_events.INVITE_RESENT, target_id=invite.id, resource_name=invite.email)
 
 
@@ -128,7 +148,7 @@ def _check_statement(invite: Invite, subjects: set[UUID]) -> None:
         raise Invalid("The invite's certificate names another member.")
 
 
-def _mail(invite: Invite) -> None:
+def _mail(invite: Invite, code: str) -> None:
     inviter, team = invite.created_by.name, invite.team.name
     subject = f"{inviter} invites you to {team} on Argon"
     news = f"{inviter} has invited you to {team} on Argon, the team's password manager."
@@ -143,9 +163,9 @@ def _mail(invite: Invite) -> None:
             f"{news}\n\n"
             f"The invite works once, until {invite.expires_at:%d %B %Y, %H:%M} UTC. "
             f"If the link does not open, go to {settings.ARGON_PUBLIC_URL}/join and type this invite code: "
-            f"{invite_codes.code_for(invite.id)}"
+            f"{code}"
         ),
-        link=mail.Link("Join the team", invite_codes.link_for(invite.id)),
+        link=mail.Link("Join the team", invite_codes.link_with(code)),
         topic_id=invite.id,
     )
     invite.mailed_at = timezone.now()

@@ -63,7 +63,7 @@ def set_up_team(
                 trail.actor,
                 bundle,
                 new=[
-                    NewKey(Kind.ADMINS, team.admins, ROLE_KEY_NAMES[Kind.ADMINS]),
+                    NewKey(Kind.ADMINS, team.admins, ROLE_KEY_NAMES[Kind.ADMINS], is_root=True),
                     NewKey(Kind.MANAGERS, team.id, ROLE_KEY_NAMES[Kind.MANAGERS]),
                     NewKey(Kind.USER, user.id, account.name, account.email),
                     NewKey(Kind.PERSONAL, vault.id),

@@ -7,6 +7,7 @@ from django.db.models import Max, QuerySet
 from accounts import credentials
 from accounts.actions import notices
 from accounts.actions.registration import shut_out
+from accounts.callers import audited_while_signed_in
 from accounts.keys import bundles, staleness
 from accounts.keys.bundles import Edge
 from accounts.models import Envelope, FormerKit, Key
@@ -56,11 +57,14 @@ def next_generation(user_id: UUID) -> int:
 
 
 def reset_account(*, actor: Actor, user_id: UUID, sealed: SealedInvite) -> Invite:
-    with audited(actor) as trail:
+    with audited_while_signed_in(actor) as trail:
         sweep(actor.team_id)
         membership = resettable(access.person_of(actor), user_id)
         user, earlier = membership.user, membership.pending_invite
-        trail.record(team_events.ACCOUNT_RESET, target_id=user.id, resource_name=user.name)
+        invites.refuse_replay(actor, user.id, sealed)
+        trail.record(
+            team_events.ACCOUNT_RESET, target_id=user.id, resource_name=user.name, inputs=sealed.id.bytes
+        )
         account_resetting.send(Membership, trail=trail, user=user)
         take_shared_keys(membership)
         if key := Key.objects.filter(subject_id=user.id, current=True).first():

@@ -30,7 +30,10 @@ class InviteOut(Schema):
     expires_at: datetime
     accepted: bool
     mailed: bool
-    code: str
+    code: Annotated[
+        str,
+        Field(description="Empty, like `link`, for someone else's reset and for an invite that was forged."),
+    ]
     link: Annotated[str, Field(description="Append a full stop and the access key for immediate access.")]
 
 
@@ -46,7 +49,8 @@ class Removal(Schema):
     bundle: Bundle = Bundle()
 
 
-def describe(invite: Invite) -> InviteOut:
+def describe(invite: Invite, reader_id: UUID) -> InviteOut:
+    code = invite_codes.code_for(invite, reader_id)
     return InviteOut(
         id=invite.id,
         email=invite.email,
@@ -55,16 +59,15 @@ def describe(invite: Invite) -> InviteOut:
         expires_at=invite.expires_at,
         accepted=invite.accepted_at is not None,
         mailed=invite.mailed_at is not None,
-        code=invite_codes.code_for(invite.id),
-        link=invite_codes.link_for(invite.id),
+        code=code,
+        link=invite_codes.link_with(code),
     )
 
 
 @router.get("/invites", response=list[InviteOut])
 def list_invites(request: HttpRequest) -> list[InviteOut]:
-    return [
-        describe(invite) for invite in access.invites(access.person_of(actor_of(request))).order_by("email")
-    ]
+    person = access.person_of(actor_of(request))
+    return [describe(invite, person.id) for invite in access.invites(person).order_by("email")]
 
 
 @router.post("/invites", response=InviteOut)
@@ -73,7 +76,8 @@ def create_invite(request: HttpRequest, body: NewInvite) -> InviteOut:
 
     Envelopes, all for the invite: admins or managers if the role holds one, each group, each resource.
     """
-    return describe(invites.create_invite(actor=actor_of(request), new=body))
+    actor = actor_of(request)
+    return describe(invites.create_invite(actor=actor, new=body), actor.user_id)
 
 
 @router.post("/invites/{uuid:invite_id}/resend", response={204: None})

@@ -59,7 +59,8 @@ def reset_terms(request: HttpRequest, member_id: UUID) -> ResetTerms:
 def reset_account(request: HttpRequest, member_id: UUID, body: SealedInvite) -> InviteOut:
     """Keys and envelopes are as for an invite. The member is shut out at once. Re-key afterwards."""
     require_recent_proof(request)
-    return describe(resetting.reset_account(actor=actor_of(request), user_id=member_id, sealed=body))
+    actor = actor_of(request)
+    return describe(resetting.reset_account(actor=actor, user_id=member_id, sealed=body), actor.user_id)
 
 
 @router.post("/me/earlier-vaults/key", response=FormerKey)

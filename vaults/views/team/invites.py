@@ -36,8 +36,8 @@ def invites(request: HttpRequest) -> HttpResponse:
             "invite": invite,
             "given": given[invite.id],
             "unsent": unsent.get(invite.id),
-            "link": invite_codes.link_for(invite.id),
-            "code": invite_codes.code_for(invite.id),
+            "code": (code := invite_codes.code_for(invite, reach.person.id)),
+            "link": invite_codes.link_with(code),
         }
         for invite in unused.prefetch_related("groups").order_by("email")
     ]
