@@ -35,6 +35,7 @@ export interface Session {
 }
 
 let current: Promise<Session> | undefined;
+let sealingPublic: Uint8Array | undefined;
 const forgetters = new Set<() => void>();
 const redrawers = new Set<() => void>();
 
@@ -54,12 +55,18 @@ export function session(): Promise<Session> {
   return current;
 }
 
+/** The user's public key, once this page has had their key. It is no secret, and outlasts a lock. */
+export function usersSealingPublic(): Uint8Array | undefined {
+  return sealingPublic;
+}
+
 async function resume(): Promise<Session> {
   for (;;) {
     const [me] = await Promise.all([api.get<Me>("/v1/me"), loadSodium()]);
     const secret = fromBase64(me.session_secret);
     const user = unlessUntrusted(() => unlockUserKey(me.id, "session", secret, storedKey.read() ?? ""));
     if (user) {
+      ({ sealingPublic } = user);
       const memory = memoryOf(me.id);
       const trust = new Trust(await rootOf(me, user), memory);
       if (!trust.pinned.root) noteUnpinned();

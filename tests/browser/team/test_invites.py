@@ -136,7 +136,7 @@ def test_several_people_are_invited_at_once_and_one_invite_is_cancelled(cast, pa
     assert not Invite.objects.exists()
 
 
-def test_someone_is_invited_to_one_entry_and_locking_clears_the_access_key(cast, page):
+def test_someone_is_invited_to_one_entry_and_locking_hides_the_access_key(cast, page):
     vault = cast.manager.vaults.create("Ops")
     entry = cast.manager.entries.create(vault, "Router")
     cast.manager.entries.create(vault, "Switch")
@@ -148,7 +148,7 @@ def test_someone_is_invited_to_one_entry_and_locking_clears_the_access_key(cast,
     button(page, "Create invite").click()
     code, access_key = (control(page, label).input_value() for label in ("Invite code", "Access key"))
     lock(page)
-    expect(page.get_by_label("Access key", exact=True)).to_have_count(0)
+    expect(page.get_by_label("Access key", exact=True)).to_have_value("")
 
     guest = join(cast.site, f"{cast.site.url}/join#{code}.{access_key}", "Guest")
     assert [found.title for found in guest.entries.all()] == ["Router"]

@@ -63,8 +63,10 @@ class PasswordForm extends ProvenForm {
   readonly #changer = new PasswordChanger();
 
   protected async submit(submitter: HTMLElement | null): Promise<void> {
+    // A lock may clear the field meanwhile.
+    const typed = this.value("new-password");
     const { password, kit } = (await this.#changer.madeEarlier()) ?? (await this.#change(submitter));
-    if (password !== this.value("new-password")) {
+    if (password !== typed) {
       toast("Your earlier try went through. Your master password is the one that you chose then.", {
         error: true,
       });

@@ -3,6 +3,7 @@ import { ApiError, setRemedy } from "../../client/api.ts";
 import { announceUnlock, forgetKeys } from "../../client/session.ts";
 import { find, findAll, fromTemplate } from "../../kit/dom.ts";
 import { leaveFor, withNext } from "./onward.ts";
+import { bringSecretsBack, takeSecretsAway } from "./page-secrets.ts";
 
 type Reason = "locked" | "confirm";
 
@@ -33,7 +34,10 @@ function answer(dialog: HTMLDialogElement, reason: Reason): Promise<void> {
       dialog.remove();
       if (asking?.dialog === dialog) asking = undefined;
       if (!unlocked) return reject(new ApiError("Nothing was done, as you did not confirm.", "declined"));
-      if (reason === "locked") announceUnlock();
+      if (reason === "locked") {
+        bringSecretsBack();
+        announceUnlock();
+      }
       resolve();
     });
   });
@@ -47,7 +51,10 @@ export function askToUnlock(reason: Reason): Promise<void> {
     asking = undefined;
   }
   if (!asking) {
-    if (reason === "locked") forgetKeys();
+    if (reason === "locked") {
+      forgetKeys();
+      takeSecretsAway();
+    }
     const dialog = open(reason);
     asking = { reason, dialog, answered: answer(dialog, reason) };
   }

@@ -2,7 +2,6 @@
 import { sendCopy } from "../../client/copies.ts";
 import { type OpenedEntry, openEntry } from "../../client/entries.ts";
 import { createLink } from "../../client/links.ts";
-import { onLock } from "../../client/session.ts";
 import { looseSnapshot, type Snapshot, snapshotOf } from "../../client/snapshots.ts";
 import { AsyncForm, FieldError } from "../../kit/async-form.ts";
 import { element, find, findAll } from "../../kit/dom.ts";
@@ -64,7 +63,8 @@ class SendCopyForm extends ShareForm {
 
   protected async submit(): Promise<void> {
     const to = targetOf(find(this.control("recipient"), "option:checked"));
-    await sendCopy(this.#id, await this.#snapshot(), to, this.value("message").trim());
+    const message = this.value("message").trim();
+    await sendCopy(this.#id, await this.#snapshot(), to, message);
     if (this.isConnected) await navigate(data(this, "next"));
     toast(`Sent to ${to.name}.`);
   }
@@ -77,19 +77,15 @@ class SendCopyForm extends ShareForm {
 }
 
 class NewLinkForm extends ShareForm {
-  #stopListening: (() => void) | undefined;
-
-  disconnectedCallback(): void {
-    this.#stopListening?.();
-  }
-
   protected async submit(): Promise<void> {
+    // Read first: a lock blanks the field, and the link would then have no password.
+    const password = this.value("password");
     const snapshot = await this.#snapshot();
     this.progress("Encrypting…");
     const address = await createLink(snapshot, {
       minutes: Number(this.value("minutes")),
       most_openings: Number(this.value("most_openings")) || null,
-      password: this.value("password"),
+      password,
     });
     const made = find(this, "[data-made]");
     const shown = find<HTMLInputElement>(made, "input");
@@ -97,7 +93,6 @@ class NewLinkForm extends ShareForm {
     made.hidden = false;
     this.form.remove();
     find(made, "button").focus();
-    this.#stopListening = onLock(() => made.firstElementChild?.remove());
   }
 
   #snapshot(): Promise<Snapshot> {

@@ -1,5 +1,4 @@
 import type { MadeInvite } from "../../client/invites.ts";
-import { onLock } from "../../client/session.ts";
 import { find, fromTemplate } from "../../kit/dom.ts";
 
 /** Adds the card of teams/made_invite.html to the form's results. */
@@ -17,11 +16,3 @@ export function showInvite(host: HTMLElement, made: MadeInvite): void {
   find(host, "[data-made]").append(card);
   find(host, "[data-results]").hidden = false;
 }
-
-// An access key opens team vaults, so a locked page must not hold one.
-onLock(() => {
-  const shown = document.querySelector("[data-results] [data-made]:not(:empty)");
-  shown?.replaceChildren(
-    "Locking Argon cleared the access keys. The invites still work, with a confirmation.",
-  );
-});
