@@ -152,3 +152,19 @@ def test_a_kit_that_arrives_after_the_lock_is_hidden_and_kept(cast, page):
     expect(page.locator("#kit-code")).not_to_be_empty()
     assert_kit_works(cast.admin, page.locator("#kit-code").inner_text())
     expect(page.get_by_text("Your earlier try")).to_have_count(0)
+
+
+def test_a_generated_password_is_out_of_the_page_until_the_unlock(cast, page):
+    cast.admin.open_in(page, "/profile")
+    field(page, "Your name").fill("Half typed")
+    button(page, "Generator").click()
+    result = page.locator("secret-generator [data-result]")
+    expect(result).not_to_be_empty()
+    password = result.text_content()
+    page.wait_for_load_state("networkidle")
+    page.locator("[data-lock]").first.dispatch_event("click")
+    expect(result).to_have_text("")
+    dialog = page.get_by_role("dialog", name="Argon is locked")
+    field(dialog, "Master password").fill(PASSWORD)
+    button(dialog, "Unlock").click()
+    expect(result).to_have_text(password)
