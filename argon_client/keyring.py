@@ -127,7 +127,8 @@ class Keyring:
 
     def _should_hold(self, kind: Kind, subject: UUID) -> bool:
         """A role's key opens every team vault or group, so hiding one's envelopes spares it no check."""
-        return self.has(kind, subject) or any(held is ALWAYS_HELD_BY.get(kind) for held, _ in self._newest)
+        roles = (ALWAYS_HELD_BY[kind], Kind.ADMINS) if kind in ALWAYS_HELD_BY else ()
+        return self.has(kind, subject) or any(held in roles for held, _ in self._newest)
 
     def _offered(self, kind: Kind, subject: UUID, personal_vault: UUID | None = None) -> Key:
         name = self._newest.get((kind, subject))

@@ -32,7 +32,7 @@ def mail_the_admins(team_id: UUID, subject: str, body: str, **_: object) -> None
 @receiver(signals.owning_teams)
 def name_owning_teams(log_id: UUID, **_: object) -> set[UUID]:
     """A personal log has its user's id, and a team's log has the team's."""
-    tagged = User.objects.only("team_id", "is_service", "reset_nonce", "tag")
+    tagged = User.objects.only("team_id", "is_service", "account_nonce", "tag")
     users = tagged.filter(Q(id=log_id) | Q(team_id=log_id))
     return {user.team_id for user in users if user.is_vouched_for}
 

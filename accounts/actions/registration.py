@@ -23,6 +23,8 @@ def open_account(team_id: UUID, account: NewAccount) -> User:
     user = User(
         id=account.id, team_id=team_id, name=account.name, email=account.email, keyring=account.keyring
     )
+    # Someone else may have joined with this invite before, and a writer undone that and kept their session.
+    user.account_nonce = secrets.token_bytes(16)
     with unless_taken("That account already exists."):
         user.vouch().save(force_insert=True)
         create_log(user.id, team_id=team_id)
@@ -37,8 +39,8 @@ def reopen_account(team_id: UUID, account: NewAccount) -> User:
         raise Conflict("This invite is for an account that is not in its team. Tell an Admin.")
     if account.name != user.name:
         raise Invalid(f"This account belongs to {user.name}. You can change the name later.", field="name")
-    user.keyring, user.reset_nonce = account.keyring, secrets.token_bytes(16)
-    user.vouch().save(update_fields=["keyring", "reset_nonce", "tag"])
+    user.keyring, user.account_nonce = account.keyring, secrets.token_bytes(16)
+    user.vouch().save(update_fields=["keyring", "account_nonce", "tag"])
     _set_secrets(user, account)
     return user
 

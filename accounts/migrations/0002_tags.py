@@ -34,7 +34,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddField(
             model_name="user",
-            name="reset_nonce",
+            name="account_nonce",
             field=models.BinaryField(default=bytes),
         ),
         migrations.AddField(

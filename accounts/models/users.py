@@ -21,8 +21,8 @@ class User(Tagged, AbstractBaseUser):
     email = models.EmailField(max_length=ADDRESS_LENGTH, null=True, unique=True)  # noqa: DJ001
     is_service = models.BooleanField(default=False)
     keyring = models.BinaryField()
-    # Random, and new each time that the account is reopened after a reset. Empty before the first.
-    reset_nonce = models.BinaryField(default=bytes)
+    # Random, and new each time that someone joins as this member. Empty if nobody has since 0.1.0.
+    account_nonce = models.BinaryField(default=bytes)
     created_at = models.DateTimeField(default=timezone.now)
     removed_at = models.DateTimeField(null=True)
 
@@ -38,9 +38,9 @@ class User(Tagged, AbstractBaseUser):
     def identity(self) -> bytes:
         """What every row that authenticates this user is bound to.
 
-        Only a reset changes it, so that rows from before one and after it never count together.
+        Each joining changes it, so that rows from before one and after it never count together.
         """
-        return self.team_id.bytes + self.id.bytes + bytes([self.is_service]) + bytes(self.reset_nonce)
+        return self.team_id.bytes + self.id.bytes + bytes([self.is_service]) + bytes(self.account_nonce)
 
     def expected_tag(self) -> bytes:
         return tag_of("user", self.identity)

@@ -218,7 +218,7 @@ class Entries:
             rekey(self.session)
 
     def _move_batch(self, ids: list[UUID], to: Container) -> None:
-        were_personal: set[UUID] = set()
+        is_personal, were_personal = self.session.personal(to.vault), set[UUID]()
 
         def build(bundle: wire.Bundle) -> Document:
             places = self.session.load_entry_keys(ids)
@@ -231,7 +231,7 @@ class Entries:
 
         change_after_rekeying(self.session, "POST", "/entries/move", build, ids)
         for id in ids:
-            if id in were_personal or self.session.memory.home_of(id):
+            if is_personal or id in were_personal or self.session.memory.home_of(id):
                 self.session.memory.note_home(id, to.vault)
 
     def trash(self, *ids: UUID) -> None:

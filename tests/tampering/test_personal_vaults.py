@@ -6,7 +6,7 @@ from accounts.models import Envelope, Key
 from argon_client.format import keys
 from argon_client.format.envelopes import wrap
 from tests.tampering.devices import refusing
-from tests.tampering.writer import delete_key, plant, plant_under, sealed
+from tests.tampering.writer import delete_key, plant, plant_under, sealed, undone_afterwards
 from vaults.models import Entry, Vault, Version
 
 
@@ -51,6 +51,17 @@ def test_an_entry_once_seen_as_personal_is_saved_elsewhere_only_if_its_owner_say
     device.accept_move(opened)
     device.save(opened, "shared")
     assert cast.admin.entries.open(bank.id).details == {"password": "shared"}
+
+
+def test_a_move_into_a_personal_vault_is_not_undone_unseen(cast, ops, device_of):
+    entry = cast.owner.entries.create(ops, "Bank")
+    device = device_of(cast.owner)
+    with undone_afterwards():
+        device.move(entry, cast.owner.personal_vault)
+    Entry.objects.update(vault=ops.id)
+    device.restart()
+    with refusing("was in a personal vault"):
+        device.save(device.open(entry), "private")
 
 
 def test_an_entry_that_its_owner_moved_is_saved_in_its_new_vault(cast, ops, bank, device_of):

@@ -235,12 +235,12 @@ def test_a_remembered_key_does_not_pass_as_a_later_generation(cast, ops, device_
         device.create(ops)
 
 
-def test_hiding_a_groups_key_from_a_manager_spares_its_successor_no_check(
+def test_hiding_a_groups_key_from_an_admin_spares_its_successor_no_check(
     cast, ops, former_managers_key, device_of
 ):
     group = cast.owner.groups.create("Engineering")
     device = device_of(cast.owner)
-    Envelope.objects.filter(key__subject_id=group.id).delete()
+    Envelope.objects.filter(key__subject_id__in=[group.id, cast.team]).delete()
     plant_certified(successor_of(group), issuer=former_managers_key, team=cast.team, name=group.name)
     device.restart()
     with refusing("no key for this"):

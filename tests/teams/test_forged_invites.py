@@ -4,6 +4,7 @@ import secrets
 from uuid import uuid4
 
 import pytest
+from django.db import transaction
 
 from accounts import models
 from accounts.actions.audit_tokens import create_audit_token
@@ -199,3 +200,15 @@ def test_only_its_maker_is_shown_or_can_send_the_invite_of_a_reset(cast):
         cast.owner.api.post(resend)
     Invite.objects.update(created_by=cast.member.id)
     assert shown_to(cast.member) == ("", "")
+
+
+def test_a_session_from_a_join_that_was_undone_is_not_the_real_members(cast):
+    invite = cast.owner.invites.create("new@example.com", send_mail=False)
+    with transaction.atomic():
+        thief = join(cast.site, invite.mailed_link, "New")
+        kept = list(models.Session.objects.filter(user=thief.id))
+        transaction.set_rollback(True)
+    assert join(cast.site, invite.link, "New").id == thief.id
+    models.Session.objects.bulk_create(kept)
+    with refusal(401):
+        thief.api.get("/me")

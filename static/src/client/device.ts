@@ -48,7 +48,7 @@ function shelf(prefix: string): Shelf {
 /** Outlives signing out: it is what exposes a server that goes back to a replaced key. */
 export function memoryOf(user: string): Memory {
   const own = `${SEEN}${user}.`;
-  if (localStorage.length > MOST_ITEMS) removeAll(`${own}entries.`);
+  for (const name of ["entries", "homes"]) if (localStorage.length > MOST_ITEMS) removeAll(`${own}${name}.`);
   const { get, set } = shelf(`${own}certified.`);
   const generationOnly = (name: string) => {
     const number = Number(localStorage.getItem(GENERATION + name));

@@ -217,7 +217,8 @@ export async function moveEntries(ids: readonly string[], place: Place): Promise
         // Under its new parent, a key that hung from a replaced one would pass for a sound one.
         const bundle = new Bundle().add(...moving.map((row) => wrap(entryKey(keys, row), parent)));
         await api.post("/v1/entries/move", { entries, vault, folder, bundle });
-        for (const id of entries) if (keys.memory.homeOf(id)) keys.memory.noteHome(id, vault);
+        for (const id of entries)
+          if (keys.isPersonal(vault) || keys.memory.homeOf(id)) keys.memory.noteHome(id, vault);
       }, entries);
     }
   } finally {

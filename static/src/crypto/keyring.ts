@@ -152,10 +152,9 @@ export class Keyring {
 
   /** A role's key opens every team vault or group, so hiding one's envelopes spares it no check. */
   #shouldHold(subject: Subject): boolean {
-    return (
-      this.has(subject) ||
-      [...this.#newest.values()].some(({ kind }) => kind === ALWAYS_HELD_BY[subject.kind])
-    );
+    const role = ALWAYS_HELD_BY[subject.kind];
+    const roles: Kind[] = role ? [role, "admins"] : [];
+    return this.has(subject) || [...this.#newest.values()].some(({ kind }) => roles.includes(kind));
   }
 
   #offered(subject: Subject, vault?: Subject): Key {
