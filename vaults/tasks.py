@@ -19,7 +19,7 @@ def clear_abandoned_uploads() -> None:
     files.clear_abandoned_uploads()
 
 
-@shared_task
+@shared_task(name="vaults.tasks.close_lapsed_accounts")
 def close_lapsed_accounts() -> None:
     offboarding.close_lapsed_accounts()
 

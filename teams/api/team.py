@@ -73,7 +73,7 @@ def transfer_ownership(request: HttpRequest, body: Transfer) -> None:
     roles.transfer_ownership(actor=actor_of(request), user_id=body.member, bundle=body.bundle)
 
 
-@router.get("/members", response=list[MemberOut])
+@router.get("/members", response=list[MemberOut], operation_id="teams_api_team_members")
 def members(request: HttpRequest) -> list[MemberOut]:
     person = access.person_of(actor_of(request))
     person.require(Role.MEMBER)
@@ -92,7 +92,7 @@ def members(request: HttpRequest) -> list[MemberOut]:
     ]
 
 
-@router.put("/members/{uuid:member_id}/role", response={204: None})
+@router.put("/members/{uuid:member_id}/role", response={204: None}, operation_id="teams_api_team_change_role")
 def change_role(request: HttpRequest, member_id: UUID, body: RoleChange) -> None:
     """Envelopes: admins for a new Admin, managers for a new Manager. Re-key after a demotion."""
     roles.change_role(actor=actor_of(request), user_id=member_id, role=body.role, bundle=body.bundle)

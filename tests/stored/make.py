@@ -8,6 +8,7 @@ from argon_client.archive import read_archive
 from argon_client.format.contents import EntryType
 from argon_client.resources import Rights
 from tests.cast import PASSWORD
+from tests.stored.test_names import present_names
 from tests.stored.test_stored_data import HERE, PASSPHRASE, described
 from tests.transfer.hostile import MEMBERS
 from tests.transfer.steps import export
@@ -15,7 +16,7 @@ from tests.transfer.steps import export
 FILE = bytes(range(256)) * 8
 
 
-def test_make_stored_data(server, server_cast, new_page, tmp_path):
+def test_make_stored_data(server, server_cast, new_page, db, client, tmp_path):
     target = HERE / version("argon-password-manager")
     assert not target.exists(), "Stored data is never replaced: later versions must open it as it is."
     cast, owner = server_cast, server_cast.owner
@@ -56,4 +57,5 @@ def test_make_stored_data(server, server_cast, new_page, tmp_path):
         "audit_events": len(json.loads(audit_export)),
     }
     (tmp_path / "expected.json").write_text(json.dumps(expected, indent=1) + "\n")
+    (tmp_path / "names.json").write_text(json.dumps(present_names(client), indent=1) + "\n")
     shutil.copytree(tmp_path, target, copy_function=shutil.copyfile)

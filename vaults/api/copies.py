@@ -41,7 +41,7 @@ class Accepted(Schema):
     entry: UUID
 
 
-@router.get("/copies", response=list[WaitingCopy])
+@router.get("/copies", response=list[WaitingCopy], operation_id="vaults_api_copies_list_waiting_copies")
 def list_waiting_copies(request: HttpRequest) -> list[WaitingCopy]:
     """Those that the caller can accept, without their details."""
     return [
@@ -58,19 +58,19 @@ def list_waiting_copies(request: HttpRequest) -> list[WaitingCopy]:
     ]
 
 
-@router.post("/copies", response={204: None})
+@router.post("/copies", response={204: None}, operation_id="vaults_api_copies_send_copy")
 def send_copy(request: HttpRequest, body: NewCopy) -> None:
     """From an entry, it needs WRITE. Safe to send twice."""
     copies.send_copy(actor=actor_of(request), new=body)
 
 
-@router.post("/copies/{uuid:copy_id}/open", response=CopyDetails)
+@router.post("/copies/{uuid:copy_id}/open", response=CopyDetails, operation_id="vaults_api_copies_open_copy")
 def open_copy(request: HttpRequest, copy_id: UUID) -> CopyDetails:
     """Hands the recipient the details, and records that."""
     return CopyDetails(details=copies.open_copy(actor=actor_of(request), copy_id=copy_id))
 
 
-@router.post("/copies/{uuid:copy_id}/accept", response=Accepted)
+@router.post("/copies/{uuid:copy_id}/accept", response=Accepted, operation_id="vaults_api_copies_accept_copy")
 def accept_copy(request: HttpRequest, copy_id: UUID, body: Acceptance) -> Accepted:
     """Creates the entry as `POST /entries` does. It may name the copy's file. A second call makes none."""
     entry_id = copies.accept_copy(
@@ -84,11 +84,13 @@ def accept_copy(request: HttpRequest, copy_id: UUID, body: Acceptance) -> Accept
     return Accepted(entry=entry_id)
 
 
-@router.post("/copies/{uuid:copy_id}/decline", response={204: None})
+@router.post(
+    "/copies/{uuid:copy_id}/decline", response={204: None}, operation_id="vaults_api_copies_decline_copy"
+)
 def decline_copy(request: HttpRequest, copy_id: UUID) -> None:
     copies.decline_copy(actor=actor_of(request), copy_id=copy_id)
 
 
-@router.delete("/copies/{uuid:copy_id}", response={204: None})
+@router.delete("/copies/{uuid:copy_id}", response={204: None}, operation_id="vaults_api_copies_revoke_copy")
 def revoke_copy(request: HttpRequest, copy_id: UUID) -> None:
     copies.revoke_copy(actor=actor_of(request), copy_id=copy_id)

@@ -30,7 +30,9 @@ class EmergencyAccessOut(Schema):
     id: UUID
 
 
-@router.post("/emergency-access", response=EmergencyAccessOut)
+@router.post(
+    "/emergency-access", response=EmergencyAccessOut, operation_id="vaults_api_emergency_name_contact"
+)
 def name_contact(request: HttpRequest, body: EmergencyTerms) -> EmergencyAccessOut:
     """Names a contact, or replaces their terms. Envelopes: each vault for the contact. Re-key afterwards."""
     require_recent_proof(request)
@@ -45,7 +47,9 @@ def name_contact(request: HttpRequest, body: EmergencyTerms) -> EmergencyAccessO
     return EmergencyAccessOut(id=access.id)
 
 
-@router.delete("/emergency-access/{uuid:access_id}", response={204: None})
+@router.delete(
+    "/emergency-access/{uuid:access_id}", response={204: None}, operation_id="vaults_api_emergency_revoke"
+)
 def revoke(request: HttpRequest, access_id: UUID) -> None:
     """By the owner, who re-keys afterwards, or by the contact."""
     actions.revoke(actor=actor_of(request), id=access_id)

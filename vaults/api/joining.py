@@ -81,12 +81,14 @@ class Waiting(KeyMaterial):
     ]
 
 
-@router.post("/setup/look", auth=None, response={204: None})
+@router.post(
+    "/setup/look", auth=None, response={204: None}, operation_id="vaults_api_joining_check_setup_link"
+)
 def check_setup_link(request: HttpRequest, body: SetupLink) -> None:
     setup.check_token(origin=anonymous(request), token=body.token)
 
 
-@router.post("/setup", auth=None, response=Unlocked)
+@router.post("/setup", auth=None, response=Unlocked, operation_id="vaults_api_joining_set_up_team")
 def set_up_team(request: HttpRequest, response: HttpResponse, body: Setup) -> Unlocked:
     """Keys: admins, managers, the user's, the vault's.
 
@@ -103,7 +105,7 @@ def set_up_team(request: HttpRequest, response: HttpResponse, body: Setup) -> Un
     return welcome(request, response, caller, body.account.password.locked_key)
 
 
-@router.post("/join/look", auth=None, response=InviteOffer)
+@router.post("/join/look", auth=None, response=InviteOffer, operation_id="vaults_api_joining_look_up_invite")
 def look_up_invite(request: HttpRequest, body: Code) -> InviteOffer:
     """Uses nothing up."""
     invite = onboarding.look_up_invite(origin=anonymous(request), code=body.code)
@@ -123,7 +125,7 @@ def look_up_invite(request: HttpRequest, body: Code) -> InviteOffer:
     )
 
 
-@router.post("/join", auth=None, response=Unlocked)
+@router.post("/join", auth=None, response=Unlocked, operation_id="vaults_api_joining_join")
 def join(request: HttpRequest, response: HttpResponse, body: Joining) -> Unlocked:
     """Keys: the user's, with a `request`, and the vault's. Envelopes: the vault under the user.
 
@@ -139,7 +141,12 @@ def join(request: HttpRequest, response: HttpResponse, body: Joining) -> Unlocke
     return welcome(request, response, caller, body.account.password.locked_key)
 
 
-@router.get("/members/{uuid:member_id}/confirmation", auth=ENROLLING, response=Waiting)
+@router.get(
+    "/members/{uuid:member_id}/confirmation",
+    auth=ENROLLING,
+    response=Waiting,
+    operation_id="vaults_api_joining_waiting",
+)
 def waiting(request: HttpRequest, member_id: UUID) -> Waiting:
     """For the waiting member, their inviter, or an Admin."""
     actor = _confirmer(request, member_id)
@@ -160,7 +167,12 @@ def waiting(request: HttpRequest, member_id: UUID) -> Waiting:
     )
 
 
-@router.post("/members/{uuid:member_id}/confirmation", auth=ENROLLING, response={204: None})
+@router.post(
+    "/members/{uuid:member_id}/confirmation",
+    auth=ENROLLING,
+    response={204: None},
+    operation_id="vaults_api_joining_confirm",
+)
 def confirm(request: HttpRequest, member_id: UUID, body: Confirmation) -> None:
     """`certificate` is by the invite's key or by managers. Envelopes: each of `gives` for the member."""
     onboarding.confirm_member(actor=_confirmer(request, member_id), user_id=member_id, confirmation=body)

@@ -45,19 +45,19 @@ class LinkOpening(Schema):
     ticket: Annotated[Binary | None, Field(description="Fetches the link's file for an hour.")]
 
 
-@router.post("/links", response={204: None})
+@router.post("/links", response={204: None}, operation_id="vaults_api_links_create_link")
 def create_link(request: HttpRequest, body: NewLink) -> None:
     """From an entry, it needs WRITE. Safe to send twice."""
     links.create_link(actor=actor_of(request), new=body)
 
 
-@router.delete("/links/{uuid:link_id}", response={204: None})
+@router.delete("/links/{uuid:link_id}", response={204: None}, operation_id="vaults_api_links_revoke_link")
 def revoke_link(request: HttpRequest, link_id: UUID) -> None:
     """For its maker and, unless it comes from a personal vault, for Admins."""
     links.revoke_link(actor=actor_of(request), link_id=link_id)
 
 
-@router.post("/links/look", auth=None, response=LinkFacts)
+@router.post("/links/look", auth=None, response=LinkFacts, operation_id="vaults_api_links_look_at_link")
 def look_at_link(request: HttpRequest, body: Holding) -> LinkFacts:
     """Uses nothing up. A link that does not work answers 410."""
     link = link_openings.look_at_link(token=body.token)
@@ -70,14 +70,19 @@ def look_at_link(request: HttpRequest, body: Holding) -> LinkFacts:
     )
 
 
-@router.post("/links/open", auth=None, response=LinkOpening)
+@router.post("/links/open", auth=None, response=LinkOpening, operation_id="vaults_api_links_open_link")
 def open_link(request: HttpRequest, body: Proving) -> LinkOpening:
     """Counts one opening. A wrong password counts none, and is throttled."""
     opening = link_openings.open_link(origin=actor_of(request), token=body.token, proof=body.proof)
     return LinkOpening(release=opening.release, payload=opening.payload, ticket=opening.ticket)
 
 
-@router.post("/links/chunk", auth=None, openapi_extra={"responses": {200: BINARY}})
+@router.post(
+    "/links/chunk",
+    auth=None,
+    openapi_extra={"responses": {200: BINARY}},
+    operation_id="vaults_api_links_read_link_chunk",
+)
 def read_link_chunk(request: HttpRequest, body: ChunkRequest) -> HttpResponse:
     data = link_openings.read_link_chunk(
         origin=actor_of(request), token=body.token, ticket=body.ticket, index=body.index

@@ -46,7 +46,11 @@ class Offboarding(Schema):
     log_starts_at: datetime
 
 
-@router.post("/requests/{uuid:request_id}/approve", response={204: None})
+@router.post(
+    "/requests/{uuid:request_id}/approve",
+    response={204: None},
+    operation_id="vaults_api_oversight_approve_request",
+)
 def approve_request(request: HttpRequest, request_id: UUID, body: Approval) -> None:
     """Envelopes: the vault for the member who asked."""
     access_requests.approve_request(
@@ -54,7 +58,9 @@ def approve_request(request: HttpRequest, request_id: UUID, body: Approval) -> N
     )
 
 
-@router.post("/grants/{uuid:grant_id}/review", response={204: None})
+@router.post(
+    "/grants/{uuid:grant_id}/review", response={204: None}, operation_id="vaults_api_oversight_review_grant"
+)
 def review_grant(request: HttpRequest, grant_id: UUID, body: Decision) -> None:
     """Keeps or revokes it. Re-key after revoking. With `granted_at`, a grant changed since is refused."""
     reviews.review_grant(
@@ -62,7 +68,11 @@ def review_grant(request: HttpRequest, grant_id: UUID, body: Decision) -> None:
     )
 
 
-@router.get("/members/{uuid:member_id}/offboarding", response=Offboarding)
+@router.get(
+    "/members/{uuid:member_id}/offboarding",
+    response=Offboarding,
+    operation_id="vaults_api_oversight_offboarding_report",
+)
 def offboarding_report(request: HttpRequest, member_id: UUID) -> Offboarding:
     """For Auditors and above, about a present or a former member."""
     user = subject_of_report(person_of(actor_of(request)), member_id)

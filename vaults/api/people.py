@@ -64,13 +64,13 @@ def describe(invite: Invite, reader_id: UUID) -> InviteOut:
     )
 
 
-@router.get("/invites", response=list[InviteOut])
+@router.get("/invites", response=list[InviteOut], operation_id="vaults_api_people_list_invites")
 def list_invites(request: HttpRequest) -> list[InviteOut]:
     person = access.person_of(actor_of(request))
     return [describe(invite, person.id) for invite in access.invites(person).order_by("email")]
 
 
-@router.post("/invites", response=InviteOut)
+@router.post("/invites", response=InviteOut, operation_id="vaults_api_people_create_invite")
 def create_invite(request: HttpRequest, body: NewInvite) -> InviteOut:
     """Keys: the invite's, certified by managers, with the address as its name.
 
@@ -80,25 +80,33 @@ def create_invite(request: HttpRequest, body: NewInvite) -> InviteOut:
     return describe(invites.create_invite(actor=actor, new=body), actor.user_id)
 
 
-@router.post("/invites/{uuid:invite_id}/resend", response={204: None})
+@router.post(
+    "/invites/{uuid:invite_id}/resend", response={204: None}, operation_id="vaults_api_people_resend_invite"
+)
 def resend_invite(request: HttpRequest, invite_id: UUID) -> None:
     invites.resend_invite(actor=actor_of(request), invite_id=invite_id)
 
 
-@router.delete("/invites/{uuid:invite_id}", response={204: None})
+@router.delete(
+    "/invites/{uuid:invite_id}", response={204: None}, operation_id="vaults_api_people_cancel_invite"
+)
 def cancel_invite(request: HttpRequest, invite_id: UUID) -> None:
     """Re-key afterwards."""
     invites.cancel_invite(actor=actor_of(request), invite_id=invite_id)
 
 
-@router.get("/members/{uuid:member_id}/removal", response=Leaving)
+@router.get(
+    "/members/{uuid:member_id}/removal", response=Leaving, operation_id="vaults_api_people_preview_removal"
+)
 def preview_removal(request: HttpRequest, member_id: UUID) -> Leaving:
     membership = access.subordinate(access.person_of(actor_of(request)), member_id)
     vaults = list(Vault.objects.filter(owner=member_id, personal=False).values_list("id", flat=True))
     return Leaving(**dict(holdings_of(membership, vaults)), vaults=vaults)
 
 
-@router.post("/members/{uuid:member_id}/removal", response={204: None})
+@router.post(
+    "/members/{uuid:member_id}/removal", response={204: None}, operation_id="vaults_api_people_remove_member"
+)
 def remove_member(request: HttpRequest, member_id: UUID, body: Removal) -> None:
     """Envelopes: each vault that they own, for the heir. Re-key afterwards."""
     offboarding.remove_member(
@@ -110,7 +118,7 @@ def remove_member(request: HttpRequest, member_id: UUID, body: Removal) -> None:
     )
 
 
-@router.post("/team/deletion", response={204: None})
+@router.post("/team/deletion", response={204: None}, operation_id="vaults_api_people_delete_team")
 def delete_team(request: HttpRequest, response: HttpResponse, body: Named) -> None:
     """`name` must be the team's. Team vaults go at once; everyone has 30 days to export personal ones."""
     require_recent_proof(request)

@@ -41,7 +41,9 @@ class VaultRecovery(TokenIn):
     bundle: Bundle
 
 
-@router.get("/members/{uuid:member_id}/reset", response=ResetTerms)
+@router.get(
+    "/members/{uuid:member_id}/reset", response=ResetTerms, operation_id="vaults_api_resetting_reset_terms"
+)
 def reset_terms(request: HttpRequest, member_id: UUID) -> ResetTerms:
     actor = actor_of(request)
     sweep(actor.team_id)
@@ -55,7 +57,9 @@ def reset_terms(request: HttpRequest, member_id: UUID) -> ResetTerms:
     )
 
 
-@router.post("/members/{uuid:member_id}/reset", response=InviteOut)
+@router.post(
+    "/members/{uuid:member_id}/reset", response=InviteOut, operation_id="vaults_api_resetting_reset_account"
+)
 def reset_account(request: HttpRequest, member_id: UUID, body: SealedInvite) -> InviteOut:
     """Keys and envelopes are as for an invite. The member is shut out at once. Re-key afterwards."""
     require_recent_proof(request)
@@ -63,14 +67,16 @@ def reset_account(request: HttpRequest, member_id: UUID, body: SealedInvite) -> 
     return describe(resetting.reset_account(actor=actor, user_id=member_id, sealed=body), actor.user_id)
 
 
-@router.post("/me/earlier-vaults/key", response=FormerKey)
+@router.post(
+    "/me/earlier-vaults/key", response=FormerKey, operation_id="vaults_api_resetting_open_former_kit"
+)
 def open_former_kit(request: HttpRequest, body: TokenIn) -> FormerKey:
     """`token` is that of the recovery kit from before a reset."""
     locked_key, envelopes = resetting.open_former_kit(actor=actor_of(request), token=body.token)
     return FormerKey(locked_key=locked_key, envelopes=handout.describe(envelopes))
 
 
-@router.post("/me/earlier-vaults", response={204: None})
+@router.post("/me/earlier-vaults", response={204: None}, operation_id="vaults_api_resetting_recover_vaults")
 def recover_vaults(request: HttpRequest, body: VaultRecovery) -> None:
     """Envelopes: each of those vaults under the caller's present key. Re-key afterwards."""
     resetting.recover_vaults(actor=actor_of(request), token=body.token, bundle=body.bundle)

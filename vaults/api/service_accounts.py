@@ -43,7 +43,11 @@ class OwnServiceAccount(Me):
     locked_key: Annotated[Binary, Field(description="The account's key, locked by the secret in its token.")]
 
 
-@router.get("/service-accounts", response=list[ServiceAccountOut])
+@router.get(
+    "/service-accounts",
+    response=list[ServiceAccountOut],
+    operation_id="vaults_api_service_accounts_list_service_accounts",
+)
 def list_service_accounts(request: HttpRequest) -> list[ServiceAccountOut]:
     person = person_of(actor_of(request))
     person.require(Role.MANAGER)
@@ -61,7 +65,11 @@ def list_service_accounts(request: HttpRequest) -> list[ServiceAccountOut]:
     ]
 
 
-@router.post("/service-accounts", response={204: None})
+@router.post(
+    "/service-accounts",
+    response={204: None},
+    operation_id="vaults_api_service_accounts_create_service_account",
+)
 def create_service_account(request: HttpRequest, body: NewServiceAccount) -> None:
     """Keys: the account's, certified by managers. `token` is the sign-in token of its secret."""
     require_recent_proof(request)
@@ -76,13 +84,22 @@ def create_service_account(request: HttpRequest, body: NewServiceAccount) -> Non
     )
 
 
-@router.delete("/service-accounts/{uuid:service_id}", response={204: None})
+@router.delete(
+    "/service-accounts/{uuid:service_id}",
+    response={204: None},
+    operation_id="vaults_api_service_accounts_revoke_service_account",
+)
 def revoke_service_account(request: HttpRequest, service_id: UUID) -> None:
     """Its token, grants and groups end at once. Re-key afterwards."""
     service_accounts.revoke_service_account(actor=actor_of(request), service_id=service_id)
 
 
-@router.get("/service-account", auth=PERSON_OR_SERVICE, response=OwnServiceAccount)
+@router.get(
+    "/service-account",
+    auth=PERSON_OR_SERVICE,
+    response=OwnServiceAccount,
+    operation_id="vaults_api_service_accounts_own_service_account",
+)
 def own_service_account(request: HttpRequest) -> OwnServiceAccount:
     """What a service account needs in place of signing in."""
     caller = caller_of(request)
