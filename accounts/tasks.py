@@ -1,7 +1,8 @@
 from celery import shared_task
 
-from accounts.actions import mail_delivery, sessions
+from accounts.actions import sessions
 from accounts.factors import challenges
+from accounts.mail.tasks import send_mail
 
 
 @shared_task
@@ -13,11 +14,6 @@ def expire_sessions() -> None:
 @shared_task
 def report_throttling() -> None:
     sessions.report_throttling()
-
-
-@shared_task
-def send_mail() -> None:
-    mail_delivery.send_due()
 
 
 SCHEDULE = {

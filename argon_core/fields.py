@@ -64,3 +64,7 @@ class Schema(BaseModel):
     """Plain pydantic, since ninja's own base class is slow on thousands of rows."""
 
     model_config = ConfigDict(defer_build=True)
+
+
+class Named(Schema):
+    name: Name

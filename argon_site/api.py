@@ -15,22 +15,11 @@ from argon_core.errors import Invalid, Refusal, SignInNeeded
 from argon_site.limits import refuse_deep_nesting
 from argon_site.refusals import answer
 from audit import api as audit
-from teams.api import groups, team
-from vaults.api import (
-    containers,
-    copies,
-    emergency,
-    files,
-    grants,
-    joining,
-    keys,
-    links,
-    oversight,
-    people,
-    resetting,
-    service_accounts,
-    writing,
-)
+from teams.api import groups, invites, joining, members, resets, service_accounts, team
+from vaults.api import containers, files, grants, keys, writing
+from vaults.emergency import api as emergency
+from vaults.oversight import api as oversight
+from vaults.sharing.api import copies, links
 
 DESCRIPTION = """
 Binary values are base64. A refusal is `{code, message, field}`, where `message` is for people.
@@ -71,13 +60,12 @@ api = NinjaAPI(
     renderer=JsonRenderer(),
 )
 # Django tries routes in turn, so the busiest come first.
-for module in (writing, keys, containers, files, grants, service_accounts, copies, links, oversight):
+for module in (writing, keys, containers, files, grants, copies, links, oversight, emergency):
     api.add_router("", module.router)
 for module in (sessions, passkeys, recovery, profile, certificates, restores):
     api.add_router("", module.router)
-for module in (joining, team, groups, people, resetting):
+for module in (joining, team, members, groups, invites, resets, service_accounts):
     api.add_router("", module.router)
-api.add_router("", emergency.router)
 api.add_router("/audit", audit.router, auth=AUDIT_READER)
 
 

@@ -27,7 +27,7 @@ Usage: argon-server COMMAND [OPTIONS]
 
 `argon-server COMMAND --help` describes one. `argon-server help --commands` lists the rarer ones.
 """
-OWN_COMMANDS = {"serve", "doctor", "backup", "restore", "create_roles", "new_root_secret"}
+STANDALONE_COMMANDS = {"serve", "doctor", "backup", "restore", "create_roles", "new_root_secret"}
 WITHOUT_DATABASE = {"help", "check", "makemigrations"}
 HELP_FLAGS = ["-h", "--help"]
 
@@ -40,10 +40,10 @@ def main() -> None:
                 print(USAGE, end="")
             case ["--version" | "version"]:
                 print(version("argon-password-manager"))
-            case ["help", name] if name in OWN_COMMANDS:
-                _run_own(name, ["--help"])
-            case [name, *options] if name in OWN_COMMANDS:
-                _run_own(name, options)
+            case ["help", name] if name in STANDALONE_COMMANDS:
+                _run_standalone(name, ["--help"])
+            case [name, *options] if name in STANDALONE_COMMANDS:
+                _run_standalone(name, options)
             case [name, *options] if name in WITHOUT_DATABASE or {*HELP_FLAGS} & {*options}:
                 _run_without_database(arguments)
             case ["migrate", *_]:
@@ -55,8 +55,8 @@ def main() -> None:
                     _run_in_django(arguments)
 
 
-def _run_own(name: str, options: list[str]) -> None:
-    command = getattr(import_module(f"argon_site.commands.{name}"), name)
+def _run_standalone(name: str, options: list[str]) -> None:
+    command = getattr(import_module(f"argon_site.management.commands.standalone.{name}"), name)
     command(options, prog_name=f"argon-server {name}", help_option_names=HELP_FLAGS)
 
 

@@ -10,20 +10,20 @@ from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
-from accounts.actions import mail
+from accounts import mail
 from accounts.models import MailServer, OutgoingMail
 from audit import jobs
 from teams import access
 from teams.access import Person
 from teams.models import Group, Invite, Membership, Role
+from teams.views.members import overseer, waiting_for
+from teams.views.service_accounts import tokens_needing_attention
 from vaults.access import Reach
 from vaults.access.audience import described
 from vaults.access.rules import live_grants
 from vaults.actions import expiry, rekeying
 from vaults.models import EntryCount, Vault
-from vaults.views.team.members import overseer, waiting_for
-from vaults.views.team.service_accounts import tokens_needing_attention
-from vaults.views.team.wording import Wording
+from vaults.views.wording import Wording
 
 SOON = timedelta(days=3)
 GRANTS_SHOWN = 8
@@ -54,7 +54,7 @@ def dashboard(request: HttpRequest) -> HttpResponse:
         # Mail and groups are optional, so the list does not wait for them.
         if not (figures["entries"] and figures["members"] > 1):
             context |= {"steps": steps, "steps_done": sum(step.done for step in steps)}
-    return render(request, "dashboard/page.html", context | attention)
+    return render(request, "argon_site/dashboard/page.html", context | attention)
 
 
 def _figures(person: Person) -> dict[str, int]:

@@ -5,15 +5,10 @@ from argon_site.dashboard import dashboard
 
 urlpatterns = [
     path("v1/", api.urls),
-    path("", include("vaults.urls.browse")),
+    path("", include("vaults.urls")),
     path("", include("accounts.urls")),
-    path("", include("vaults.urls.emergency")),
-    path("", include("vaults.urls.joining")),
-    path("", include("vaults.urls.team")),
-    path("", include("vaults.urls.sharing")),
     path("", include("teams.urls")),
     path("dashboard", dashboard, name="dashboard"),
-    path("", include("vaults.urls.transfer")),
     path("", include("audit.urls")),
     path("", include("argon_site.compliance.urls")),
     path("", include("audit.siem.urls")),

@@ -8,3 +8,4 @@ class TeamsConfig(AppConfig):
 
     def ready(self) -> None:
         import_module("teams.audit_receivers")
+        import_module("teams.receivers")

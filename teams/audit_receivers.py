@@ -7,7 +7,7 @@ from django.db import transaction
 from django.db.models import Q
 from django.dispatch import receiver
 
-from accounts.actions import mail
+from accounts import mail
 from accounts.models import User
 from audit import signals
 from teams.models import Membership, Role, Team, acting_role

@@ -1,7 +1,7 @@
 from django import forms
 from django.utils.encoding import punycode
 
-from accounts import letters, smtp
+from accounts.mail import mime, smtp
 from accounts.models import MailServer
 from argon_core import outbound
 from argon_core.form_fields import HOST_NAME, LITERAL, NOT_A_LOGIN, CertificatesField, CleanedField
@@ -25,7 +25,7 @@ def _clean_host(text: str) -> str:
 def _clean_mailbox(text: str) -> str:
     address = clean_address(text)
     try:
-        letters.in_ascii(address)
+        mime.in_ascii(address)
     except UnicodeError:
         raise ValueError("That address cannot be written in a message.") from None
     return address

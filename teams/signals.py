@@ -1,5 +1,18 @@
+"""What happens to a team's people, for code that lies in another layer.
+
+Each is sent inside the transaction, with the `trail` of the action.
+"""
+
 from django.dispatch import Signal
 
-# Someone lost a role or a group. Sent inside the transaction, with `trail`, and with `demoted_id`
-# (the member whose role was lowered, or None).
+# Someone has lost a role or a group. `demoted_id` is the member whose role was lowered, or None.
 access_reduced = Signal()
+
+# `user` is about to lose their membership.
+member_leaving = Signal()
+
+# The key of `user` is about to be retired by a reset.
+account_resetting = Signal()
+
+# The expiry sweep has found that a service account's `token` is past its time.
+service_account_expired = Signal()

@@ -1,6 +1,7 @@
 from celery import shared_task
 
 from accounts.models import MailServer, OutgoingMail
+from teams.actions import removal
 from teams.models import Team
 
 
@@ -17,6 +18,12 @@ def erase_mail_of_deleted_teams() -> None:
     ).delete()
 
 
+@shared_task(name="vaults.tasks.close_lapsed_accounts")
+def close_lapsed_accounts() -> None:
+    removal.close_lapsed_accounts()
+
+
 SCHEDULE = {
     "Erase the mail settings of deleted teams": {"task": erase_mail_of_deleted_teams.name, "schedule": 3600},
+    "Close the accounts of former members": {"task": close_lapsed_accounts.name, "schedule": 3600},
 }

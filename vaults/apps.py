@@ -7,6 +7,7 @@ class VaultsConfig(AppConfig):
     name = "vaults"
 
     def ready(self) -> None:
-        import_module("vaults.audit_receivers")
         import_module("vaults.emergency.receivers")
+        import_module("vaults.oversight.events")
+        import_module("vaults.sharing.events")
         import_module("vaults.receivers")

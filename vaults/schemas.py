@@ -5,9 +5,7 @@ from uuid import UUID
 
 from pydantic import AfterValidator, Field
 
-from accounts.schemas import Bundle, Statement
-from argon_core.fields import Address, Binary, Counter, FutureTime, KeyId, Name, NewId, PastTime, Schema
-from teams.models import Role
+from argon_core.fields import Binary, Counter, FutureTime, KeyId, Name, NewId, PastTime, Schema
 from vaults.models import Entry
 from vaults.models.entries import MOST_TAGS, TAG_LENGTH
 
@@ -65,38 +63,9 @@ class NewVault(Schema):
     name: Name
 
 
-class NewTeam(Schema):
-    id: NewId
-    name: Name
-    admins: Annotated[NewId, Field(description="The id of `system-admins`.")]
-
-
 class Terms(Schema):
     rights: Bitmask
     expires_at: FutureTime | None = None
-
-
-class InitialGrant(Terms):
-    resource: UUID
-
-
-class SealedInvite(Schema):
-    id: NewId
-    expires_at: Annotated[FutureTime | None, Field(description="In 7 days unless given; at most in 90.")] = (
-        None
-    )
-    locked: Annotated[Binary, Field(min_length=41, max_length=1024)]
-    statement: Annotated[Binary, Field(max_length=65536)]
-    send_mail: bool = True
-    bundle: Bundle
-
-
-class NewInvite(SealedInvite):
-    member: Annotated[NewId, Field(description="The id that the new member will have.")]
-    email: Address
-    role: Role
-    groups: Annotated[list[UUID], Field(max_length=200)] = []
-    grants: Annotated[list[InitialGrant], Field(max_length=200)] = []
 
 
 class Dropped(Schema):
@@ -104,6 +73,5 @@ class Dropped(Schema):
     holder: UUID
 
 
-class Confirmation(Schema):
-    certificate: Statement
-    bundle: Bundle = Bundle()
+class InitialGrant(Terms):
+    resource: UUID

@@ -1,7 +1,9 @@
 from celery import shared_task
 
-from vaults.actions import access_requests, expiry, files, offboarding, retention, shares
+from vaults.actions import expiry, files, retention
 from vaults.emergency import clocks
+from vaults.oversight.actions import access_requests
+from vaults.sharing.actions import shares
 
 
 @shared_task
@@ -17,11 +19,6 @@ def end_expired_access() -> None:
 @shared_task
 def clear_abandoned_uploads() -> None:
     files.clear_abandoned_uploads()
-
-
-@shared_task(name="vaults.tasks.close_lapsed_accounts")
-def close_lapsed_accounts() -> None:
-    offboarding.close_lapsed_accounts()
 
 
 @shared_task
@@ -46,5 +43,4 @@ SCHEDULE = {
     "Delete expired trash and versions": {"task": delete_expired_trash_and_versions.name, "schedule": 3600},
     "Remove expired grants and invites": {"task": end_expired_access.name, "schedule": 60},
     "Clear broken uploads": {"task": clear_abandoned_uploads.name, "schedule": 3600},
-    "Close the accounts of former members": {"task": close_lapsed_accounts.name, "schedule": 3600},
 }

@@ -5,11 +5,11 @@ import secrets
 from uuid import UUID
 
 from accounts import events
-from accounts.actions import notices
 from accounts.actions.proofs import proving_passkey, session_purpose
 from accounts.callers import Caller, audited_while_signed_in
 from accounts.factors import codes, holding, passkeys
 from accounts.factors.schemas import Assertion, Attestation
+from accounts.mail import security_notices
 from accounts.models import AuthenticatorApp, Passkey, Policy, User
 from argon_core.constraints import unless_taken
 from argon_core.errors import Conflict, Invalid, NotFound
@@ -49,7 +49,7 @@ def add_app(*, actor: Actor, app: AuthenticatorApp, name: str, code: str) -> boo
         app.name = name
         app.save(force_insert=True)
         trail.record(events.APP_ADDED, target_id=app.user_id, resource_name=name)
-        notices.tell(
+        security_notices.warn(
             app.user, "An authenticator app was added", f"“{name}” now gives codes for your account."
         )
         return holding.note_factor_added(app.user)
@@ -74,7 +74,7 @@ def add_passkey(*, actor: Actor, caller: Caller, name: str, answer: Attestation)
         with unless_taken("That passkey was already added."):
             passkey.save(force_insert=True)
         _record(trail, events.PASSKEY_ADDED, passkey)
-        notices.tell(user, "A passkey was added", f"“{name}” now signs in to your account.")
+        security_notices.warn(user, "A passkey was added", f"“{name}” now signs in to your account.")
         return passkey, holding.note_factor_added(user)
 
 
@@ -135,7 +135,7 @@ def renew_backup_codes(*, actor: Actor, user: User) -> None:
             raise _no_factor()
         holding.issue_backup_codes(user)
         trail.record(events.BACKUP_CODES_RENEWED, target_id=user.id)
-        notices.tell(user, "You have new backup codes", "Your earlier backup codes no longer work.")
+        security_notices.warn(user, "You have new backup codes", "Your earlier backup codes no longer work.")
 
 
 def own_passkey(actor: Actor, passkey_id: UUID) -> Passkey:
@@ -152,7 +152,7 @@ def _remove(factor: AuthenticatorApp | Passkey, subject: str) -> None:
         if Policy.of(user.team_id).require_second_factor:
             raise Conflict("Your team requires a second factor. Add another before you remove this one.")
         holding.remove_all(user)
-    notices.tell(user, subject, f"“{factor.name}” no longer works for your account.")
+    security_notices.warn(user, subject, f"“{factor.name}” no longer works for your account.")
 
 
 def _record(trail: Trail, action: Action, passkey: Passkey, **metadata: str) -> None:

@@ -5,8 +5,7 @@ from uuid import UUID, uuid5
 
 from django.core import signing
 
-from accounts import credentials, events
-from accounts.actions import mail
+from accounts import credentials, events, mail
 from accounts.actions.proofs import proving_oneself
 from accounts.callers import Caller, audited_while_signed_in
 from accounts.factors.schemas import OwnProof

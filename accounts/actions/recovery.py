@@ -5,13 +5,14 @@ from datetime import timedelta
 from django.core import signing
 
 from accounts import credentials, events
-from accounts.actions import audit_tokens, factors, notices
+from accounts.actions import audit_tokens, factors
 from accounts.actions.profile import withdraw_address_mail
 from accounts.actions.proofs import FirstFactor, proving_both_factors, proving_oneself
 from accounts.actions.sessions import end_sessions, start_session
 from accounts.callers import Caller, acting_as, audited_while_signed_in
 from accounts.factors import holding
 from accounts.factors.schemas import OwnProof, SecondFactor
+from accounts.mail import security_notices
 from accounts.models import Credential, User
 from accounts.schemas import PasswordSecret, Secret
 from argon_core.errors import Invalid
@@ -50,14 +51,16 @@ def change_password(
                 news.append("You now have no second factor and no backup codes.")
         if end_audit_tokens and audit_tokens.revoke_all_of(trail, user):
             news.append("Your audit tokens were revoked.")
-        notices.tell(user, "Your master password was changed", " ".join(news))
+        security_notices.warn(user, "Your master password was changed", " ".join(news))
 
 
 def replace_kit(*, actor: Actor, user: User, kit: Secret) -> None:
     with audited_while_signed_in(actor) as trail:
         credentials.set_recovery_kit(user, kit)
         trail.record(events.KIT_REPLACED, target_id=user.id)
-        notices.tell(user, "You have a new recovery kit", "Your earlier recovery kit no longer works.")
+        security_notices.warn(
+            user, "You have a new recovery kit", "Your earlier recovery kit no longer works."
+        )
 
 
 def start_recovery(
@@ -69,7 +72,9 @@ def start_recovery(
         proof.trail.record(
             events.KIT_USED, target_id=user.id, metadata={"second_factor": proof.second_factor}
         )
-        notices.tell(user, "Your recovery kit was used", "It was used to choose a new master password.")
+        security_notices.warn(
+            user, "Your recovery kit was used", "It was used to choose a new master password."
+        )
         # Also true where the only factors were stored under a root secret that is lost.
         drop_factors = proof.second_factor in (None, "password")
         kit = user.credentials.get(method=Credential.Method.RECOVERY)

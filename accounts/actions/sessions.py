@@ -9,10 +9,11 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from accounts import events, throttle
-from accounts.actions import notices, proofs
+from accounts.actions import proofs
 from accounts.callers import SESSION_PREFIX, Caller, acting_as, find_session, hash_bearer
 from accounts.factors import holding, passkeys
 from accounts.factors.schemas import Assertion, SecondFactor
+from accounts.mail import security_notices
 from accounts.models import Policy, Session, ThrottledAttempts, User
 from accounts.signals import user_active
 from accounts.user_agents import device_name
@@ -177,7 +178,7 @@ def _tell_of_new_device(session: Session) -> None:
         place = f" from the network {session.network}" if session.network else ""
         when = f"{session.created_at:%H:%M UTC on %d %B %Y}"
         text = f"{session.device} signed in to your account{place} at {when}."
-        notices.tell(session.user, "A new device signed in to Argon", text, page="/devices")
+        security_notices.warn(session.user, "A new device signed in to Argon", text, page="/devices")
 
 
 def expire_sessions() -> None:

@@ -13,8 +13,8 @@ from argon_site.backups.sealed import Kind, Record, read_records
 from argon_site.backups.tables import copy_in
 from audit import checkpoints, events, verification
 from audit.epochs import start_epoch
-from vaults.actions.links import expire_every_link
 from vaults.emergency.clocks import restart_after_restore
+from vaults.sharing.actions.links import expire_every_link
 
 
 def restore_backup(path: Path, passphrase: bytes, manifest: Manifest) -> list[str]:

@@ -11,8 +11,9 @@ from django.template.loader import render_to_string
 from audit.catalogue import Category
 from audit.reading import events_of, scope
 from audit.search import Search
-from vaults.events import COPY_OPENED, LINK_OPENED, VAULT_DELETED
+from vaults.events import VAULT_DELETED
 from vaults.models import Vault
+from vaults.sharing.events import COPY_OPENED, LINK_OPENED
 
 MOST_NODES = 24
 ROW_HEIGHT = 30
@@ -80,7 +81,7 @@ def as_svg(found: list[Use]) -> str:
         "flows": [(*ends, 1 + (THICKEST - 1) * count // peak) for ends, count in flows.items()],
         "height": TOP + ROW_HEIGHT * max(len(actors), len(vaults), 1),
     }
-    return render_to_string("compliance/diagram.svg", context).strip()
+    return render_to_string("argon_site/compliance/diagram.svg", context).strip()
 
 
 def _kind(actor_id: UUID | None, agent_id: UUID | None) -> str:

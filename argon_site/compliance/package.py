@@ -88,7 +88,7 @@ def _files(actor: Actor, start: date, end: date) -> Iterator[File]:
         "checkpoint": checkpoint,
         "key": keys.authority_key(),
     }
-    yield "report.html", [render_to_string("compliance/report.html", context).encode()]
+    yield "report.html", [render_to_string("argon_site/compliance/report.html", context).encode()]
 
 
 def _zipped(files: Iterable[File], subject: Record) -> Iterator[bytes]:

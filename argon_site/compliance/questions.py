@@ -6,8 +6,7 @@ from uuid import UUID
 
 from django.conf import settings
 
-from accounts import credentials, throttle
-from accounts.actions import mail
+from accounts import credentials, mail, throttle
 from accounts.factors import holding
 from accounts.models import Key, Policy
 from argon_site.compliance.rosters import Member

@@ -32,7 +32,7 @@ def compliance(request: HttpRequest) -> HttpResponse:
     permitted(request)
     today = timezone.localdate()
     form = PeriodForm(initial={"start": today - timedelta(days=90), "end": today})
-    return render(request, "compliance/page.html", {"form": form})
+    return render(request, "argon_site/compliance/page.html", {"form": form})
 
 
 @require_GET
@@ -40,7 +40,7 @@ def compliance_package(request: HttpRequest) -> HttpResponseBase:
     actor = permitted(request)
     form = PeriodForm(request.GET)
     if not form.is_valid():
-        return render(request, "compliance/page.html", {"form": form}, status=400)
+        return render(request, "argon_site/compliance/page.html", {"form": form}, status=400)
     name = "argon-compliance-{start}-to-{end}.zip".format(**form.cleaned_data)
     return StreamingHttpResponse(
         make_package(actor=actor, **form.cleaned_data),

@@ -28,7 +28,7 @@ def destinations(request: HttpRequest) -> HttpResponse:
         ],
         "kinds": [(kind, FORMS[kind].summary) for kind in Kind],
     }
-    return render(request, "siem/destinations.html", context)
+    return render(request, "audit/siem/destinations.html", context)
 
 
 @form_page
@@ -78,7 +78,9 @@ def destination(request: HttpRequest, destination_id: UUID) -> HttpResponse:
 def progress(request: HttpRequest, destination_id: UUID) -> HttpResponse:
     left = request.GET.get("refreshes", "")[:3]
     refreshes = int(left) if left.isdecimal() else 0
-    return render(request, "siem/destination.html#progress", _progress(request, destination_id, refreshes))
+    return render(
+        request, "audit/siem/destination.html#progress", _progress(request, destination_id, refreshes)
+    )
 
 
 @require_POST
@@ -132,7 +134,7 @@ def _progress(request: HttpRequest, destination_id: UUID, refreshes: int) -> dic
 
 def _destination_page(request: HttpRequest, destination_id: UUID, **problem: object) -> HttpResponse:
     context = _progress(request, destination_id, REFRESHES) | {"backfill_form": BackfillForm(), **problem}
-    response = render(request, "siem/destination.html", context)
+    response = render(request, "audit/siem/destination.html", context)
     if problem:
         # The address that was posted to cannot be reloaded.
         response["HX-Push-Url"] = "false"
@@ -147,4 +149,4 @@ def _settings_page(
             return redirect("siem_destination", save())
         except (Invalid, Conflict) as refusal:
             form.add_error(refusal.field, refusal.message)
-    return render(request, "siem/settings.html", {"form": form, "destination": stored})
+    return render(request, "audit/siem/settings.html", {"form": form, "destination": stored})

@@ -1,3 +1,5 @@
+"""Changing a member's role, and handing the team to a new Owner."""
+
 from uuid import UUID
 
 from accounts.keys import bundles, staleness
@@ -7,7 +9,7 @@ from argon_core.errors import Forbidden, Invalid
 from audit.actor import Actor
 from audit.trail import Trail, audited
 from teams import access, events
-from teams.models import Membership, Role, Team
+from teams.models import Membership, Role
 from teams.signals import access_reduced
 
 
@@ -45,15 +47,6 @@ def transfer_ownership(*, actor: Actor, user_id: UUID, bundle: Bundle) -> None:
         Membership.objects.filter(user=person.id).update(role=Role.ADMIN)
         _assign(trail, heir, Role.OWNER, bundle)
         trail.record(events.OWNERSHIP_TRANSFERRED, target_id=user_id, resource_name=heir.user.name)
-
-
-def rename_team(*, actor: Actor, name: str) -> None:
-    with audited(actor) as trail:
-        person = access.person_of(actor)
-        person.require(Role.ADMIN)
-        metadata = {"before": person.team.name, "after": name}
-        Team.objects.filter(id=person.team_id).update(name=name)
-        trail.record(events.TEAM_RENAMED, target_id=person.team_id, resource_name=name, metadata=metadata)
 
 
 def _assign(trail: Trail, membership: Membership, role: Role, bundle: Bundle) -> None:

@@ -1,18 +1,32 @@
-"""The one-time links that let someone create a team."""
+"""Setting up a team, and the one-time links that let someone do so."""
 
 import secrets
 from datetime import timedelta
 
 from django.conf import settings
-from django.db import connection
+from django.db import connection, transaction
 from django.utils import timezone
 
+from accounts.actions.registration import open_account
+from accounts.actions.sessions import start_session
+from accounts.callers import Caller, acting_as
+from accounts.keys import bundles
+from accounts.keys.bundles import Edge, NewKey
+from accounts.schemas import Bundle, NewAccount
+from argon_client.format.certificates import ROLE_KEY_NAMES
+from argon_client.format.keys import Kind
 from argon_core import root_secret
+from argon_core.constraints import unless_taken
 from argon_core.errors import Invalid
 from audit.actor import Actor, operator
-from audit.trail import audited, record_refusal
+from audit.trail import audited, create_log, record_refusal
+from audit.used_ids import require_unused
 from teams import events
-from teams.models import SetupToken, Team
+from teams.actions.removal import free_address
+from teams.models import SYSTEM_GROUP_NAME, Group, Membership, Role, SetupToken, Team
+from teams.schemas import NewTeam
+from vaults.actions.vaults import add_personal_vault
+from vaults.schemas import NewVault
 
 LIFETIME = timedelta(days=7)
 
@@ -45,7 +59,7 @@ def check_token(*, origin: Actor, token: str) -> None:
         raise BadSetupLink
 
 
-def spend_token(token: str) -> None:
+def _spend_token(token: str) -> None:
     """The caller holds the transaction in which the team is made."""
     with connection.cursor() as cursor:
         # Two first-run links used at once must not make two teams.
@@ -58,3 +72,34 @@ def spend_token(token: str) -> None:
 
 def _hash(token: str) -> bytes:
     return root_secret.keyed_hash("setup", token.strip().encode(errors="replace"))
+
+
+def set_up_team(
+    *, origin: Actor, token: str, team: NewTeam, account: NewAccount, vault: NewVault, bundle: Bundle
+) -> Caller:
+    check_token(origin=origin, token=token)
+    with transaction.atomic():
+        _spend_token(token)
+        require_unused(team.id, team_id=team.id)
+        with unless_taken("That id is already in use."):
+            Team.objects.create(id=team.id, name=team.name, admins_id=team.admins)
+            Group.objects.create(id=team.admins, team_id=team.id, name=SYSTEM_GROUP_NAME, is_system=True)
+        create_log(team.id)
+        free_address(account.email)
+        user = open_account(team.id, account)
+        with audited(acting_as(user, origin)) as trail:
+            Membership.objects.create(user=user, team_id=team.id, role=Role.OWNER)
+            bundles.store(
+                trail.actor,
+                bundle,
+                new=[
+                    NewKey(Kind.ADMINS, team.admins, ROLE_KEY_NAMES[Kind.ADMINS], is_root=True),
+                    NewKey(Kind.MANAGERS, team.id, ROLE_KEY_NAMES[Kind.MANAGERS]),
+                    NewKey(Kind.USER, user.id, account.name, account.email),
+                    NewKey(Kind.PERSONAL, vault.id),
+                ],
+                edges=[Edge(team.admins, user.id), Edge(team.id, team.admins), Edge(vault.id, user.id)],
+            )
+            trail.record(events.TEAM_CREATED, target_id=team.id, resource_name=team.name)
+            add_personal_vault(trail, vault)
+            return start_session(trail, user)

@@ -1,17 +1,19 @@
 from typing import Annotated
 from uuid import UUID
 
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
 from ninja import Router
 from pydantic import Field
 
+from accounts import cookies
 from accounts.api.auth import PERSON_OR_SERVICE
+from accounts.reauthentication import require_recent_proof
 from accounts.schemas import Bundle
-from argon_core.fields import Name, Schema
+from argon_core.fields import Named, Schema
 from audit.actor import actor_of
 from teams import access
 from teams.actions import roles
-from teams.models import Membership, Role
+from teams.actions import team as team_actions
 
 router = Router(tags=["Team"])
 
@@ -24,24 +26,6 @@ class TeamOut(Schema):
     ]
     role: Annotated[int, Field(description="The caller's: 1 Member to 5 Owner, or 0 after removal.")]
     confirmed: Annotated[bool, Field(description="Until then, any role has only a Member's powers.")]
-
-
-class Named(Schema):
-    name: Name
-
-
-class MemberOut(Schema):
-    id: UUID
-    name: str
-    email: str | None
-    role: Role
-    is_service: bool
-    confirmed: bool
-
-
-class RoleChange(Schema):
-    role: Role
-    bundle: Bundle = Bundle()
 
 
 class Transfer(Schema):
@@ -64,7 +48,7 @@ def team(request: HttpRequest) -> TeamOut:
 
 @router.put("/team/name", response={204: None})
 def rename_team(request: HttpRequest, body: Named) -> None:
-    roles.rename_team(actor=actor_of(request), name=body.name)
+    team_actions.rename_team(actor=actor_of(request), name=body.name)
 
 
 @router.put("/team/owner", response={204: None})
@@ -73,26 +57,9 @@ def transfer_ownership(request: HttpRequest, body: Transfer) -> None:
     roles.transfer_ownership(actor=actor_of(request), user_id=body.member, bundle=body.bundle)
 
 
-@router.get("/members", response=list[MemberOut], operation_id="teams_api_team_members")
-def members(request: HttpRequest) -> list[MemberOut]:
-    person = access.person_of(actor_of(request))
-    person.require(Role.MEMBER)
-    return [
-        MemberOut(
-            id=member.user_id,
-            name=member.user.name,
-            email=member.user.email,
-            role=Role(member.role),
-            is_service=member.user.is_service,
-            confirmed=member.confirmed,
-        )
-        for member in Membership.objects.filter(team=person.team_id)
-        .select_related("user")
-        .order_by("user__name")
-    ]
-
-
-@router.put("/members/{uuid:member_id}/role", response={204: None}, operation_id="teams_api_team_change_role")
-def change_role(request: HttpRequest, member_id: UUID, body: RoleChange) -> None:
-    """Envelopes: admins for a new Admin, managers for a new Manager. Re-key after a demotion."""
-    roles.change_role(actor=actor_of(request), user_id=member_id, role=body.role, bundle=body.bundle)
+@router.post("/team/deletion", response={204: None}, operation_id="vaults_api_people_delete_team")
+def delete_team(request: HttpRequest, response: HttpResponse, body: Named) -> None:
+    """`name` must be the team's. Team vaults go at once; everyone has 30 days to export personal ones."""
+    require_recent_proof(request)
+    team_actions.delete_team(actor=actor_of(request), name=body.name)
+    cookies.forget(response)

@@ -7,8 +7,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods, require_POST
 
-from accounts.actions import mail_settings as actions
 from accounts.callers import caller_of
+from accounts.mail import server_settings as actions
 from accounts.models import MailServer, OutgoingMail
 from argon_core.errors import Invalid
 from audit.access import ADMINISTER, permitted

@@ -5,7 +5,7 @@ from django.views.decorators.http import require_http_methods
 
 from audit.access import ADMINISTER, permitted
 from teams import access
-from teams.actions import roles
+from teams.actions import team as team_actions
 from teams.forms import TeamNameForm
 from teams.models import Membership, Role
 
@@ -17,7 +17,7 @@ def team_settings(request: HttpRequest) -> HttpResponse:
     form = TeamNameForm(request.POST if request.method == "POST" else None, initial={"name": team.name})
     if form.is_valid():
         if form.cleaned_data["name"] != team.name:
-            roles.rename_team(actor=actor, name=form.cleaned_data["name"])
+            team_actions.rename_team(actor=actor, name=form.cleaned_data["name"])
         messages.success(request, "Saved.")
         return redirect("team_settings")
     people = Membership.objects.filter(team=team, pending_invite=None, user__is_service=False)

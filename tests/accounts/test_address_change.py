@@ -9,10 +9,10 @@ from django.core import signing
 from accounts.models import OutgoingMail, User
 from argon_client.format.statements import sign_statement
 from tests.accounts.authenticators import password_token, sign_in
+from tests.accounts.mail.steps import save, send_test
 from tests.accounts.test_recovery import credential, finish, start
 from tests.cast import join, refusal
-from tests.mail.steps import save, send_test
-from tests.resetting import reset
+from tests.teams.resets import reset
 
 NEW_ADDRESS = "elsewhere@example.org"
 

@@ -11,11 +11,11 @@ from argon_client.resources import Rights, Role
 from audit.models import Log
 from audit.siem.models import Destination, State
 from teams.models import Invite, Membership
+from tests.accounts.mail.steps import PAGE as MAIL
+from tests.accounts.mail.steps import save, send_test
 from tests.audit.logs import read
+from tests.audit.siem.destinations import connect
 from tests.cast import MASTER_PASSWORD, join, refusal
-from tests.mail.steps import PAGE as MAIL
-from tests.mail.steps import save, send_test
-from tests.siem.destinations import connect
 from vaults.models import Vault
 
 ASKED = "reauthentication_needed"

@@ -23,7 +23,7 @@ from tests.accounts.test_passkeys import let_unlock, offer, present
 from tests.accounts.test_recovery import credential, finish, start
 from tests.audit.logs import read
 from tests.cast import MASTER_PASSWORD, join, new_team, refusal
-from tests.resetting import reset
+from tests.teams.resets import reset
 
 
 def bearing(cast, bearer):

@@ -9,8 +9,8 @@ from accounts.models import AuthenticatorApp, Passkey, Session, Token
 from audit import trail
 from tests.accounts.test_recovery import credential, start
 from tests.cast import refusal
-from tests.resetting import reset
 from tests.soft_authenticators import SoftApp, SoftPasskey
+from tests.teams.resets import reset
 
 
 def send_with(client, person, stream):

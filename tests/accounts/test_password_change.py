@@ -7,11 +7,11 @@ import pytest
 
 from accounts.models import BackupCodes, Passkey, Token
 from tests.accounts.authenticators import add_app, add_passkey, backup_codes, password_token, sign_in
+from tests.accounts.mail.steps import save, send_test
 from tests.accounts.test_recovery import credential, start
 from tests.audit.logs import read
 from tests.cast import refusal
-from tests.emergency.steps import set_policy
-from tests.mail.steps import save, send_test
+from tests.vaults.emergency.steps import set_policy
 
 EVENTS = {
     "recovery": "recovery_kit_replaced",

@@ -10,7 +10,7 @@ from argon_client.resources import Offer, Role
 from tests.accounts.authenticators import add_app, add_passkey, password_token, sign_in
 from tests.audit.logs import read
 from tests.cast import refusal
-from tests.resetting import reset
+from tests.teams.resets import reset
 
 USUAL = {
     "minimum_length": 10,

@@ -4,7 +4,8 @@ import pytest
 from django.db import connection
 from django.urls import reverse
 
-from accounts.actions import mail, mail_settings
+from accounts import mail
+from accounts.mail import server_settings
 from audit.tasks import send_alerts, verify_logs
 from tests.audit.logs import fail_to_sign_in, text_of
 
@@ -13,11 +14,11 @@ from tests.audit.logs import fail_to_sign_in, text_of
 def mailed(cast, smtp, settings, run_tasks):
     """A function that delivers the mail, which must be one each for the Admin and the Owner."""
     settings.ARGON_OUTBOUND_NETWORKS = [ip_network("127.0.0.1")]
-    server = mail_settings.Settings(
+    server = server_settings.Settings(
         host=smtp.host, port=smtp.port, security="none", username="", sender="argon@example.com"
     )
-    mail_settings.save_settings(actor=cast.admin.actor, settings=server, password="")
-    assert mail_settings.send_test(actor=cast.admin.actor, recipient=cast.admin.email) is None
+    server_settings.save_settings(actor=cast.admin.actor, settings=server, password="")
+    assert server_settings.send_test(actor=cast.admin.actor, recipient=cast.admin.email) is None
     smtp.messages.clear()
 
     def deliver():

@@ -6,7 +6,7 @@ from itertools import count
 import pytest
 
 from argon_client.resources import Draft
-from tests.client.command.program import Command
+from tests.argon_client.command.program import Command
 
 
 @pytest.mark.parametrize("folder_count", [100, 1])

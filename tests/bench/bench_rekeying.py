@@ -3,7 +3,7 @@
 import time
 
 from argon_client.resources import Draft, Rights
-from tests.browser.vault.steps import button, link
+from tests.browser.vaults.steps import button, link
 
 
 def bench_removing_a_member(bench, server, server_cast, new_page):

@@ -6,9 +6,9 @@ import time
 
 from audit.siem.models import Destination
 from tests.audit.logs import new_team, write
+from tests.audit.siem.destinations import WORKER_ENVIRONMENT, connect
+from tests.audit.siem.receivers import RECEIVERS
 from tests.fixtures.waiting import wait_until
-from tests.siem.destinations import WORKER_ENVIRONMENT, connect
-from tests.siem.receivers import RECEIVERS
 
 
 def bench_siem(bench, start_worker, start_receiver):

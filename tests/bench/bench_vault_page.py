@@ -6,8 +6,8 @@ import statistics
 from playwright.sync_api import expect
 
 from argon_client.resources import Draft
-from tests.browser.account.steps import sign_in
-from tests.browser.vault.steps import button, control, detail, place, row, start_entry
+from tests.browser.accounts.steps import sign_in
+from tests.browser.vaults.steps import button, control, detail, place, row, start_entry
 
 MIB = 2**20
 SERVICES = ["Database", "Café", "Registry", "Mail", "Billing", "Monitoring", "Gateway", "Storage"]

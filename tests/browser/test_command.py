@@ -6,7 +6,8 @@ from playwright.sync_api import expect
 
 from argon_client.format.service_tokens import ServiceToken
 from argon_client.resources import Role
-from tests.browser.vault.steps import (
+from tests.argon_client.command.program import Command
+from tests.browser.vaults.steps import (
     button,
     control,
     copied,
@@ -18,7 +19,6 @@ from tests.browser.vault.steps import (
     start_entry,
 )
 from tests.cast import PASSWORD
-from tests.client.command.program import Command
 from tests.fixtures.browser import assert_accessible, screenshot
 
 

@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from argon_client.resources import Rights
-from tests.browser.vault.steps import (
+from tests.browser.vaults.steps import (
     button,
     control,
     detail,

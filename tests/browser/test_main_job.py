@@ -8,8 +8,8 @@ from urllib.parse import unquote_to_bytes
 from playwright.sync_api import expect
 
 from argon_client.format.typed_secrets import read_secret
-from tests.browser.account import steps as account
-from tests.browser.vault.steps import (
+from tests.browser.accounts import steps as account
+from tests.browser.vaults.steps import (
     button,
     control,
     copied,

@@ -6,8 +6,8 @@ import pytest
 
 from accounts.models import User
 from argon_client.format.unlocking import Pin, lock_keyring, unlock_keyring
+from tests.argon_client.command.program import Command
 from tests.cast import PASSWORD
-from tests.client.command.program import Command
 
 
 @pytest.fixture(params=["command", "browser"])

@@ -26,8 +26,8 @@ from teams.invite_codes import hash_code
 from teams.models import Group, Invite, Membership, Role
 from tests.accounts.authenticators import add_app, backup_codes
 from tests.cast import join, refusal
-from tests.resetting import reset
 from tests.tampering.writer import plant
+from tests.teams.resets import reset
 
 
 def give_role(person, role):

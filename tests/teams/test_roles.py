@@ -5,9 +5,9 @@ from django.utils import timezone
 
 from accounts.models import Key, User
 from argon_client.resources import Rights, Role
+from teams.actions.removal import close_lapsed_accounts
 from tests.audit.logs import read
 from tests.cast import TEAM_NAME, join, new_team, refusal
-from vaults.actions.offboarding import close_lapsed_accounts
 from vaults.models import Vault
 
 

@@ -12,9 +12,9 @@ from argon_core.errors import Unconfirmed
 from argon_site.compliance import rosters
 from audit import policy, signals
 from teams.models import Membership
+from tests.accounts.mail.steps import save, send_test, text_of
 from tests.cast import join, refusal
-from tests.mail.steps import save, send_test, text_of
-from tests.resetting import reset
+from tests.teams.resets import reset
 
 WAIT = "until you are confirmed"
 

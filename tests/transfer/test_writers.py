@@ -9,7 +9,7 @@ from pykeepass import PyKeePass
 
 from argon_client.archive import read_archive
 from argon_client.errors import BadInput
-from tests.client.command.program import Command
+from tests.argon_client.command.program import Command
 from tests.transfer.driver import CARD, LOGIN, NOTE, OTP, Refused, flat
 from tests.transfer.hostile import CONTENT, FILE_PASSWORD, MEMBERS, PASSWORD, TOTP, item, vault
 from tests.values import flipped

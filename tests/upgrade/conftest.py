@@ -3,9 +3,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from tests.browser.account.steps import sign_in
-from tests.browser.vault.steps import expect_open, row
-from tests.client.command.program import Command
+from tests.argon_client.command.program import Command
+from tests.browser.accounts.steps import sign_in
+from tests.browser.vaults.steps import expect_open, row
 from tests.fixtures.serve import ARGON_SERVER, Server
 from tests.upgrade.browsing import PASSWORD
 from tests.upgrade.filling import fill

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from tests.browser.account.steps import expect_unlocked, field, from_account_menu
-from tests.browser.vault.steps import button, edit, expect_open, row, save
-from tests.client.command.program import Command
+from tests.argon_client.command.program import Command
+from tests.browser.accounts.steps import expect_unlocked, field, from_account_menu
+from tests.browser.vaults.steps import button, edit, expect_open, row, save
 from tests.upgrade import checks
 from tests.upgrade.browsing import PASSWORD
 from tests.upgrade.program import loaded_from

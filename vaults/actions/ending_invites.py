@@ -2,7 +2,7 @@
 
 from uuid import UUID
 
-from accounts.actions import mail
+from accounts import mail
 from accounts.keys import staleness
 from audit.catalogue import Action
 from audit.trail import Trail

@@ -8,17 +8,18 @@ from django.db.models import QuerySet, Subquery
 from django.db.models.functions import Least
 from django.utils import timezone
 
+from accounts.models import Token
 from argon_core.database.prepared import Parameter, Prepared
 from argon_core.database.statements import Query
 from audit.actor import job
 from audit.trail import audited
 from teams import events as team_events
 from teams.models import Invite, Team
+from teams.signals import service_account_expired
 from vaults import events
 from vaults.actions.ending_invites import end_invite, void_unbacked_invites
-from vaults.actions.expiry_notices import tell_holders
+from vaults.actions.expiry_notices import notify_holders
 from vaults.actions.grants import end_grants
-from vaults.actions.service_accounts import end_service_account, service_tokens
 from vaults.models import Grant
 
 
@@ -29,12 +30,12 @@ def sweep(team_id: UUID) -> None:
         return
     grants, invites, tokens = (each.filter(expires_at__lte=now) for each in _expiring_in(team_id))
     with audited(job(team_id)) as trail:
-        tell_holders(grants)
+        notify_holders(grants)
         end_grants(trail, grants, events.GRANT_EXPIRED)
         for invite in invites:
             end_invite(trail, invite, team_events.INVITE_EXPIRED)
         for token in tokens:
-            end_service_account(trail, token, team_events.SERVICE_EXPIRED)
+            service_account_expired.send(Token, trail=trail, token=token)
         void_unbacked_invites(trail)
 
 
@@ -60,5 +61,5 @@ def _expiring_in(team_id: UUID | Parameter) -> list[QuerySet[Any]]:
     return [
         Grant.objects.filter(team=team_id),
         Invite.objects.filter(team=team_id, accepted_at=None, locked__isnull=False),
-        service_tokens().filter(user__team_id=team_id),
+        Token.objects.filter(scope=Token.Scope.SERVICE, user__team_id=team_id),
     ]

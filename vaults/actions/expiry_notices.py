@@ -16,7 +16,7 @@ from vaults.models import Grant, Rights
 MOST_NAMED = 3
 
 
-def tell_holders(expired: QuerySet[Grant]) -> None:
+def notify_holders(expired: QuerySet[Grant]) -> None:
     by_holder: dict[UUID, list[Grant]] = defaultdict(list)
     for grant in described(expired.filter(user__is_service=False)):
         by_holder[grant.target_id].append(grant)

@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from uuid import UUID
 
-from accounts.actions import mail
+from accounts import mail
 from accounts.models import User
 
 
 def notify(team_id: UUID, user_ids: Iterable[UUID], subject: str, text: str, *, page: str) -> None:
     if mail.works(team_id):
         for user in User.objects.filter(id__in=list(user_ids)):
-            mail.tell(user, subject, text, mail.Link.to(page))
+            mail.notify(user, subject, text, mail.Link.to(page))

@@ -14,6 +14,7 @@ from vaults.actions.ending_invites import void_unbacked_invites
 from vaults.actions.expiry import sweep
 from vaults.models import Rights, Vault
 from vaults.recording import record
+from vaults.schemas import NewVault
 
 
 def create_vault(*, actor: Actor, id: UUID, name: str, personal: bool, bundle: Bundle) -> None:
@@ -60,3 +61,8 @@ def change_owner(*, actor: Actor, vault_id: UUID, user_id: UUID, bundle: Bundle)
             reach.person.require(Role.ADMIN)
         pass_vaults(trail, [vault], team_access.confirmed_member(reach.person, user_id), bundle)
         void_unbacked_invites(trail)
+
+
+def add_personal_vault(trail: Trail, new: NewVault) -> None:
+    actor = trail.actor
+    add_vault(trail, Vault(id=new.id, name=new.name, team_id=actor.team_id, personal=True, owner_id=actor.id))

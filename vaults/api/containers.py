@@ -9,9 +9,8 @@ from pydantic import Field
 
 from accounts.api.auth import PERSON_OR_SERVICE
 from accounts.schemas import Bundle
-from argon_core.fields import Schema
+from argon_core.fields import Named, Schema
 from audit.actor import actor_of
-from teams.api.team import Named
 from vaults.access import Reach, reach_of
 from vaults.access.audience import effect_of_move, may_know_effect
 from vaults.actions import folders, vaults

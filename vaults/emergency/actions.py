@@ -18,7 +18,7 @@ from teams.access import Person, confirmed_member, person_of
 from teams.models import Role
 from vaults.access import Reach, reach_of
 from vaults.emergency import clocks, ending, events
-from vaults.emergency.telling import opening_time, record, tell
+from vaults.emergency.log_and_mail import opening_time, record, send_mail
 from vaults.models import EmergencyAccess, Vault
 from vaults.models.emergency import days, inactivity_counts_from
 
@@ -89,13 +89,13 @@ def request_access(*, actor: Actor, id: UUID) -> EmergencyAccess:
         access.save(update_fields=["requested_by", "requested_at", "wait_ends_at"])
         record(trail, events.REQUESTED, access, opens_at=access.opens_at)
         owner, contact, when = access.owner, access.contact, opening_time(access)
-        tell(
+        send_mail(
             owner,
             f"{actor.name} asked for emergency access to your vaults",
             f"Unless you refuse, {contact.name} can read the personal vaults that you chose from {when}.",
         )
         if actor.id != contact.id:
-            tell(
+            send_mail(
                 contact,
                 f"{actor.name} asked for emergency access on your behalf",
                 f"Unless {owner.name} refuses, you can read the vaults that they chose from {when}.",
@@ -109,7 +109,9 @@ def refuse(*, actor: Actor, id: UUID) -> EmergencyAccess:
         access.requested_by = access.requested_at = access.wait_ends_at = None
         access.save(update_fields=["requested_by", "requested_at", "wait_ends_at"])
         record(trail, events.REFUSED, access)
-        tell(access.contact, f"{actor.name} refused emergency access", "You remain their emergency contact.")
+        send_mail(
+            access.contact, f"{actor.name} refused emergency access", "You remain their emergency contact."
+        )
         return access
 
 
@@ -168,14 +170,14 @@ def _tell_of_terms(access: EmergencyAccess, *, is_new: bool) -> None:
     terms = f"{days(access.wait)} after a request that is not refused"
     if access.inactivity:
         terms += f", or after {days(access.inactivity)} in which the account is not used"
-    tell(
+    send_mail(
         owner,
         f"{contact.name} is your emergency contact",
         f"They can read the personal vaults that you chose {terms}. "
         "If this was not you, revoke it and tell an Admin at once.",
     )
     if is_new:
-        tell(
+        send_mail(
             contact,
             f"{owner.name} named you as an emergency contact",
             f"You can read the personal vaults that they chose {terms}.",

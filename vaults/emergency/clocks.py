@@ -9,7 +9,7 @@ from django.utils import timezone
 from audit.actor import job
 from audit.trail import Trail, audited
 from vaults.emergency import events
-from vaults.emergency.telling import opening_time, record, tell
+from vaults.emergency.log_and_mail import opening_time, record, send_mail
 from vaults.models import EmergencyAccess
 from vaults.models.emergency import days, inactivity_counts_from, is_due
 
@@ -49,12 +49,12 @@ def record_opening(trail: Trail, access: EmergencyAccess, reason: str) -> None:
     access.save(update_fields=["recorded_at", "wait_ends_at", "inactivity_ends_at"])
     record(trail, events.OPENED, access, reason=reason, opened_at=access.opens_at)
     owner, contact = access.owner, access.contact
-    tell(
+    send_mail(
         owner,
         f"{contact.name} now has emergency access to your vaults",
         f"It opened because {reason}. They can read the personal vaults that you chose until you revoke it.",
     )
-    tell(
+    send_mail(
         contact,
         f"Emergency access to the vaults of {owner.name} is open",
         f"It opened because {reason}. The vaults are in your sidebar. {owner.name} can see what you open.",
@@ -98,7 +98,7 @@ def _needs_warning(access: EmergencyAccess) -> bool:
 def _warn(access: EmergencyAccess) -> None:
     EmergencyAccess.objects.filter(id=access.id).update(warned_at=timezone.now())
     remedy = "refuse the request" if access.opens_by_request else "unlock Argon"
-    tell(
+    send_mail(
         access.owner,
         f"Emergency access for {access.contact.name} opens soon",
         f"{access.contact.name} can read the personal vaults that you chose from {opening_time(access)}. "

@@ -10,7 +10,7 @@ from accounts.keys import staleness
 from accounts.models import Policy, User
 from audit.trail import Trail
 from vaults.emergency import clocks, events
-from vaults.emergency.telling import record, tell
+from vaults.emergency.log_and_mail import record, send_mail
 from vaults.models import EmergencyAccess, Favorite, Vault
 from vaults.models.emergency import INACTIVITY_DAYS
 
@@ -30,9 +30,9 @@ def end(trail: Trail, ending: Iterable[EmergencyAccess], reason: str) -> None:
         access.delete()
         text = f"It ended because {reason}."
         if trail.actor.id != owner.id:
-            tell(owner, f"{contact.name} is no longer your emergency contact", text)
+            send_mail(owner, f"{contact.name} is no longer your emergency contact", text)
         if trail.actor.id != contact.id:
-            tell(contact, f"You are no longer an emergency contact of {owner.name}", text)
+            send_mail(contact, f"You are no longer an emergency contact of {owner.name}", text)
 
 
 def end_to_and_by(trail: Trail, user: User, reason: str) -> None:

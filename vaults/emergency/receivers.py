@@ -5,8 +5,8 @@ from django.dispatch import receiver
 from accounts.models import Policy, User
 from accounts.signals import policy_changed, user_active
 from audit.trail import Trail
+from teams.signals import account_resetting, member_leaving
 from vaults.emergency import clocks, ending
-from vaults.signals import account_resetting, member_leaving
 
 
 @receiver(user_active)

@@ -6,15 +6,15 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
-from accounts.actions import mail
+from accounts import mail
 from accounts.models import Policy
 from accounts.models.policy import EMERGENCY_WAITS
 from accounts.reauthentication import require_recent_proof
 from audit.actor import actor_of
+from teams import choices
 from vaults.emergency import actions, clocks
 from vaults.models.emergency import INACTIVITY_DAYS
 from vaults.views.frames import reach_for
-from vaults.views.team import choices
 
 USUAL_WAIT = timedelta(days=7)
 
@@ -31,7 +31,7 @@ def overview(request: HttpRequest) -> HttpResponse:
         "for_others": everyone.filter(contact=person.id).order_by("created_at"),
         "opened": reach.entrusted_ids,
     }
-    return render(request, "emergency/overview.html", context)
+    return render(request, "vaults/emergency/overview.html", context)
 
 
 @require_safe
@@ -52,7 +52,7 @@ def terms(request: HttpRequest, access_id: UUID | None = None) -> HttpResponse:
         "inactivities": [count for count in INACTIVITY_DAYS if count >= shortest.days],
         "mail_works": mail.works(person.team_id),
     }
-    return render(request, "emergency/terms.html", context)
+    return render(request, "vaults/emergency/terms.html", context)
 
 
 @require_POST

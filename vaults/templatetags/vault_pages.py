@@ -1,17 +1,13 @@
-from datetime import datetime
-
 from django import template
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.safestring import SafeString
 
-from accounts.models import User
 from teams.models import Role
-from vaults.actions.offboarding import GRACE
 from vaults.models import Entry
 from vaults.views.frames import Frame, reach_for
 from vaults.views.sidebar import Sidebar
-from vaults.views.team.wording import explain_all
+from vaults.views.wording import explain_all
 
 register = template.Library()
 
@@ -52,9 +48,3 @@ def reasons_for_access(frame: Frame) -> list[SafeString]:
 def may_create_team_vaults(request: HttpRequest) -> bool:
     person = reach_for(request).person
     return person.role >= Role.MANAGER
-
-
-@register.filter
-def closes_at(user: User) -> datetime | None:
-    """When a former member's account is deleted, unless it is closed already."""
-    return user.removed_at + GRACE if user.removed_at and user.email else None

@@ -8,7 +8,7 @@ from audit.siem import status
 register = template.Library()
 
 
-@register.inclusion_tag("siem/failing.html", takes_context=True)
+@register.inclusion_tag("audit/siem/failing.html", takes_context=True)
 def failing_destinations(context: RequestContext) -> dict[str, object]:
     request = context.request
     is_admin = request.user.has_perm(ADMINISTER)

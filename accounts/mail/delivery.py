@@ -1,0 +1,93 @@
+"""Empties the outbox. Any number of workers may do so at once."""
+
+import json
+import time
+from datetime import timedelta
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from accounts import events
+from accounts.mail import mime, smtp
+from accounts.models import MailServer, OutgoingMail
+from argon_core import root_secret
+from audit.actor import job
+from audit.trail import audited
+
+RETRY_DELAYS = tuple(timedelta(minutes=minutes) for minutes in (1, 2, 5, 15, 30, 60, 180, 360, 720))
+# How long a message is left to the worker that took it. If that worker dies, another sends it.
+LEASE = timedelta(minutes=5)
+RUN_SECONDS = 30
+
+
+def send_due() -> bool:
+    """Sends what is due, and returns whether it finished before its time was up.
+
+    While a team's settings are untested, its mail waits with no attempt counted.
+    """
+    servers = MailServer.objects.filter(confirmed_at__isnull=False)
+    deadline = time.monotonic() + RUN_SECONDS
+    while message := _take(servers):
+        server = servers.filter(team_id=message.team_id).first()
+        if server:
+            _attempt(server, message)
+        if time.monotonic() > deadline:
+            return False
+    return True
+
+
+def _take(servers: QuerySet[MailServer]) -> OutgoingMail | None:
+    now = timezone.now()
+    due = OutgoingMail.objects.filter(team_id__in=servers.values("team_id"), next_attempt_at__lte=now)
+    with transaction.atomic():
+        message = due.select_for_update(skip_locked=True).order_by("next_attempt_at").first()
+        if message:
+            message.attempts += 1
+            message.next_attempt_at = now + LEASE
+            message.save(update_fields=["attempts", "next_attempt_at"])
+    return message
+
+
+def _attempt(server: MailServer, message: OutgoingMail) -> None:
+    try:
+        smtp.send(server, _compose(server, message))
+    except smtp.Declined as failure:
+        _note_failure(message, str(failure), for_good=failure.for_good)
+    except smtp.Undelivered as failure:
+        _note_failure(message, str(failure), for_good=False)
+        # Otherwise each of them would keep a worker waiting for the same dead server.
+        others = OutgoingMail.objects.filter(team_id=server.team_id, next_attempt_at__lte=timezone.now())
+        others.update(last_error=str(failure), next_attempt_at=timezone.now() + RETRY_DELAYS[0])
+    else:
+        OutgoingMail.objects.filter(id=message.id).delete()
+
+
+def _compose(server: MailServer, message: OutgoingMail) -> mime.Message:
+    try:
+        stored = bytes(message.encrypted_content)
+        content = json.loads(root_secret.decrypt("mail", stored, context=message.id.bytes))
+        return mime.compose(
+            id=message.id,
+            sender=server.sender,
+            recipient=message.recipient,
+            subject=message.subject,
+            text=content["text"],
+            link=content["link"] and mime.Link(*content["link"]),
+        )
+    except root_secret.Undecryptable:
+        reason = "It was stored under another root secret, and can no longer be read."
+        raise smtp.Declined(reason, for_good=True) from None
+    except UnicodeError:
+        raise smtp.Declined("The address cannot be written in a message.", for_good=True) from None
+
+
+def _note_failure(message: OutgoingMail, error: str, *, for_good: bool) -> None:
+    row = OutgoingMail.objects.filter(id=message.id)
+    if not for_good and message.attempts <= len(RETRY_DELAYS):
+        row.update(last_error=error, next_attempt_at=timezone.now() + RETRY_DELAYS[message.attempts - 1])
+        return
+    with audited(job(message.team_id)) as trail:
+        if row.update(last_error=error, next_attempt_at=None):
+            metadata = {"subject": message.subject, "error": error, "attempts": message.attempts}
+            trail.record(events.MAIL_FAILED, resource_name=message.recipient, metadata=metadata)

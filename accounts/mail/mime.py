@@ -1,0 +1,58 @@
+"""Writes a message out as text and HTML."""
+
+from email import policy
+from email.header import Header
+from email.message import EmailMessage
+from email.utils import formatdate
+from typing import NamedTuple
+from uuid import UUID
+
+from django.conf import settings
+from django.template.loader import render_to_string
+from django.utils.encoding import punycode
+
+# Seven bits pass any relay. Headers that are set raw go out as they are.
+_POLICY = policy.SMTP.clone(cte_type="7bit", refold_source="none")
+
+
+class Link(NamedTuple):
+    label: str
+    url: str
+
+    @classmethod
+    def to(cls, path: str, label: str = "Open Argon") -> "Link":
+        return cls(label, settings.ARGON_PUBLIC_URL + path)
+
+
+class Message(NamedTuple):
+    sender: str
+    recipient: str
+    content: bytes
+
+
+def compose(*, id: UUID, sender: str, recipient: str, subject: str, text: str, link: Link | None) -> Message:
+    """The same `id` gives the same Message-ID, so a mailbox can drop a message that was sent twice."""
+    sender, recipient = in_ascii(sender), in_ascii(recipient)
+    message = EmailMessage(_POLICY)
+    message.set_raw("From", f"Argon <{sender}>")
+    message.set_raw("To", recipient)
+    message.set_raw("Subject", _encoded(subject))
+    message.set_raw("Date", formatdate(usegmt=True))
+    message.set_raw("Message-ID", f"<{id}@{sender.rpartition('@')[2]}>")
+    message.set_raw("Auto-Submitted", "auto-generated")
+    context = {"subject": subject, "text": text, "link": link, "server": settings.ARGON_PUBLIC_URL}
+    message.set_content(render_to_string("accounts/mail/message.txt", context))
+    message.add_alternative(render_to_string("accounts/mail/message.html", context), subtype="html")
+    return Message(sender, recipient, message.as_bytes())
+
+
+def in_ascii(address: str) -> str:
+    mailbox, _, domain = address.rpartition("@")
+    return f"{mailbox}@{punycode(domain)}".encode("ascii").decode()
+
+
+def _encoded(subject: str) -> str:
+    """A subject holds people's names. One that looks like an encoded word must not be read as one."""
+    line = " ".join(subject.split())
+    is_plain = line.isascii() and line.isprintable() and "=?" not in line
+    return Header(line, "us-ascii" if is_plain else "utf-8", header_name="Subject").encode()

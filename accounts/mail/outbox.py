@@ -1,0 +1,43 @@
+"""The outbox. A message is stored with the change that it tells of, and sent after the commit."""
+
+import json
+from uuid import UUID
+
+from accounts.mail.mime import Link
+from accounts.mail.tasks import send_soon
+from accounts.models import MailServer, OutgoingMail, User
+from argon_core import root_secret
+
+
+def works(team_id: UUID) -> bool:
+    return MailServer.objects.filter(team_id=team_id, confirmed_at__isnull=False).exists()
+
+
+def queue(
+    *,
+    team_id: UUID,
+    recipient: str,
+    subject: str,
+    text: str,
+    link: Link | None = None,
+    topic_id: UUID | None = None,
+) -> bool:
+    """Returns whether it will be sent, which it is not where the team has set up no mail."""
+    if not MailServer.objects.filter(team_id=team_id).exists():
+        return False
+    message = OutgoingMail(team_id=team_id, recipient=recipient, subject=subject, topic_id=topic_id)
+    content = json.dumps({"text": text, "link": link}).encode()
+    message.encrypted_content = root_secret.encrypt("mail", content, context=message.id.bytes)
+    message.save(force_insert=True)
+    send_soon()
+    return True
+
+
+def notify(user: User, subject: str, text: str, link: Link | None = None) -> None:
+    """A service account or a closed account has no address, and is told nothing."""
+    if user.email:
+        queue(team_id=user.team_id, recipient=user.email, subject=subject, text=text, link=link)
+
+
+def withdraw(topic_id: UUID) -> None:
+    OutgoingMail.objects.filter(topic_id=topic_id).delete()

@@ -1,0 +1,9 @@
+"""Mail that tells someone of a change to how their account is opened."""
+
+from accounts.mail import mime, outbox
+from accounts.models import User
+
+
+def warn(user: User, subject: str, text: str, *, page: str = "/security") -> None:
+    advice = "If this was not you, change your master password and tell an Admin at once."
+    outbox.notify(user, subject, f"{text} {advice}", mime.Link.to(page, "Review your account"))

@@ -1,1 +1,0 @@
-"""The operator's commands that run before Django is set up, or without it."""

@@ -1,0 +1,1 @@
+"""What `serve --demo` runs: a throwaway installation with an example team."""

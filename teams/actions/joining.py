@@ -1,0 +1,166 @@
+"""Joining a team with an invite, and being confirmed in it."""
+
+from dataclasses import replace
+from uuid import UUID
+
+from django.utils import timezone
+
+from accounts import mail
+from accounts.actions.registration import open_account, reopen_account
+from accounts.actions.sessions import start_session
+from accounts.callers import Caller
+from accounts.forgeries import report_forgery
+from accounts.keys import bundles, certificates, staleness
+from accounts.keys.bundles import Edge, NewKey
+from accounts.models import Key, User
+from accounts.schemas import Bundle, NewAccount
+from argon_client.format.keys import Kind
+from argon_core.errors import Conflict, Forbidden, Invalid
+from audit.actor import Actor
+from audit.trail import audited, record_refusal
+from teams import access, events, invite_codes
+from teams.access import Person
+from teams.actions.removal import free_address
+from teams.models import GroupMember, Invite, Membership, Role
+from teams.schemas import Confirmation
+from vaults.actions.ending_invites import forget_invite
+from vaults.actions.expiry import sweep
+from vaults.actions.vaults import add_personal_vault
+from vaults.models import Grant
+from vaults.schemas import NewVault
+
+
+class BadInvite(Invalid):
+    code = "bad_link"
+
+    def __init__(self) -> None:
+        super().__init__(
+            "This invite was already used, has expired or was cancelled, or its code is mistyped.",
+            field="code",
+        )
+
+
+def look_up_invite(*, origin: Actor, code: str) -> Invite:
+    invite = _unused(code)
+    if not invite:
+        record_refusal(origin, events.LINK_REFUSED, resource_name="invite")
+        raise BadInvite
+    if not invite.is_vouched_for:
+        report_forgery(origin, "code for an invite", team_id=invite.team_id, target_id=invite.member_id)
+        raise BadInvite
+    return invite
+
+
+def join(*, origin: Actor, code: str, account: NewAccount, vault: NewVault, bundle: Bundle) -> Caller:
+    team_id = look_up_invite(origin=origin, code=code).team_id
+    actor = replace(origin, team_id=team_id, id=account.id, name=account.name)
+    with audited(actor) as trail:
+        invite = _unused(code)
+        if not invite or not invite.is_vouched_for or invite.team_id != team_id:
+            raise BadInvite
+        if (account.id, account.email) != (invite.member_id, invite.email):
+            raise Invalid(f"This invite is for {invite.email}.", field="email")
+        free_address(account.email)
+        user = reopen_account(team_id, account) if invite.is_reset else open_account(team_id, account)
+        bundles.store(
+            actor,
+            bundle,
+            new=[
+                NewKey(
+                    Kind.USER,
+                    user.id,
+                    account.name,
+                    account.email,
+                    uncertified=True,
+                    generation=invite.member_generation,
+                ),
+                NewKey(Kind.PERSONAL, vault.id),
+            ],
+            edges=[Edge(vault.id, user.id)],
+        )
+        if not invite.is_reset:
+            _admit(user, invite)
+        Invite.objects.filter(id=invite.id).update(accepted_at=timezone.now())
+        mail.withdraw(invite.id)
+        metadata = {"role": Role(invite.role).label, "inviter": invite.created_by.name}
+        action = events.ACCOUNT_REOPENED if invite.is_reset else events.MEMBER_JOINED
+        trail.record(action, target_id=user.id, resource_name=user.name, metadata=metadata)
+        add_personal_vault(trail, vault)
+        _notify_inviter(invite, user.name)
+        return start_session(trail, user)
+
+
+def confirmable(person: Person, user_id: UUID) -> Invite:
+    """The invite of a waiting member: for them, their inviter, or an Admin."""
+    if user_id != person.id:
+        person.require_keys(Role.MANAGER)
+    invite = access.member(person, user_id).pending_invite
+    if not invite:
+        raise Conflict("That member is already confirmed.", code="confirmed")
+    is_inviter = invite.created_by_id == person.id and invite.locked is not None
+    if user_id != person.id and person.role < Role.ADMIN and not is_inviter:
+        raise Forbidden("Only the inviter or an Admin can confirm a member.", target_id=user_id)
+    if not invite.awaits_confirmation:
+        raise Conflict(
+            "The invite for this reset is unused or has ended. An Admin can reset the account again."
+        )
+    return invite
+
+
+def confirm_member(*, actor: Actor, user_id: UUID, confirmation: Confirmation) -> None:
+    with audited(actor) as trail:
+        sweep(actor.team_id)
+        invite = confirmable(access.person_of(actor), user_id)
+        if user_id != actor.id:
+            access.require_proof_to_give(actor, invite.membership.role)
+        key = Key.objects.get(subject_id=user_id, current=True)
+        request = certificates.certificate_of(key)
+        certificates.attach(key, confirmation.certificate, name=request.name, address=request.address)
+        if user_id == actor.id and not (key.issuer and key.issuer.subject_id == invite.id):
+            raise Forbidden("Only your invite’s access key lets you confirm yourself.", target_id=user_id)
+        key.save()
+        held = staleness.held_by([invite.id])
+        subjects = set(held.values_list("key__subject_id", flat=True))
+        bundles.store(actor, confirmation.bundle, edges=[Edge(subject, user_id) for subject in subjects])
+        held.delete()
+        Membership.objects.filter(user=user_id).update(pending_invite=None)
+        forget_invite(invite)
+        metadata = {"with": "access key" if user_id == actor.id else "safety number"}
+        trail.record(
+            events.MEMBER_CONFIRMED, target_id=user_id, resource_name=request.name, metadata=metadata
+        )
+        if user_id != actor.id:
+            mail.queue(
+                team_id=actor.team_id,
+                recipient=request.address,
+                subject="Your team's vaults are open to you",
+                text=f"{actor.name} has confirmed you.",
+                link=mail.Link.to("/"),
+            )
+
+
+def _admit(user: User, invite: Invite) -> None:
+    Membership.objects.create(user=user, team_id=invite.team_id, role=invite.role, pending_invite=invite)
+    GroupMember.objects.bulk_create(GroupMember(group=group, user=user) for group in invite.groups.all())
+    Grant.objects.filter(invite=invite).update(invite=None, user=user)
+
+
+def _unused(code: str) -> Invite | None:
+    unused = Invite.objects.filter(accepted_at=None, locked__isnull=False, expires_at__gt=timezone.now())
+    return unused.select_related("team", "created_by").filter(code_hash=invite_codes.hash_code(code)).first()
+
+
+def _notify_inviter(invite: Invite, name: str) -> None:
+    """Confirming withdraws the message, so it seldom goes out for someone who has their access key."""
+    if invite.mailed_at and invite.created_by.email:
+        mail.queue(
+            team_id=invite.team_id,
+            recipient=invite.created_by.email,
+            subject=f"{name} has joined {invite.team.name}",
+            text=(
+                f"{name} ({invite.email}) has accepted your invite. Unless they have its access key, "
+                "team vaults stay closed to them until you compare safety numbers and confirm them."
+            ),
+            link=mail.Link.to("/team/members", "Open the list of members"),
+            topic_id=invite.id,
+        )

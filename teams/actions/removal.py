@@ -1,0 +1,106 @@
+"""Removing a member, and closing the account that is left."""
+
+from collections.abc import Collection
+from datetime import timedelta
+from uuid import UUID
+
+from django.db.models import Exists, OuterRef, Q
+from django.utils import timezone
+
+from accounts import mail
+from accounts.actions.registration import close_account, sign_out_everywhere
+from accounts.keys import staleness
+from accounts.models import User
+from accounts.schemas import Bundle
+from argon_core.errors import Conflict, Forbidden
+from audit.actor import Actor, job
+from audit.trail import Trail, audited
+from teams import access, events
+from teams.models import GroupMember, Membership, Role
+from teams.signals import member_leaving
+from vaults.actions.disposing import destroy_vaults, pass_vaults
+from vaults.actions.ending_invites import forget_invite, void_unbacked_invites
+from vaults.models import Entry, Favorite, Grant, Vault
+from vaults.oversight.reports.offboarding import remember_reach
+
+GRACE = timedelta(days=30)
+
+
+def remove_member(
+    *, actor: Actor, user_id: UUID, heir_id: UUID | None, bundle: Bundle, unreadable: Collection[UUID] = ()
+) -> None:
+    """Nobody can prevent their own removal by giving a vault of theirs a key that does not open."""
+    with audited(actor) as trail:
+        person = access.person_of(actor)
+        membership = access.subordinate(person, user_id)
+        owned = list(Vault.objects.filter(owner=user_id, personal=False))
+        remember_reach(membership.user)
+        pass_vaults(trail, owned, access.confirmed_member(person, heir_id or person.id), bundle, unreadable)
+        metadata = {"role": Role(membership.role).label, "email": membership.user.email}
+        trail.record(
+            events.MEMBER_REMOVED, target_id=user_id, resource_name=membership.user.name, metadata=metadata
+        )
+        expel(trail, membership, f"You were removed from {membership.team.name}")
+        void_unbacked_invites(trail)
+
+
+def expel(trail: Trail, membership: Membership, news: str) -> None:
+    """Takes away everything but personal vaults. The caller records why."""
+    user, invite = membership.user, membership.pending_invite
+    member_leaving.send(Membership, trail=trail, user=user)
+    take_shared_keys(membership)
+    Grant.objects.filter(user=user).delete()
+    GroupMember.objects.filter(user=user).delete()
+    Favorite.objects.filter(user=user, entry__vault__personal=False).delete()
+    membership.delete()
+    if invite:
+        forget_invite(invite)
+    sign_out_everywhere(user)
+    User.objects.filter(id=user.id).update(removed_at=timezone.now())
+    text = f"Sign in within {GRACE.days} days to export your personal vaults, before they are deleted."
+    mail.notify(user, news, text, mail.Link.to("/"))
+
+
+def take_shared_keys(membership: Membership) -> None:
+    held = staleness.held_by([membership.user_id, membership.holder_id])
+    own = Vault.objects.filter(owner=membership.user_id, personal=True)
+    staleness.take_away(held.exclude(key__subject_id__in=own.values("id")))
+
+
+def close_lapsed_accounts() -> None:
+    unclosed = Q(email__isnull=False) | Q(Exists(Vault.objects.filter(owner=OuterRef("id"))))
+    lapsed = User.objects.filter(unclosed, removed_at__lte=timezone.now() - GRACE)
+    for user in lapsed:
+        with audited(job(user.team_id)) as trail:
+            if lapsed.filter(id=user.id).exists():
+                _close(trail, user)
+
+
+def close_own_account(*, actor: Actor) -> None:
+    """For someone who was removed, and has exported what they need."""
+    with audited(actor) as trail:
+        user = User.objects.filter(id=actor.user_id, removed_at__isnull=False).first()
+        if not user:
+            raise Forbidden("You can close your account only once an Admin has removed you from the team.")
+        _close(trail, user)
+
+
+def free_address(address: str) -> None:
+    """For a new account. Anyone who can invite can register any address, so that must destroy nothing."""
+    former = User.objects.filter(email=address, removed_at__isnull=False).first()
+    if not former or not former.removed_at:
+        return
+    if Entry.objects.filter(vault__owner=former, vault__set_aside=False).exists():
+        raise Conflict(
+            "This address still has an earlier account here, with entries in its personal vaults. Sign in to "
+            "it, export them, and close it under Profile. Then open this link again. Otherwise it closes by "
+            f"itself on {former.removed_at + GRACE:%d %B %Y}.",
+            code="former_account",
+        )
+    close_account(former)
+
+
+def _close(trail: Trail, user: User) -> None:
+    destroy_vaults(trail, list(user.vaults.all()))
+    close_account(user)
+    trail.record(events.ACCOUNT_CLOSED, target_id=user.id, resource_name=user.name)

@@ -1,0 +1,107 @@
+"""Accounts for machines. Each has one key and one token, and its maker has seen both."""
+
+from datetime import datetime
+from uuid import UUID
+
+from django.db.models import QuerySet
+
+from accounts.callers import audited_while_signed_in, hash_bearer
+from accounts.keys import bundles
+from accounts.keys.bundles import NewKey
+from accounts.models import Token, User
+from accounts.schemas import Bundle, Secret
+from argon_client.format.keys import Kind
+from argon_client.format.service_tokens import bearer_of
+from argon_core.constraints import unless_taken
+from argon_core.errors import Conflict, Forbidden, NotFound
+from audit.actor import Actor
+from audit.catalogue import Action
+from audit.trail import Trail, audited
+from audit.used_ids import require_unused
+from teams import events
+from teams.access import Person, person_of
+from teams.actions.removal import expel
+from teams.models import Membership, Role
+
+
+def tokens_of_team(team_id: UUID) -> QuerySet[Token]:
+    return (
+        service_tokens().filter(user__team_id=team_id).select_related("user", "created_by").order_by("name")
+    )
+
+
+def service_tokens() -> QuerySet[Token]:
+    return Token.objects.filter(scope=Token.Scope.SERVICE)
+
+
+def token_of(person: Person, service_id: UUID) -> Token:
+    token = tokens_of_team(person.team_id).filter(user=service_id).first()
+    if not token:
+        raise NotFound("There is no such service account.", target_id=service_id)
+    return token
+
+
+def may_revoke(person: Person, token: Token) -> bool:
+    return person.role >= Role.ADMIN or token.created_by_id == person.id
+
+
+def create_service_account(
+    *,
+    actor: Actor,
+    id: UUID,
+    name: str,
+    expires_at: datetime | None,
+    secret: Secret,
+    keyring: bytes,
+    bundle: Bundle,
+) -> None:
+    with audited_while_signed_in(actor) as trail:
+        person = person_of(actor)
+        person.require_keys(Role.MANAGER)
+        if tokens_of_team(person.team_id).filter(name__iexact=name).exists():
+            raise Conflict("There is already a service account with that name.", code="exists", field="name")
+        bundles.store(actor, bundle, new=[NewKey(Kind.SERVICE, id, name)])
+        require_unused(id, team_id=actor.team_id)
+        user = User(id=id, team_id=actor.team_id, name=name, is_service=True, keyring=keyring)
+        with unless_taken("That id or token is already in use."):
+            user.vouch().save(force_insert=True)
+            Membership.objects.create(user=user, team_id=actor.team_id, role=Role.MEMBER)
+            Token(
+                user=user,
+                name=name,
+                scope=Token.Scope.SERVICE,
+                token_hash=hash_bearer(bearer_of(secret.token)),
+                locked_key=secret.locked_key,
+                created_by_id=person.id,
+                expires_at=expires_at,
+            ).vouch().save(force_insert=True)
+        trail.record(
+            events.SERVICE_CREATED, target_id=id, resource_name=name, metadata={"expires": expires_at}
+        )
+
+
+def revoke_service_account(*, actor: Actor, service_id: UUID) -> None:
+    with audited(actor) as trail:
+        person = person_of(actor)
+        person.require_keys(Role.MANAGER)
+        token = token_of(person, service_id)
+        if not may_revoke(person, token):
+            raise Forbidden("Only its maker or an Admin can revoke a service account.", target_id=service_id)
+        end_service_account(trail, token, events.SERVICE_REVOKED)
+
+
+def end_service_account(trail: Trail, token: Token, action: Action) -> None:
+    trail.record(action, target_id=token.user_id, resource_name=token.name)
+    expel(trail, token.user.membership, news="")
+
+
+def flag_tokens_made_by(trail: Trail, maker_id: UUID) -> None:
+    """They keep working, so that no pipeline breaks unannounced, but their maker may have kept a copy."""
+    for token in (
+        service_tokens().filter(created_by=maker_id, needs_replacing=False).select_related("created_by")
+    ):
+        service_tokens().filter(id=token.id).update(needs_replacing=True)
+        metadata = {"maker": token.created_by.name}
+        trail.record(
+            events.SERVICE_EXPOSED, target_id=token.user_id, resource_name=token.name, metadata=metadata
+        )

@@ -1,0 +1,77 @@
+from datetime import datetime
+from typing import Annotated
+from uuid import UUID
+
+from django.http import HttpRequest
+from ninja import Router
+from pydantic import Field
+
+from argon_core.fields import Schema
+from audit.actor import actor_of
+from teams import access, invite_codes
+from teams.actions import invites
+from teams.models import Invite, Role
+from teams.schemas import NewInvite
+
+router = Router(tags=["Team"])
+
+
+class InviteOut(Schema):
+    id: UUID
+    email: str
+    role: Role
+    member: UUID
+    expires_at: datetime
+    accepted: bool
+    mailed: bool
+    code: Annotated[
+        str,
+        Field(description="Empty, like `link`, for someone else's reset and for an invite that was forged."),
+    ]
+    link: Annotated[str, Field(description="Append a full stop and the access key for immediate access.")]
+
+
+def describe(invite: Invite, reader_id: UUID) -> InviteOut:
+    code = invite_codes.code_for(invite, reader_id)
+    return InviteOut(
+        id=invite.id,
+        email=invite.email,
+        role=Role(invite.role),
+        member=invite.member_id,
+        expires_at=invite.expires_at,
+        accepted=invite.accepted_at is not None,
+        mailed=invite.mailed_at is not None,
+        code=code,
+        link=invite_codes.link_with(code),
+    )
+
+
+@router.get("/invites", response=list[InviteOut], operation_id="vaults_api_people_list_invites")
+def list_invites(request: HttpRequest) -> list[InviteOut]:
+    person = access.person_of(actor_of(request))
+    return [describe(invite, person.id) for invite in access.invites(person).order_by("email")]
+
+
+@router.post("/invites", response=InviteOut, operation_id="vaults_api_people_create_invite")
+def create_invite(request: HttpRequest, body: NewInvite) -> InviteOut:
+    """Keys: the invite's, certified by managers, with the address as its name.
+
+    Envelopes, all for the invite: admins or managers if the role holds one, each group, each resource.
+    """
+    actor = actor_of(request)
+    return describe(invites.create_invite(actor=actor, new=body), actor.user_id)
+
+
+@router.post(
+    "/invites/{uuid:invite_id}/resend", response={204: None}, operation_id="vaults_api_people_resend_invite"
+)
+def resend_invite(request: HttpRequest, invite_id: UUID) -> None:
+    invites.resend_invite(actor=actor_of(request), invite_id=invite_id)
+
+
+@router.delete(
+    "/invites/{uuid:invite_id}", response={204: None}, operation_id="vaults_api_people_cancel_invite"
+)
+def cancel_invite(request: HttpRequest, invite_id: UUID) -> None:
+    """Re-key afterwards."""
+    invites.cancel_invite(actor=actor_of(request), invite_id=invite_id)

@@ -1,0 +1,93 @@
+"""Listing members, changing a role, and removing a member."""
+
+from typing import Annotated
+from uuid import UUID
+
+from django.http import HttpRequest
+from ninja import Router
+from pydantic import Field
+
+from accounts.schemas import Bundle
+from argon_core.fields import Schema
+from audit.actor import actor_of
+from teams import access
+from teams.actions import removal, roles
+from teams.api.holdings import Holdings, holdings_of
+from teams.models import Membership, Role
+from vaults.models import Vault
+
+router = Router(tags=["Team"])
+
+
+class MemberOut(Schema):
+    id: UUID
+    name: str
+    email: str | None
+    role: Role
+    is_service: bool
+    confirmed: bool
+
+
+class RoleChange(Schema):
+    role: Role
+    bundle: Bundle = Bundle()
+
+
+@router.get("/members", response=list[MemberOut], operation_id="teams_api_team_members")
+def members(request: HttpRequest) -> list[MemberOut]:
+    person = access.person_of(actor_of(request))
+    person.require(Role.MEMBER)
+    return [
+        MemberOut(
+            id=member.user_id,
+            name=member.user.name,
+            email=member.user.email,
+            role=Role(member.role),
+            is_service=member.user.is_service,
+            confirmed=member.confirmed,
+        )
+        for member in Membership.objects.filter(team=person.team_id)
+        .select_related("user")
+        .order_by("user__name")
+    ]
+
+
+@router.put("/members/{uuid:member_id}/role", response={204: None}, operation_id="teams_api_team_change_role")
+def change_role(request: HttpRequest, member_id: UUID, body: RoleChange) -> None:
+    """Envelopes: admins for a new Admin, managers for a new Manager. Re-key after a demotion."""
+    roles.change_role(actor=actor_of(request), user_id=member_id, role=body.role, bundle=body.bundle)
+
+
+class Leaving(Holdings):
+    vaults: Annotated[list[UUID], Field(description="The team vaults that the member owns.")]
+
+
+class Removal(Schema):
+    heir: Annotated[UUID | None, Field(description="Who gets those vaults. The caller unless given.")] = None
+    unreadable: Annotated[
+        list[UUID], Field(description="Those whose keys do not open. They pass on without an envelope.")
+    ] = []
+    bundle: Bundle = Bundle()
+
+
+@router.get(
+    "/members/{uuid:member_id}/removal", response=Leaving, operation_id="vaults_api_people_preview_removal"
+)
+def preview_removal(request: HttpRequest, member_id: UUID) -> Leaving:
+    membership = access.subordinate(access.person_of(actor_of(request)), member_id)
+    vaults = list(Vault.objects.filter(owner=member_id, personal=False).values_list("id", flat=True))
+    return Leaving(**dict(holdings_of(membership, vaults)), vaults=vaults)
+
+
+@router.post(
+    "/members/{uuid:member_id}/removal", response={204: None}, operation_id="vaults_api_people_remove_member"
+)
+def remove_member(request: HttpRequest, member_id: UUID, body: Removal) -> None:
+    """Envelopes: each vault that they own, for the heir. Re-key afterwards."""
+    removal.remove_member(
+        actor=actor_of(request),
+        user_id=member_id,
+        heir_id=body.heir,
+        bundle=body.bundle,
+        unreadable=body.unreadable,
+    )

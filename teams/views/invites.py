@@ -1,0 +1,74 @@
+from collections import defaultdict
+from uuid import UUID
+
+from django.db.models.functions import Lower
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils import timezone
+from django.views.decorators.http import require_safe
+
+from accounts import mail
+from accounts.models import OutgoingMail
+from argon_core.errors import Invalid
+from teams import access, choices, invite_codes
+from teams.models import Role
+from vaults.access import Reach
+from vaults.access.audience import described
+from vaults.access.rules import live_grants
+from vaults.models import Resource
+from vaults.views.frames import noun, reach_for
+from vaults.views.wording import Wording
+
+
+@require_safe
+def invites(request: HttpRequest) -> HttpResponse:
+    reach = reach_for(request)
+    unused = access.invites(reach.person).filter(accepted_at=None, expires_at__gt=timezone.now())
+    grants = list(described(live_grants().filter(invite__in=unused)))
+    wording = Wording(reach, [grant.resource for grant in grants])
+    given: dict[UUID, list[tuple[str, str]]] = defaultdict(list)
+    for grant in grants:
+        given[grant.target_id].append((grant.label, wording.name(grant.resource)))
+    unsent = {message.topic_id: message for message in OutgoingMail.objects.filter(topic_id__in=unused)}
+    rows = [
+        {
+            "invite": invite,
+            "given": given[invite.id],
+            "unsent": unsent.get(invite.id),
+            "code": (code := invite_codes.code_for(invite, reach.person.id)),
+            "link": invite_codes.link_with(code),
+        }
+        for invite in unused.prefetch_related("groups").order_by("email")
+    ]
+    context = {"tab": "invites", "rows": rows, "mail_works": mail.works(reach.person.team_id)}
+    return render(request, "teams/invites.html", context)
+
+
+@require_safe
+def invite_people(request: HttpRequest) -> HttpResponse:
+    reach = reach_for(request)
+    person = reach.person
+    person.require_keys(Role.MANAGER)
+    vaults = reach.vaults().filter(personal=False).order_by(Lower("name"))
+    chosen = _chosen_resource(request, reach)
+    offered = dict.fromkeys([*filter(None, [chosen]), *filter(reach.may_manage, vaults)])
+    wording = Wording(reach, offered)
+    context = {
+        "chosen": chosen,
+        "roles": choices.roles_up_to(person.role),
+        "groups": choices.groups_of(person.team_id).filter(is_system=False),
+        "resources": [(each, noun(each), wording.text(each)) for each in offered],
+        "mail_works": mail.works(person.team_id),
+    }
+    return render(request, "teams/invite_people.html", context)
+
+
+def _chosen_resource(request: HttpRequest, reach: Reach) -> Resource | None:
+    """The vault, folder or entry whose Access tab led here."""
+    if "to" not in request.GET:
+        return None
+    try:
+        resource_id = UUID(request.GET["to"])
+    except ValueError:
+        raise Invalid("That address names no vault, folder or entry.") from None
+    return reach.manageable(reach.resource(resource_id))

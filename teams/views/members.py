@@ -1,0 +1,121 @@
+from collections.abc import Callable
+from uuid import UUID
+
+from django.core.paginator import Paginator
+from django.db.models import Prefetch, Q
+from django.db.models.functions import Lower
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from accounts.models import Token, User
+from argon_core.errors import Refusal
+from argon_core.text import ADDRESS_LENGTH
+from teams import access, choices
+from teams.access import Person
+from teams.actions.joining import confirmable
+from teams.actions.removal import GRACE
+from teams.actions.resets import resettable
+from teams.actions.service_accounts import tokens_of_team
+from teams.models import Membership, Role
+from vaults.access import Reach
+from vaults.access.audience import reachable_by
+from vaults.models import Vault
+from vaults.views.frames import reach_for
+from vaults.views.wording import explain_all
+
+PAGE_SIZE = 100
+FORMER_SHOWN = 50
+
+
+def overseer(request: HttpRequest) -> Reach:
+    """The pages about people say who can reach what, so they are access reports."""
+    reach = reach_for(request)
+    reach.person.require(Role.AUDITOR)
+    return reach
+
+
+def waiting_for(person: Person) -> list[Membership]:
+    """The unconfirmed members whom this person can confirm."""
+    if person.role < Role.MANAGER:
+        return []
+    waiting = Membership.objects.filter(team=person.team_id, pending_invite__isnull=False)
+    if person.role < Role.ADMIN:
+        waiting = waiting.filter(pending_invite__created_by=person.id, pending_invite__locked__isnull=False)
+    waiting = waiting.select_related("user", "pending_invite").order_by("user__created_at")
+    return [each for each in waiting if each.pending_invite and each.pending_invite.awaits_confirmation]
+
+
+@require_safe
+def members(request: HttpRequest) -> HttpResponse:
+    person = overseer(request).person
+    search = "".join(filter(str.isprintable, request.GET.get("q", ""))).strip()[:ADDRESS_LENGTH]
+    found = User.objects.filter(
+        Q(name__icontains=search) | Q(email__icontains=search), team_id=person.team_id, is_service=False
+    )
+    present = (
+        found.filter(membership__isnull=False)
+        .select_related("membership")
+        .prefetch_related(Prefetch("team_groups", choices.groups_of(person.team_id)))
+        .order_by(Lower("name"), "id")
+    )
+    context = {
+        "tab": "members",
+        "search": search,
+        "page": Paginator(present, PAGE_SIZE).get_page(request.GET.get("page")),
+        "waiting": waiting_for(person),
+        "former": found.filter(removed_at__isnull=False).order_by("-removed_at")[:FORMER_SHOWN],
+    }
+    return render(request, "teams/members.html", context)
+
+
+@require_safe
+def member(request: HttpRequest, member_id: UUID) -> HttpResponse:
+    reach = overseer(request)
+    person = reach.person
+    if former := access.former_member(person, member_id):
+        return _former_member(request, person, former)
+    membership = access.member(person, member_id)
+    groups = choices.groups_of(person.team_id).filter(is_system=False)
+    context: dict[str, object] = {
+        "member": membership.user,
+        "membership": membership,
+        "reachable": explain_all(reach, reachable_by(access.person_with(member_id))),
+        "groups": groups.filter(members=member_id),
+        "other_groups": groups.exclude(members=member_id),
+        "may_group": person.role >= Role.MANAGER,
+        "tokens": _tokens_to_replace(person, member_id),
+        "may_confirm": member_id != person.id and _allows(confirmable, person, member_id),
+    }
+    if _allows(access.subordinate, person, member_id):
+        context |= {
+            "is_subordinate": True,
+            "roles": choices.roles_up_to(person.role),
+            "owned": sorted(
+                Vault.objects.filter(owner=member_id, personal=False).values_list("name", flat=True)
+            ),
+            "heirs": choices.candidates(person.team_id).filter(is_service=False).exclude(id=member_id),
+            "grace_days": GRACE.days,
+            "may_reset": _allows(resettable, person, member_id),
+        }
+    return render(request, "teams/member.html", context)
+
+
+def _former_member(request: HttpRequest, person: Person, user: User) -> HttpResponse:
+    context = {"member": user, "tokens": _tokens_to_replace(person, user.id)}
+    return render(request, "teams/former_member.html", context)
+
+
+def _tokens_to_replace(person: Person, maker_id: UUID) -> list[Token]:
+    if person.role < Role.ADMIN:
+        return []
+    return list(tokens_of_team(person.team_id).filter(created_by=maker_id, needs_replacing=True))
+
+
+def _allows(check: Callable[[Person, UUID], object], person: Person, user_id: UUID) -> bool:
+    """Asks the action's own check, so that the page offers exactly what would succeed."""
+    try:
+        check(person, user_id)
+    except Refusal:
+        return False
+    return True

@@ -1,0 +1,85 @@
+from collections import defaultdict
+from datetime import timedelta
+from uuid import UUID
+
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils import timezone
+from django.views.decorators.http import require_safe
+
+from accounts.models import Token
+from teams.access import Person
+from teams.actions.service_accounts import may_revoke, token_of, tokens_of_team
+from teams.models import Group, GroupMember, Role
+from vaults.access import Reach
+from vaults.access.audience import described
+from vaults.access.rules import live_grants
+from vaults.models import Folder, Grant, Vault
+from vaults.views.frames import noun, reach_for
+from vaults.views.wording import Wording
+
+EXPIRY_WARNING = timedelta(days=14)
+
+
+def tokens_needing_attention(person: Person) -> list[Token]:
+    if person.role < Role.MANAGER:
+        return []
+    due = Q(needs_replacing=True) | Q(expires_at__lt=timezone.now() + EXPIRY_WARNING)
+    return [token for token in tokens_of_team(person.team_id).filter(due) if may_revoke(person, token)]
+
+
+def _grants_of(service_ids: list[UUID]) -> list[Grant]:
+    return list(described(live_grants().filter(user__in=service_ids, entry__trashed_at=None)))
+
+
+@require_safe
+def service_accounts(request: HttpRequest) -> HttpResponse:
+    reach = reach_for(request)
+    reach.person.require(Role.MANAGER)
+    now = timezone.now()
+    tokens = list(tokens_of_team(reach.person.team_id).exclude(expires_at__lte=now))
+    ids = [token.user_id for token in tokens]
+    grants = _grants_of(ids)
+    wording = Wording(reach, [grant.resource for grant in grants])
+    given: dict[UUID, list[tuple[str, str]]] = defaultdict(list)
+    for grant in grants:
+        given[grant.target_id].append((grant.label, wording.name(grant.resource)))
+    for service_id, name in GroupMember.objects.filter(user__in=ids).values_list("user", "group__name"):
+        given[service_id].append(("In the group", name))
+    rows = [(token, given[token.user_id], may_revoke(reach.person, token)) for token in tokens]
+    context = {"tab": "services", "rows": rows, "soon": now + EXPIRY_WARNING}
+    return render(request, "teams/service_accounts.html", context)
+
+
+@require_safe
+def new_service_account(request: HttpRequest, service_id: UUID | None = None) -> HttpResponse:
+    """With `service_id`, the form offers the access that this account has."""
+    reach = reach_for(request)
+    reach.person.require_keys(Role.MANAGER)
+    context = _inherited(reach, token_of(reach.person, service_id)) if service_id else _places(reach)
+    return render(request, "teams/new_service_account.html", context)
+
+
+def _places(reach: Reach) -> dict[str, object]:
+    readable: list[Vault | Folder] = [*reach.vaults(), *reach.folders()]
+    names = {place.id: place.name for place in readable}
+    places = [
+        ([names[id] for id in place.lineage if id in names], noun(place), place.id)
+        for place in readable
+        if reach.may_manage(place)
+    ]
+    return {"places": sorted(places)}
+
+
+def _inherited(reach: Reach, old: Token) -> dict[str, object]:
+    grants = _grants_of([old.user_id])
+    wording = Wording(reach, [grant.resource for grant in grants])
+    return {
+        "old": old,
+        "grants": [
+            (grant, noun(grant.resource), wording.name(grant.resource), reach.may_manage(grant.resource))
+            for grant in grants
+        ],
+        "groups": Group.objects.filter(members=old.user_id).order_by("name"),
+    }

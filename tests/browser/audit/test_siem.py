@@ -1,0 +1,65 @@
+from playwright.sync_api import expect
+
+from tests.audit.siem.destinations import WORKER_ENVIRONMENT
+from tests.cast import OverHttp, new_team
+from tests.fixtures.browser import assert_accessible, screenshot
+from tests.fixtures.waiting import wait_until
+
+
+def test_an_admin_adds_mends_backfills_and_removes_a_webhook(new_server, new_page, start_receiver):
+    hook, server = start_receiver("webhook"), new_server(**WORKER_ENVIRONMENT).start()
+    owner = new_team(OverHttp(server), "Acme", "Olive Owner", "owner@example.com")
+    page = owner.open_in(new_page(), "/audit")
+
+    def press(name):
+        page.get_by_role("button", name=name, exact=True).click()
+
+    def copy_secret():
+        press("Copy")
+        return wait_until(lambda: page.evaluate("navigator.clipboard.readText()"))
+
+    page.get_by_role("link", name="SIEM").click()
+    page.get_by_role("link", name="Add Webhook").click()
+    page.get_by_label("Address", exact=True).fill(hook.url.replace("https", "http"))
+    secret = copy_secret()
+    press("Add destination")
+    expect(page.get_by_text("Enter an HTTPS address")).to_be_visible()
+    expect(page.get_by_label("Signing secret")).to_have_value(secret)
+    assert_accessible(page)
+    page.get_by_label("Address", exact=True).fill(hook.config()["url"])
+    page.get_by_text("Advanced").click()
+    page.get_by_label("Certificate authority").fill(hook.config()["ca_certificates"])
+    press("Add destination")
+
+    expect(page.get_by_text("Needs attention")).to_be_visible()
+    address = page.url
+    press("Send a test")
+    expect(page.get_by_text("The test failed.")).to_be_visible()
+    assert page.url == address
+    assert_accessible(page)
+    screenshot(page, "siem-destination", width=390)
+    hook.credential = secret
+    press("Send a test")
+    expect(page.get_by_text("Up to date")).to_be_visible()
+    assert hook.events[0]["action"] == "siem_destination_added"
+
+    page.get_by_role("link", name="Edit").click()
+    expect(page.get_by_label("Signing secret")).to_have_value("")
+    page.get_by_role("link", name="Make a new secret").click()
+    page.evaluate("navigator.clipboard.writeText('')")
+    hook.credential = copy_secret()
+    press("Save")
+    press("Start backfill")
+    wait_until(lambda: hook.events[-1]["action"] == "siem_backfill_started")
+    assert set(hook.positions) == set(range(1, hook.positions[-1] + 1))
+    assert hook.credential != secret
+    assert not any(each in server.dump() + server.log for each in (secret, hook.credential))
+
+    page.get_by_role("link", name="SIEM destinations").click()
+    expect(page.get_by_role("table")).to_be_visible()
+    assert_accessible(page)
+    screenshot(page, "siem-destinations")
+    page.get_by_role("link", name="Webhook", exact=True).click()
+    press("Remove destination")
+    page.get_by_role("dialog").get_by_role("button", name="Remove").click()
+    expect(page.get_by_text("Nothing is forwarded yet.")).to_be_visible()

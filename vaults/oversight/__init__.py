@@ -1,0 +1,1 @@
+"""Access requests, the access review, the offboarding report and “change due”."""

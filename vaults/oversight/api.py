@@ -1,0 +1,90 @@
+"""The steps of requests and reviews that need keys, and the offboarding report."""
+
+from datetime import datetime
+from typing import Annotated
+from uuid import UUID
+
+from django.http import HttpRequest
+from ninja import Router
+from pydantic import AwareDatetime, Field
+
+from accounts.schemas import Bundle
+from argon_core.fields import Schema
+from audit.actor import actor_of
+from teams.access import person_of
+from vaults.oversight.actions import access_requests, access_review
+from vaults.oversight.reports.offboarding import exposure_of, subject_of_report
+from vaults.sharing.access import team_links
+
+router = Router(tags=["Requests and reports"])
+
+
+class Approval(Schema):
+    replaces: Annotated[
+        UUID | None, Field(description="Their expiring grant, if this one is shorter or gives less.")
+    ] = None
+    bundle: Bundle = Bundle()
+
+
+class Decision(Schema):
+    keep: bool
+    granted_at: AwareDatetime | None = None
+
+
+class KnownEntry(Schema):
+    entry: UUID
+    vault: UUID
+    at: datetime
+    how: str
+    change_due: bool
+
+
+class Offboarding(Schema):
+    known: Annotated[list[KnownEntry], Field(description="They fetched or wrote the present secret.")]
+    reachable: Annotated[list[UUID], Field(description="The other entries that they could have fetched.")]
+    links: list[UUID]
+    log_starts_at: datetime
+
+
+@router.post(
+    "/requests/{uuid:request_id}/approve",
+    response={204: None},
+    operation_id="vaults_api_oversight_approve_request",
+)
+def approve_request(request: HttpRequest, request_id: UUID, body: Approval) -> None:
+    """Envelopes: the vault for the member who asked."""
+    access_requests.approve_request(
+        actor=actor_of(request), request_id=request_id, replaces=body.replaces, bundle=body.bundle
+    )
+
+
+@router.post(
+    "/grants/{uuid:grant_id}/review", response={204: None}, operation_id="vaults_api_oversight_review_grant"
+)
+def review_grant(request: HttpRequest, grant_id: UUID, body: Decision) -> None:
+    """Keeps or revokes it. Re-key after revoking. With `granted_at`, a grant changed since is refused."""
+    access_review.review_grant(
+        actor=actor_of(request), grant_id=grant_id, keep=body.keep, granted_at=body.granted_at
+    )
+
+
+@router.get(
+    "/members/{uuid:member_id}/offboarding",
+    response=Offboarding,
+    operation_id="vaults_api_oversight_offboarding_report",
+)
+def offboarding_report(request: HttpRequest, member_id: UUID) -> Offboarding:
+    """For Auditors and above, about a present or a former member."""
+    user = subject_of_report(person_of(actor_of(request)), member_id)
+    report = exposure_of(user)
+    return Offboarding(
+        known=[
+            KnownEntry(
+                entry=entry.id, vault=entry.vault_id, at=at, how=how, change_due=bool(entry.change_due_at)
+            )
+            for entry, at, how in report.known
+        ],
+        reachable=list(report.reachable.values_list("id", flat=True)),
+        links=list(team_links(user.team_id).filter(maker=user).values_list("id", flat=True)),
+        log_starts_at=report.log_starts_at,
+    )

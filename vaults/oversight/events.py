@@ -1,0 +1,32 @@
+from audit.catalogue import Category, Severity, define
+
+ENTRY, SHARE = Category.ENTRY, Category.SHARE
+
+REQUESTS_SWITCHED = define(
+    "access_requests_switched", SHARE, "{actor} turned requests for {resource} {after}"
+)
+ACCESS_REQUESTED = define(
+    "access_requested", SHARE, "{actor} asked for access to {resource}: {terms}", verdict="ESCALATE"
+)
+REQUEST_APPROVED = define(
+    "access_request_approved", SHARE, "{actor} approved the request of {target} for {resource}: {terms}"
+)
+REQUEST_REFUSED = define(
+    "access_request_refused", SHARE, "{actor} refused the request of {target} for {resource}", verdict="DENY"
+)
+REQUEST_WITHDRAWN = define("access_request_withdrawn", SHARE, "{actor} withdrew their request for {resource}")
+REQUEST_LAPSED = define("access_request_lapsed", SHARE, "The request of {target} for {resource} lapsed")
+
+CHANGE_DUE_MARKED = define("change_due_marked", ENTRY, "{actor} marked {resource} “change due”, for {member}")
+CHANGE_DUE_DISMISSED = define(
+    "change_due_dismissed",
+    ENTRY,
+    "{actor} took “change due” off {resource} without changing it",
+    severity=Severity.WARNING,
+)
+
+GRANT_REVIEWED = define(
+    "grant_reviewed", SHARE, "{actor} reviewed the access of {target} to {resource}: {decision}"
+)
+ACCESS_REVIEWED = define("access_reviewed", SHARE, "{actor} finished a review of who can reach {resource}")
+REVIEW_EXPORTED = define("access_review_exported", SHARE, "{actor} downloaded the access review")

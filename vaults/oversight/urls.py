@@ -1,0 +1,17 @@
+from django.urls import path
+
+from vaults.oversight.views import access_requests, access_review, change_due, offboarding
+
+urlpatterns = [
+    path("requests", access_requests.access_requests, name="access_requests"),
+    path("requests/<uuid:request_id>/refuse", access_requests.refuse, name="refuse_request"),
+    path("requests/<uuid:request_id>/withdraw", access_requests.withdraw, name="withdraw_request"),
+    path("vaults/<uuid:vault_id>/requestable", access_requests.set_requestable, name="set_requestable"),
+    path("change-due", change_due.due_entries, name="change_due"),
+    path("team/members/<uuid:member_id>/change-due", offboarding.mark, name="mark_change_due"),
+    path("entries/<uuid:entry_id>/change-due/dismiss", change_due.dismiss, name="dismiss_change_due"),
+    path("access-review", access_review.overview, name="access_review"),
+    path("access-review/download", access_review.download, name="download_access_review"),
+    path("access-review/<uuid:vault_id>", access_review.of_vault, name="vault_review"),
+    path("access-review/<uuid:vault_id>/finish", access_review.finish, name="finish_review"),
+]

@@ -1,0 +1,54 @@
+"""The entries that are marked “change due”."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from uuid import UUID
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.safestring import SafeString
+from django.views.decorators.http import require_POST, require_safe
+
+from audit.actor import actor_of
+from vaults.access import Reach
+from vaults.models import Entry, Rights
+from vaults.oversight.actions.change_due import dismiss_change_due, due_for
+from vaults.views.frames import reach_for
+from vaults.views.wording import Wording
+
+PAGE_SIZE = 50
+
+
+@dataclass(frozen=True)
+class EntryRow:
+    entry: Entry
+    place: SafeString
+    readable: bool
+    writable: bool
+
+
+def entry_rows(reach: Reach, entries: Sequence[Entry]) -> list[EntryRow]:
+    wording = Wording(reach, entries)
+    rights = [Rights.NONE if entry.trashed_at else reach.rights(entry) for entry in entries]
+    return [
+        EntryRow(entry, wording.name(entry.container), bool(has), Rights.WRITE in has)
+        for entry, has in zip(entries, rights, strict=True)
+    ]
+
+
+@require_safe
+def due_entries(request: HttpRequest) -> HttpResponse:
+    reach = reach_for(request)
+    page = Paginator(due_for(reach), PAGE_SIZE).get_page(request.GET.get("page"))
+    return render(
+        request, "vaults/oversight/change_due.html", {"page": page, "rows": entry_rows(reach, list(page))}
+    )
+
+
+@require_POST
+def dismiss(request: HttpRequest, entry_id: UUID) -> HttpResponse:
+    dismiss_change_due(actor=actor_of(request), entry_id=entry_id)
+    messages.success(request, "The mark is dismissed.")
+    return redirect("change_due")

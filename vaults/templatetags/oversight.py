@@ -1,0 +1,41 @@
+from django import template
+from django.http import HttpRequest
+
+from accounts.models import User
+from vaults.oversight.access import to_decide
+from vaults.oversight.actions.change_due import due_for
+from vaults.oversight.views.access_requests import Waiting, waiting_for_decision
+from vaults.oversight.views.offboarding import Report
+from vaults.sharing.access import waiting_copies
+from vaults.views.frames import reach_for
+
+register = template.Library()
+
+
+@register.simple_tag
+def waiting_counts(request: HttpRequest) -> dict[str, int]:
+    reach = reach_for(request)
+    return {
+        "copies": len(waiting_copies(reach.person)),
+        "requests": len(to_decide(reach)),
+        "due": count_change_due(request),
+    }
+
+
+@register.simple_tag
+def count_change_due(request: HttpRequest) -> int:
+    return due_for(reach_for(request)).count()
+
+
+@register.simple_tag
+def requests_to_decide(request: HttpRequest) -> list[Waiting]:
+    return waiting_for_decision(reach_for(request))
+
+
+@register.simple_tag
+def offboarding_report(request: HttpRequest, member: User) -> Report:
+    """A member's page shows it twice: in full, and in brief before removing them."""
+    if "offboarding_report" not in vars(request):
+        vars(request)["offboarding_report"] = Report(request, member)
+    report: Report = vars(request)["offboarding_report"]
+    return report
