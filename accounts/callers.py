@@ -20,13 +20,15 @@ from audit.models import SERVER_LOG_ID
 from audit.trail import Trail, audited
 
 SESSION_PREFIX = "argon_session_"
-# Spares most requests a write.
+# How often the time of last use is updated at most, which spares most requests a write.
 SEEN_PRECISION = timedelta(minutes=1)
 _STRANGER = Actor(SERVER_LOG_ID)
 
 
 @dataclass(frozen=True)
 class Caller:
+    """A user, with the session or the token by which a request authenticated as them."""
+
     user: User
     bearer: str
     session: Session | None = None
@@ -44,7 +46,10 @@ class Caller:
 
     @property
     def session_secret(self) -> bytes | None:
-        """Needs the cookie, the database and the root secret together."""
+        """The secret that opens the client's stored key, or None while the session is locked.
+
+        Deriving it takes the cookie, the database and the root secret together.
+        """
         if not self.session or not self.session.unlock_nonce:
             return None
         return root_secret.keyed_hash(
@@ -67,7 +72,7 @@ def acting_as(user: User, origin: Actor) -> Actor:
 
 
 def user_of(actor: Actor) -> User:
-    """Read afresh, and only as who they were when they authenticated."""
+    """Reads the actor's user again, and refuses if their session or their identity has since changed."""
     if actor.session_id:
         sessions = Session.objects.filter(id=actor.session_id, user=actor.user_id)
         session = sessions.select_related("user").first()
@@ -82,9 +87,10 @@ def user_of(actor: Actor) -> User:
 
 @contextmanager
 def audited_while_signed_in(actor: Actor) -> Iterator[Trail]:
-    """For an action that leaves a way in behind.
+    """Like `audited`, but checks under the lock that the actor is still signed in.
 
-    A request can wait for the team's lock behind the very change that ends its session.
+    Use it for an action that leaves a way in behind, such as a token or an invite. A request can wait for
+    the team's lock behind the very change that ends its session.
     """
     with audited(actor) as trail:
         user_of(actor)
@@ -92,7 +98,10 @@ def audited_while_signed_in(actor: Actor) -> Iterator[Trail]:
 
 
 def hash_bearer(bearer: str) -> bytes:
-    """Keyed, so that someone who can write to the database cannot plant a session or a token."""
+    """Hashes the secret of a session or a token, for storing it and looking it up.
+
+    The hash is keyed, so that someone who can write to the database cannot plant a session or a token.
+    """
     return root_secret.keyed_hash("bearer", bearer.encode(errors="replace"))
 
 
@@ -106,6 +115,7 @@ def _sessions_with(token_hash: Parameter) -> QuerySet[Session]:
 
 
 def find_session(bearer: str, origin: Actor = _STRANGER) -> Session | None:
+    """Returns the session with this secret, expired or not. A forged row is reported, and not returned."""
     session = _sessions_with.first(hash_bearer(bearer))
     if session and not session.is_vouched_for:
         report_forgery(origin, "session", team_id=session.user.team_id, target_id=session.user_id)
@@ -114,7 +124,7 @@ def find_session(bearer: str, origin: Actor = _STRANGER) -> Session | None:
 
 
 def note_activity(session: Session) -> None:
-    """Locks a session that has been idle for too long."""
+    """Notes that a session was used just now, and locks it if it had been idle for too long."""
     now = timezone.now()
     idle = now - session.last_seen_at
     if idle > session.idle_lock:
@@ -133,6 +143,7 @@ def _tokens_with(token_hash: Parameter, now: Parameter) -> QuerySet[Token]:
 
 
 def find_token(bearer: str, origin: Actor = _STRANGER) -> Token | None:
+    """Returns the live token with this secret, and notes its use. A forged row is reported instead."""
     now = timezone.now()
     token = _tokens_with.first(hash_bearer(bearer), now)
     if token and not token.is_vouched_for:

@@ -1,24 +1,25 @@
-"""Appends to a log. Every request passes here, so locking and appending are one statement each."""
+"""Locks a log and appends signed events to it. Each takes one statement, as every action does both."""
 
 import base64
 import os
 import time
-from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 from uuid import UUID
 
 import orjson
+from django.db.models import QuerySet
 from ulid import ULID
 
 from argon_client.audit.record import FORMAT_VERSION, RECORD, Record, canonical, digest
 from argon_core import root_secret
-from argon_core.database.prepared import read, run_together
-from argon_core.database.statements import Query
+from argon_core.database.prepared import Parameter, Prepared, run
 from audit import keys
+from audit.models import Log
 
 ENCRYPTED_FIELDS = ("ip_address", "user_agent", "metadata", "salt")
 
-LOCK = "SELECT epoch, seq, hash, timestamp, records_addresses FROM audit_log WHERE id = %s FOR NO KEY UPDATE"
+# Moves the log's head to the event and inserts the event, or does neither if it does not follow the head.
 APPEND = """
     WITH event AS (SELECT * FROM json_populate_record(NULL::audit_event, %s::json)),
     moved AS (
@@ -33,6 +34,8 @@ APPEND = """
 
 @dataclass
 class Head:
+    """The end of a log, which the next event must follow."""
+
     log_id: UUID
     epoch: int
     seq: int
@@ -41,17 +44,20 @@ class Head:
     records_addresses: bool
 
 
-def locking(log_id: UUID) -> Query:
-    return Query(LOCK, [log_id])
-
-
 def lock(log_id: UUID) -> Head | None:
-    rows = read(locking(log_id))
-    return Head(log_id, *rows[0]) if rows else None
+    """Waits for the log's lock, which lasts until the transaction ends. None if there is no such log."""
+    row = _locked_head.first(log_id)
+    return Head(log_id, *row) if row else None
+
+
+@Prepared
+def _locked_head(log_id: Parameter) -> QuerySet[Log, Any]:
+    locked = Log.objects.select_for_update(no_key=True).filter(id=log_id)
+    return locked.values_list("epoch", "seq", "hash", "timestamp", "records_addresses")
 
 
 def link(head: Head, fields: Record, timestamp: int) -> tuple[Record, str]:
-    """The row that follows `head`, signed and with its details encrypted, and its hash."""
+    """Builds the row that follows `head`, signed and with its details encrypted. Returns it and its hash."""
     signer = keys.signer()
     randomness = os.urandom(26)
     record: Record = fields | {
@@ -72,14 +78,15 @@ def link(head: Head, fields: Record, timestamp: int) -> tuple[Record, str]:
     return row, digest(content)
 
 
-def append(head: Head, fields: Record, writes: Sequence[Query] = ()) -> bool:
-    """Runs `writes` and appends, in one round trip.
+def append(head: Head, fields: Record) -> bool:
+    """Adds an event after `head`, and moves `head` to it.
 
-    Appends nothing and answers False if `head` is stale, as it is after a nested action or a savepoint.
+    Adds nothing and returns False if `head` is out of date, as it is after a nested action or a rollback
+    to a savepoint.
     """
     timestamp = max(time.time_ns(), head.timestamp + 1)
     row, row_hash = link(head, fields, timestamp)
-    if not run_together([*writes, Query(APPEND, [orjson.dumps(row).decode(), row_hash])])[-1]:
+    if not run(APPEND, [orjson.dumps(row).decode(), row_hash]):
         return False
     head.seq, head.hash, head.timestamp = row["seq"], row_hash, timestamp
     return True

@@ -6,12 +6,8 @@ from itertools import takewhile
 from typing import NamedTuple
 from uuid import UUID
 
-from django.db.models import QuerySet
-
 from argon_client.audit.record import Record
-from argon_core.database.prepared import Parameter, Prepared
-from argon_core.database.statements import Query
-from audit.models import Habit
+from argon_core.database.prepared import run
 from audit.reading import cursor_before, events_of, scope
 
 HIGH = 70
@@ -28,12 +24,27 @@ FEWEST_UNUSUAL = 50
 TIMES_USUAL = 5
 WEIGHT_OF_LATEST_HOUR = 0.2
 
-REMEMBER = """
-    INSERT INTO audit_habit (actor_id, log_id, seen_at, networks, hour, opened, usual)
-    VALUES (%s, %s, %s, %s, %s, %s, %s)
-    ON CONFLICT (actor_id) DO UPDATE SET seen_at = excluded.seen_at, networks = excluded.networks,
-        hour = excluded.hour, opened = excluded.opened, usual = excluded.usual
-"""
+# Brings an actor's `Habit` up to date and reads it, in one round trip. This network goes to the front of
+# their list. The first opening in a new hour folds the last hour's count into `usual`, and starts a new one.
+UPDATE_HABIT = f"""
+    WITH earlier AS (SELECT networks FROM audit_habit WHERE actor_id = %(actor)s)
+    INSERT INTO audit_habit AS habit (actor_id, log_id, seen_at, networks, hour, opened, usual)
+    VALUES (%(actor)s, %(log)s, %(now)s, array_remove(ARRAY[%(network)s], ''), %(hour)s, %(opened)s, 0)
+    ON CONFLICT (actor_id) DO UPDATE SET
+        seen_at = excluded.seen_at,
+        networks = (excluded.networks || array_remove(habit.networks, %(network)s))[:{REMEMBERED_NETWORKS}],
+        hour = CASE WHEN excluded.opened = 0 THEN habit.hour ELSE excluded.hour END,
+        opened = CASE
+            WHEN excluded.opened = 0 OR excluded.hour = habit.hour THEN habit.opened + excluded.opened
+            ELSE excluded.opened
+        END,
+        usual = CASE
+            WHEN excluded.opened = 0 OR excluded.hour = habit.hour THEN habit.usual
+            WHEN habit.usual = 0 THEN habit.opened
+            ELSE habit.usual + {WEIGHT_OF_LATEST_HOUR} * (habit.opened - habit.usual)
+        END
+    RETURNING (SELECT networks FROM earlier), opened, usual
+"""  # noqa: S608
 
 
 class Finding(NamedTuple):
@@ -42,19 +53,12 @@ class Finding(NamedTuple):
     reason: str
 
 
-def assess(log_id: UUID, fields: Record, entry_count: int) -> tuple[Record, list[Query]]:
-    """The fields that carry the score and its reasons, and what to write with them. Needs the log's lock."""
-    actor_id, habit = fields["actor_id"], None
-    if actor_id and fields["action"] in HABITUAL:
-        habit = _habit_of.first(actor_id) or Habit(actor_id=actor_id, log_id=log_id)
-    score = _scored(fields, list(_findings(log_id, fields, entry_count, habit)))
-    if not habit:
-        return score, []
-    remembered = [actor_id, log_id, time.time_ns(), habit.networks, habit.hour, habit.opened, habit.usual]
-    return score, [Query(REMEMBER, remembered)]
+def assess(log_id: UUID, fields: Record, entry_count: int) -> Record:
+    """Returns the fields that carry an event's score and its reasons, and updates the actor's habit.
 
-
-def _scored(fields: Record, findings: list[Finding]) -> Record:
+    The caller holds the log's lock.
+    """
+    findings = list(_findings(log_id, fields, entry_count))
     if not findings:
         return {}
     return {
@@ -63,15 +67,12 @@ def _scored(fields: Record, findings: list[Finding]) -> Record:
     }
 
 
-def _findings(log_id: UUID, fields: Record, entry_count: int, habit: Habit | None) -> Iterator[Finding]:
-    """Also brings `habit` up to date."""
+def _findings(log_id: UUID, fields: Record, entry_count: int) -> Iterator[Finding]:
     action = fields["action"]
     if action == SIGN_IN or action in FAILED_SIGN_INS:
         yield from _repeated_failures(log_id, fields)
-    if habit:
-        yield from _new_network(habit, fields["network"])
-        if action in OPENINGS:
-            yield from _unusual_pace(habit, entry_count or 1)
+    if fields["actor_id"] and action in HABITUAL:
+        yield from _breaks_with_habit(log_id, fields, (entry_count or 1) if action in OPENINGS else 0)
     if action in EXPORTS:
         yield Finding("bulk_export", 70, "Entries were exported in bulk")
     if fields["metadata"].get("own_access"):
@@ -82,16 +83,6 @@ def _self_grant(fields: Record) -> Finding:
     if fields["actor_id"] in (fields["metadata"].get("target_id"), fields["metadata"].get("member_id")):
         return Finding("self_grant", 70, "They gave themselves access")
     return Finding("self_grant", 30, "They gave access to a group that they are in")
-
-
-def habit_query(actor_id: UUID) -> Query:
-    """What `assess` reads for an opening."""
-    return _habit_of.query(str(actor_id))
-
-
-@Prepared
-def _habit_of(actor_id: Parameter) -> QuerySet[Habit]:
-    return Habit.objects.filter(actor_id=actor_id)
 
 
 def _repeated_failures(log_id: UUID, fields: Record) -> Iterator[Finding]:
@@ -108,21 +99,22 @@ def _repeated_failures(log_id: UUID, fields: Record) -> Iterator[Finding]:
         yield Finding("failed_sign_ins", min(90, 15 * failures), f"{failures} failed sign-ins in 15 minutes")
 
 
-def _new_network(habit: Habit, network: str) -> Iterator[Finding]:
-    if not network:
-        return
-    if habit.networks and network not in habit.networks:
+def _breaks_with_habit(log_id: UUID, fields: Record, opened_now: int) -> Iterator[Finding]:
+    """Adds the event to the actor's habit, and reports a network or a pace that is unusual for them."""
+    network = fields["network"]
+    [(known_networks, opened, usual)] = run(
+        UPDATE_HABIT,
+        {
+            "actor": fields["actor_id"],
+            "log": log_id,
+            "now": time.time_ns(),
+            "network": network,
+            "hour": int(time.time()) // 3600,
+            "opened": opened_now,
+        },
+    )
+    if network and known_networks and network not in known_networks:
         yield Finding("new_network", 30, f"{network} is a new network for them")
-    habit.networks = [network, *(known for known in habit.networks if known != network)][:REMEMBERED_NETWORKS]
-
-
-def _unusual_pace(habit: Habit, count: int) -> Iterator[Finding]:
-    hour = int(time.time()) // 3600
-    if hour != habit.hour:
-        weight = WEIGHT_OF_LATEST_HOUR if habit.usual else 1
-        habit.usual += weight * (habit.opened - habit.usual)
-        habit.hour, habit.opened = hour, 0
-    habit.opened += count
-    if habit.opened >= max(FEWEST_UNUSUAL, TIMES_USUAL * habit.usual):
-        usual = f"about {habit.usual:.0f} is usual" if habit.usual else "they had opened none before"
-        yield Finding("unusual_pace", 70, f"{habit.opened} entries opened within an hour; {usual}")
+    if opened_now and opened >= max(FEWEST_UNUSUAL, TIMES_USUAL * usual):
+        before = f"about {usual:.0f} is usual" if usual else "they had opened none before"
+        yield Finding("unusual_pace", 70, f"{opened} entries opened within an hour; {before}")

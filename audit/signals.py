@@ -2,6 +2,10 @@ from typing import Any
 
 from django.dispatch import Signal
 
+# A user's action has taken the lock of the team with `team_id`, and has read and written nothing yet.
+# The expiry sweep receives it.
+action_starting = Signal()
+
 # Something that a team's Admins should be told by mail. Sent inside a transaction,
 # with `team_id`, `subject` and `body`.
 alert = Signal()

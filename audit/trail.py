@@ -1,8 +1,8 @@
-"""How actions write to the log: in their own transaction, so that nothing happens unrecorded."""
+"""Writes an action's events to the log, in the action's transaction, so that nothing happens unrecorded."""
 
 import logging
 import time
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import timedelta
 from uuid import UUID
@@ -12,10 +12,8 @@ from django.db.models import Q
 from django.utils import timezone
 
 from argon_client.audit.record import Record, digest
-from argon_core.database.prepared import read_ahead
-from argon_core.database.statements import Query
 from argon_core.errors import Denial, Refusal
-from audit import chain, events, risk
+from audit import chain, events, risk, signals
 from audit.actor import Actor
 from audit.catalogue import Action
 from audit.models import SERVER_LOG_ID, Log, Tally
@@ -29,6 +27,8 @@ logger = logging.getLogger(__name__)
 
 
 class Unrecorded(Refusal):
+    """The log could not be locked or written, so the action is rolled back."""
+
     status = 503
     code = "unrecorded"
 
@@ -40,12 +40,11 @@ class Unrecorded(Refusal):
 
 
 class Trail:
-    def __init__(self, actor: Actor, ahead: Sequence[Query] = ()) -> None:
+    """Records the events of one action. `audited` makes it, and making it takes the team's lock."""
+
+    def __init__(self, actor: Actor) -> None:
         self.actor = actor
         self._started = time.monotonic()
-        if ahead:
-            with _failing_closed():
-                read_ahead([chain.locking(actor.team_id), *ahead])
         self._heads = {actor.team_id: _lock(actor.team_id)}
 
     def record(
@@ -62,11 +61,13 @@ class Trail:
         outputs_hash: str = "",
         log_id: UUID | None = None,
         actor: Actor | None = None,
-        writes: Sequence[Query] = (),
     ) -> None:
-        """`writes` are the action's own last statements, which then share the event's round trip."""
+        """Appends a signed event to the team's log, or to the personal log that `log_id` names.
+
+        Only the hashes of `inputs` and `outputs` are kept. Many `entry_ids` are spread over several events.
+        """
         fields = {
-            **describe(action, actor or self.actor),
+            **event_fields(action, actor or self.actor),
             "target_id": target_id and str(target_id),
             "vault_id": vault_id and str(vault_id),
             "resource_name": storable(resource_name),
@@ -78,27 +79,28 @@ class Trail:
         if not self._heads[self.actor.team_id].records_addresses:
             fields["ip_address"] = ""
         entries = [str(entry_id) for entry_id in entry_ids]
-        # Scores are for the team's Admins, who learn nothing of what happens in a personal vault.
+        # Only the team's log is scored: its Admins must learn nothing of what happens in a personal vault.
         if log_id in (None, self.actor.team_id):
             with _failing_closed():
-                score, remembering = risk.assess(self.actor.team_id, fields, len(entries))
-            fields, writes = fields | score, [*writes, *remembering]
+                fields |= risk.assess(self.actor.team_id, fields, len(entries))
         for start in range(0, len(entries) or 1, ENTRIES_PER_EVENT):
             batch = entries[start : start + ENTRIES_PER_EVENT]
-            self._append(log_id or self.actor.team_id, fields | {"entry_ids": batch}, () if start else writes)
+            self._append(log_id or self.actor.team_id, fields | {"entry_ids": batch})
 
-    def _append(self, log_id: UUID, fields: Record, writes: Sequence[Query]) -> None:
+    def _append(self, log_id: UUID, fields: Record) -> None:
         with _failing_closed():
             if log_id not in self._heads:
                 self._heads[log_id] = _lock(log_id)
-            if chain.append(self._heads[log_id], fields, writes):
+            if chain.append(self._heads[log_id], fields):
                 return
+            # A nested action or a rollback has moved the head, so read it again.
             self._heads[log_id] = _lock(log_id)
             if not chain.append(self._heads[log_id], fields):
                 raise Unrecorded
 
 
-def describe(action: Action, actor: Actor) -> Record:
+def event_fields(action: Action, actor: Actor) -> Record:
+    """Returns the fields of an event that say what kind it is, who acted and from where."""
     return {
         "action": action.name,
         "category": action.category.value,
@@ -117,10 +119,18 @@ def describe(action: Action, actor: Actor) -> Record:
 
 
 @contextmanager
-def audited(actor: Actor, *, ahead: Sequence[Query] = ()) -> Iterator[Trail]:
-    """Opens a transaction and takes the team's lock, so that no revocation can race the action."""
+def audited(actor: Actor, *, sweep: bool = True) -> Iterator[Trail]:
+    """Opens an action's transaction and takes the team's lock, so that no revocation can race the action.
+
+    For a user's action, it first sweeps away the grants, invites and service accounts that have expired.
+    Signing in or out, opening an entry and logging a refusal pass `sweep=False`: they change nothing that
+    the sweep bears on, and must work even if it cannot.
+    """
     with transaction.atomic():
-        yield Trail(actor, ahead)
+        trail = Trail(actor)
+        if sweep and actor.id:
+            signals.action_starting.send(None, team_id=actor.team_id)
+        yield trail
 
 
 def create_log(log_id: UUID, *, team_id: UUID | None = None) -> None:
@@ -129,6 +139,7 @@ def create_log(log_id: UUID, *, team_id: UUID | None = None) -> None:
 
 
 def record_denial(actor: Actor, denial: Denial, *, route: str) -> None:
+    """Records that a request was denied. Call it after the action has rolled back."""
     record_refusal(
         actor,
         events.ACCESS_DENIED,
@@ -147,8 +158,11 @@ def record_refusal(
     resource_name: str = "",
     metadata: Mapping[str, object] | None = None,
 ) -> None:
-    """Records what anyone can cause at will. Past a few a minute from one source, it is only counted."""
-    with audited(actor) as trail, _failing_closed():
+    """Records a refusal, or only counts it past `REFUSALS_IN_FULL` a minute from one source.
+
+    Use it for what anyone can cause at will, so that nobody can flood the log.
+    """
+    with audited(actor, sweep=False) as trail, _failing_closed():
         if _count(trail, action) <= REFUSALS_IN_FULL:
             trail.record(
                 action, target_id=target_id, vault_id=vault_id, resource_name=resource_name, metadata=metadata
@@ -158,7 +172,7 @@ def record_refusal(
 def close_tallies(trail: Trail) -> None:
     """Writes one event for each finished minute in which refusals were only counted."""
     now = timezone.now()
-    # One that is dated in the future would otherwise never finish.
+    # A tally that is dated in the future counts as finished, or it would stay open until then.
     running = Q(since__gt=now - TALLY_PERIOD, since__lt=now + TALLY_PERIOD)
     finished = Tally.objects.filter(~running, log_id=trail.actor.team_id)
     for tally in list(finished):
@@ -179,6 +193,7 @@ def close_tallies(trail: Trail) -> None:
 
 
 def _count(trail: Trail, action: Action) -> int:
+    """Adds a refusal to its source's tally, and returns how many that holds for this minute."""
     close_tallies(trail)
     actor = trail.actor
     tally, _ = Tally.objects.get_or_create(
@@ -201,10 +216,11 @@ def _count(trail: Trail, action: Action) -> int:
 
 @contextmanager
 def _failing_closed() -> Iterator[None]:
+    """Turns a database error into `Unrecorded`. Only the log's own statements belong inside."""
     try:
         yield
     except DatabaseError as error:
-        # The database's own message can quote the row.
+        # Logs only the error's class, because the database's message can quote the row.
         logger.error("The audit log could not be written: %s", type(error.__cause__ or error).__name__)
         raise Unrecorded from error
 

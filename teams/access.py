@@ -1,21 +1,33 @@
 """Who someone is in their team, and the parts of the team that they may act on."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 from uuid import UUID
 
 from django.contrib.postgres.expressions import ArraySubquery
-from django.db.models import OuterRef, QuerySet
+from django.contrib.postgres.fields import ArrayField
+from django.db.models import Case, F, Func, OuterRef, Q, QuerySet, UUIDField, When
 
 from accounts.models import User
 from argon_core.database.prepared import Parameter, Prepared
-from argon_core.database.statements import Query
 from argon_core.errors import Conflict, Forbidden, NotFound, SignInNeeded, Unconfirmed
 from audit.actor import Actor
 from teams.models import Group, GroupMember, Invite, Membership, Role, Team, acting_role
 
 NO_ROLE = 0
+
+# What `person_from` needs of a row of `with_principals`.
+PERSON_COLUMNS = (
+    "id",
+    "name",
+    "team_id",
+    "is_service",
+    "membership__team",
+    "membership__role",
+    "membership__pending_invite",
+    "principal_ids",
+)
 
 
 @dataclass(frozen=True)
@@ -26,9 +38,10 @@ class Person:
     name: str
     team_id: UUID
     is_service: bool
-    # For showing. Decisions go by `role`.
+    # The role that they were given, which pages show. Decisions go by `role`.
     assigned_role: int
     confirmed: bool
+    # Their groups, with `system-admins` if they are an Admin or the Owner.
     group_ids: tuple[UUID, ...]
 
     @property
@@ -38,6 +51,7 @@ class Person:
 
     @property
     def principal_ids(self) -> tuple[UUID, ...]:
+        """The targets whose grants count for them: themselves and their groups."""
         return (self.id, *self.group_ids)
 
     @property
@@ -45,6 +59,7 @@ class Person:
         return Team.objects.get(id=self.team_id)
 
     def require(self, role: Role) -> None:
+        """Refuses unless they act with this role or a higher one."""
         if self.role == NO_ROLE:
             raise Forbidden("You are no longer in this team. You can still export your personal vaults.")
         if self.role < role <= self.assigned_role:
@@ -54,39 +69,31 @@ class Person:
             raise Forbidden(f"That needs {who}.")
 
     def require_keys(self, role: Role) -> None:
-        """For what needs the team's keys, and so waits for confirmation even where a Member may do it."""
+        """Like `require`, but also refuses an unconfirmed member, who does not hold the team's keys yet."""
         self.require(role)
         if not self.confirmed:
             raise Unconfirmed
 
 
-def _standing(users: QuerySet[User]) -> QuerySet[User, Any]:
+def with_principals(users: QuerySet[User]) -> QuerySet[Any]:
+    """Annotates users with `principal_ids`: their own id and those of their groups.
+
+    `system-admins` has no rows for its members. It holds the Admins and the Owner of its team.
+    """
     groups = ArraySubquery(GroupMember.objects.filter(user=OuterRef("id")).values("group_id"))
-    return users.annotate(groups=groups).values_list(
-        "id",
-        "name",
-        "team_id",
-        "is_service",
-        "membership__team",
-        "membership__role",
-        "membership__pending_invite",
-        "membership__team__admins_id",
-        "groups",
-    )
+    is_admin = Q(membership__team=F("team_id"), membership__role__gte=Role.ADMIN)
+    own = Case(When(is_admin, then=_array("id", "membership__team__admins_id")), default=_array("id"))
+    return users.annotate(principal_ids=Func(groups, own, function="array_cat"))
 
 
-@Prepared
-def _standing_of(user_id: Parameter) -> QuerySet[User, Any]:
-    return _standing(User.objects.filter(id=user_id))
+def _array(*fields: str) -> Func:
+    return Func(*fields, template="ARRAY[%(expressions)s]", output_field=ArrayField(UUIDField()))
 
 
-def _people(rows: Iterable[Any]) -> list[Person]:
-    return [_person(row) for row in rows]
-
-
-def _person(row: Any) -> Person:
-    id, name, team_id, is_service, member_of, role, pending, admins_id, groups = row
-    # A user's team is bound under the root secret, and a membership's is not.
+def person_from(row: Sequence[Any]) -> Person:
+    """Builds a person from the values of `PERSON_COLUMNS`."""
+    id, name, team_id, is_service, member_of, role, pending, principal_ids = row
+    # Only a membership of the user's own team counts. A user's team is tagged, and a membership's is not.
     if member_of != team_id:
         role = NO_ROLE
     return Person(
@@ -96,36 +103,47 @@ def _person(row: Any) -> Person:
         is_service,
         assigned_role=role,
         confirmed=bool(role) and not pending,
-        group_ids=(*groups, admins_id) if role >= Role.ADMIN else tuple(groups),
+        group_ids=tuple(each for each in principal_ids if each != id),
     )
 
 
+@Prepared
+def _person_row(user_id: Parameter) -> QuerySet[User, Any]:
+    return with_principals(User.objects.filter(id=user_id)).values_list(*PERSON_COLUMNS)
+
+
 def person_with(user_id: UUID) -> Person:
-    for person in _people(_standing_of(user_id)):
-        return person
-    raise SignInNeeded("Sign in to continue.")
+    row = _person_row.first(user_id)
+    if not row:
+        raise SignInNeeded("Sign in to continue.")
+    return person_from(row)
 
 
 def person_of(actor: Actor) -> Person:
-    """Read afresh. An action calls this under the team's lock, so the answer holds until it commits."""
-    person = person_with(actor.user_id)
-    if person.team_id != actor.team_id:
+    """Reads who the actor is now. Called under the team's lock, the answer holds until the commit."""
+    return acting_person(actor, _person_row.first(actor.user_id))
+
+
+def acting_person(actor: Actor, row: Sequence[Any] | None) -> Person:
+    """Builds the actor's person, and refuses if they are gone or not in the team whose lock they take."""
+    person = person_from(row) if row else None
+    if not person or person.team_id != actor.team_id:
         raise SignInNeeded("Sign in to continue.")
     return person
 
 
-def person_query(actor: Actor) -> Query:
-    return _standing_of.query(actor.user_id)
-
-
 def require_proof_to_give(actor: Actor, role: int) -> None:
-    """Managers and above hold keys that lead to others, so an unlocked screen is not enough to make one."""
+    """Asks for the master password again before someone is made a Manager or more.
+
+    Those roles hold keys that lead to others, so an unlocked screen is not enough.
+    """
     if role >= Role.MANAGER:
         actor.require_recent_proof()
 
 
 def roster(team_id: UUID) -> list[Person]:
-    return _people(_standing(User.objects.filter(membership__team=team_id).order_by("name", "id")))
+    members = User.objects.filter(membership__team=team_id).order_by("name", "id")
+    return [person_from(row) for row in with_principals(members).values_list(*PERSON_COLUMNS)]
 
 
 def member(person: Person, user_id: UUID) -> Membership:
@@ -150,7 +168,7 @@ def confirmed_member(person: Person, user_id: UUID) -> Membership:
 
 
 def subordinate(person: Person, user_id: UUID) -> Membership:
-    """A person whose role may be changed, or who may be removed."""
+    """Fetches a member whom `person` may demote, remove or reset."""
     person.require_keys(Role.ADMIN)
     found = member(person, user_id)
     if found.user.is_service:
@@ -179,7 +197,7 @@ def editable_group(person: Person, group_id: UUID) -> Group:
 
 
 def invites(person: Person) -> QuerySet[Invite]:
-    """Admins look after every invite, Managers after their own."""
+    """Returns the invites that `person` looks after: all for an Admin, and their own for a Manager."""
     person.require(Role.MANAGER)
     of_team = Invite.objects.filter(team=person.team_id).exclude(locked=None, accepted_at=None)
     of_team = of_team.select_related("team", "created_by")

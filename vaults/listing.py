@@ -1,18 +1,20 @@
-"""The list of entries, in full or as changes. Plain dicts, since there may be tens of thousands of rows."""
+"""Lists entries, in full or as changes. Rows are plain dicts, since there may be tens of thousands."""
 
 import hashlib
 from collections import defaultdict
+from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import Any
 from uuid import UUID
 
-from django.db.models import Func, Max, Q, QuerySet, TextField
-from django.db.models.functions import Length
+from django.contrib.postgres.expressions import ArraySubquery
+from django.contrib.postgres.fields import ArrayField
+from django.db.models import F, Func, Max, OuterRef, Q, QuerySet, TextField, UUIDField, Value
+from django.db.models.functions import Cast, JSONArray, Length
 
 from accounts.models import Envelope
 from argon_client.format.envelopes import WRAPPED_BYTES
-from argon_core.database.prepared import SHORT_LIST, Among, Parameter, Prepared
-from argon_core.database.statements import Query
+from argon_core.database.prepared import Among
 from vaults.access import Reach
 from vaults.models import Entry, Favorite
 
@@ -22,6 +24,7 @@ _NEVER = datetime(2000, 1, 1, tzinfo=UTC)
 
 
 def changes(reach: Reach, cursor: str | None, after: UUID | None, limit: int | None) -> Row:
+    """Lists a page of the entries that changed since `cursor`, or of all if there is no valid cursor."""
     everything = reach.entries(trashed=None)
     fingerprint = _fingerprint(reach)
     since = _time_in(cursor, fingerprint)
@@ -45,6 +48,7 @@ def changes(reach: Reach, cursor: str | None, after: UUID | None, limit: int | N
 
 
 def within(reach: Reach, places: list[UUID] | None, cursor: str | None, including: list[UUID]) -> Row:
+    """Lists the entries that lie directly in `places`. With a cursor, only those changed or `including`."""
     found = reach.entries()
     if places is not None:
         unplaced = Q(folder=None) | ~Q(vault__in=reach.vault_ids) & ~Q(folder__in=reach.shared_folder_ids)
@@ -57,7 +61,10 @@ def within(reach: Reach, places: list[UUID] | None, cursor: str | None, includin
 
 
 def _cursor(entries: QuerySet[Entry], fingerprint: str) -> str:
-    """Read before the rows: a change that commits meanwhile is then sent twice, and never missed."""
+    """Makes the cursor for the client's next refresh.
+
+    Call it before reading the rows: a change that commits meanwhile is then sent twice, and never missed.
+    """
     newest = entries.aggregate(newest=Max("changed_at"))["newest"] or _NEVER
     return f"{fingerprint}_{newest:%Y%m%d%H%M%S%f}"
 
@@ -97,36 +104,43 @@ def rows(entries: QuerySet[Entry]) -> list[Row]:
 
 
 def envelopes_of(entry_ids: list[UUID]) -> dict[UUID, list[Row]]:
-    """Each entry's keys under its parent and under their successors. Sealed ones come with the keyring."""
+    """Returns each entry's keys, wrapped under its parent and under their successors."""
     envelopes = _envelopes_by_text([str(id) for id in entry_ids])
     return {id: envelopes[str(id)] for id in entry_ids}
 
 
-def envelopes_query(entry_id: UUID) -> Query:
-    return _wrapped_keys_of.query([str(entry_id)])
+def envelopes_subquery() -> ArraySubquery:
+    """Annotates an entry with its wrapped keys. Pass each of them to `envelope_from`."""
+    own = _wrapped().filter(key__subject_id=OuterRef("id"))
+    return ArraySubquery(own.values_list(JSONArray(*_envelope_columns())))
+
+
+def envelope_from(values: Sequence[Any]) -> Row:
+    key, generation, holder, blob = values
+    return {"key": key, "generation": generation, "holder": holder, "blob": blob}
 
 
 def _envelopes_by_text(entry_ids: list[str]) -> dict[str, list[Row]]:
+    # The ids go as one array literal, because psycopg is slow to write out a long list.
+    ids = Cast(Value("{" + ",".join(entry_ids) + "}"), ArrayField(UUIDField()))
+    wanted = _wrapped().filter(Among(F("key__subject_id"), ids))
     envelopes = defaultdict(list)
-    # psycopg is slow to write out a long list.
-    ids = entry_ids if len(entry_ids) <= SHORT_LIST else "{" + ",".join(entry_ids) + "}"
-    for id, key, generation, holder, blob in _wrapped_keys_of(ids):
-        envelopes[id].append({"key": key, "generation": generation, "holder": holder, "blob": blob})
+    for row in wanted.values_list(_text("key__subject_id"), *_envelope_columns()):
+        envelopes[row[0]].append(envelope_from(row[1:]))
     return envelopes
 
 
-@Prepared
-def _wrapped_keys_of(entry_ids: Parameter) -> QuerySet[Envelope, Any]:
-    wrapped = Envelope.objects.alias(size=Length("blob")).filter(
-        Among("key__subject_id", entry_ids), size=WRAPPED_BYTES
-    )
-    return wrapped.values_list(
-        _text("key__subject_id"), _hex("key_id"), "key__generation", _hex("holder_id"), _base64("blob")
-    )
+def _wrapped() -> QuerySet[Envelope]:
+    """Leaves out the envelopes that are sealed for a principal, which come with the keyring."""
+    return Envelope.objects.alias(size=Length("blob")).filter(size=WRAPPED_BYTES)
+
+
+def _envelope_columns() -> list[Func | F]:
+    return [_hex("key_id"), F("key__generation"), _hex("holder_id"), _base64("blob")]
 
 
 def _text(field: str, template: str = "%(expressions)s::text") -> Func:
-    """PostgreSQL writes values as JSON needs them. Making Python objects of them is far slower."""
+    """Has PostgreSQL write a value as JSON needs it, which is far faster than making a Python object."""
     return Func(field, template=template, output_field=TextField())
 
 
@@ -143,7 +157,10 @@ def _iso_seconds(field: str) -> Func:
 
 
 def _fingerprint(reach: Reach) -> str:
-    """Changes whenever the person's access does, as then unchanged entries appear or vanish."""
+    """Hashes what the person can reach.
+
+    A cursor is valid only while this stays the same, as a change of access adds or removes unchanged entries.
+    """
     ids = sorted({*reach.vault_ids, *reach.shared_folder_ids, *reach.granted})
     return hashlib.sha256(b"".join(id.bytes for id in ids)).hexdigest()[:16]
 

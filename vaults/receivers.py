@@ -1,4 +1,4 @@
-"""What vaults do when a team's people change, and what the audit log needs to know of them."""
+"""What vaults do when an action starts or people change, and what the audit log needs to know of them."""
 
 from uuid import UUID
 
@@ -9,9 +9,15 @@ from audit import signals
 from audit.trail import Trail
 from teams.signals import access_reduced, account_resetting, member_leaving
 from vaults.actions.ending_invites import void_unbacked_invites
+from vaults.actions.expiry import sweep
 from vaults.models import Ending, Vault
 from vaults.oversight.actions.access_requests import lapse_requests_of
 from vaults.sharing.actions.shares import end_shares_of
+
+
+@receiver(signals.action_starting)
+def _sweep(*, team_id: UUID, **_: object) -> None:
+    sweep(team_id)
 
 
 @receiver(access_reduced)

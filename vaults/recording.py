@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from uuid import UUID
 
-from argon_core.database.statements import Query
 from audit.catalogue import Action
 from audit.trail import Trail
 from vaults.models import Entry, Folder, Resource, Vault
@@ -13,7 +12,7 @@ Metadata = Mapping[str, object]
 
 
 def name_of(resource: Resource) -> str:
-    """An entry's title is encrypted, so it is known by its type and vault."""
+    """Names a resource for the log. An entry goes by its type and vault, because its title is encrypted."""
     if isinstance(resource, Vault):
         return resource.name
     if isinstance(resource, Folder):
@@ -30,8 +29,8 @@ def record(
     *,
     inputs: bytes | None = None,
     outputs: bytes | None = None,
-    writes: Sequence[Query] = (),
 ) -> None:
+    """Records an event about one resource, in the log that its vault belongs to."""
     trail.record(
         action,
         target_id=resource.id,
@@ -41,7 +40,6 @@ def record(
         metadata=metadata,
         inputs=inputs,
         outputs=outputs,
-        writes=writes,
     )
 
 
@@ -61,7 +59,7 @@ def record_entries(
     inputs: bytes | None = None,
     outputs: bytes | None = None,
 ) -> None:
-    """One event for each vault, naming the entries that it covers."""
+    """Records one event for each vault, naming the entries that it covers."""
     for group in by_vault(entries):
         vault = group[0].vault
         if len(group) == 1:

@@ -55,7 +55,7 @@ def proving_first_factor(origin: Actor, first: FirstFactor) -> Iterator[Proof]:
     attempt = throttle.Attempt(first.address, origin.network, first.device)
     try:
         attempt.check()  # Before the lock as well, so that a flood cannot hold up the team.
-        with audited(actor) as trail:
+        with audited(actor, sweep=False) as trail:
             attempt.check()
             locked_key = credentials.key_for(user, first.method, first.token) if user else None
             if user and locked_key:
@@ -126,7 +126,7 @@ def proving_passkey(origin: Actor, answer: Assertion, purpose: str) -> Iterator[
     user = (known if origin.id else known.filter(passkeys__credential_id=answer.id)).first()
     actor = acting_as(user, origin) if user else origin
     if user:
-        with audited(actor) as trail:
+        with audited(actor, sweep=False) as trail:
             if passkey := passkeys.spend(user, answer, purpose):
                 yield PasskeyProof(trail, user, passkey)
                 return

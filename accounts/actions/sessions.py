@@ -107,7 +107,7 @@ def unlock_with_passkey(*, actor: Actor, caller: Caller, answer: Assertion, has_
 def lock(*, actor: Actor, caller: Caller) -> None:
     """Several tabs may bring the same news at once, so only a change is recorded."""
     session = caller.own_session
-    with audited(actor) as trail:
+    with audited(actor, sweep=False) as trail:
         unlocked = Session.objects.filter(id=session.id, unlock_nonce__isnull=False)
         if unlocked.exists():
             unlocked.update(unlock_nonce=None)
@@ -116,7 +116,7 @@ def lock(*, actor: Actor, caller: Caller) -> None:
 
 def sign_out(*, actor: Actor, caller: Caller) -> None:
     session = caller.own_session
-    with audited(actor) as trail:
+    with audited(actor, sweep=False) as trail:
         deleted, _ = Session.objects.filter(id=session.id).delete()
         if deleted:
             trail.record(events.LOGOUT, target_id=actor.id, metadata=_naming(session))
@@ -137,13 +137,13 @@ def sign_out_with_ticket(*, origin: Actor, ticket: str) -> None:
 
 
 def revoke_session(*, actor: Actor, session_id: UUID) -> None:
-    with audited(actor) as trail:
+    with audited(actor, sweep=False) as trail:
         if not end_sessions(trail, Session.objects.filter(id=session_id, user_id=actor.user_id)):
             raise NotFound("That device is already signed out.")
 
 
 def revoke_other_sessions(*, actor: Actor, caller: Caller) -> None:
-    with audited(actor) as trail:
+    with audited(actor, sweep=False) as trail:
         end_sessions(trail, caller.user.sessions.exclude(id=caller.own_session.id))
 
 
@@ -204,7 +204,7 @@ def report_throttling() -> None:
 
 
 def _end(actor: Actor, session: Session, action: Action) -> None:
-    with audited(actor) as trail:
+    with audited(actor, sweep=False) as trail:
         deleted, _ = Session.objects.filter(id=session.id).delete()
         if deleted:
             user = session.user

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 from uuid import UUID
 
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 
 from accounts.keys import certificates, staleness
 from accounts.models import Envelope, Key
@@ -17,12 +17,12 @@ from argon_client.format.keys import CONTAINERS, PRINCIPALS, Kind
 from argon_core.constraints import unless_taken
 from argon_core.database.copying import copy_rows
 from argon_core.database.prepared import Among, Parameter, Prepared, run
-from argon_core.database.statements import Query
 from argon_core.errors import Conflict, Invalid
 from audit.actor import Actor
 
 Pair = tuple[UUID, UUID]
 
+# Inserts many envelopes at once. Whoever already holds a key keeps the envelope that they have.
 _ADD_ENVELOPES = """
     INSERT INTO accounts_envelope (key_id, holder_id, blob, tag)
     SELECT key_id, holder_id, blob, nullif(tag, '')
@@ -40,6 +40,8 @@ class Edge(NamedTuple):
 
 @dataclass(frozen=True)
 class NewKey:
+    """A key that a change expects to find in its bundle."""
+
     kind: Kind
     subject: UUID
     # For a principal, what its certificate must say.
@@ -48,7 +50,7 @@ class NewKey:
     succeeds: Key | None = None
     # A joining member's key, which nobody has certified yet.
     uncertified: bool = False
-    # Unless it succeeds a key. Above 1 only for a reset account, whose earlier key is not passed on.
+    # The generation of a key that succeeds none. Above 1 only for a reset account, whose old key is lost.
     generation: int = 1
     # A new team's first admins key, which certifies itself.
     is_root: bool = False
@@ -59,22 +61,22 @@ def keys_changed(detail: str) -> Conflict:
 
 
 def current_keys(team_id: UUID, subject_ids: Iterable[UUID | None]) -> dict[UUID, Key]:
+    """Returns the current key of each of these subjects that has one, by the subject's id."""
     return {key.subject_id: key for key in _current_keys(team_id, list(set(subject_ids)))}
-
-
-def current_keys_query(team_id: UUID, subject_ids: Iterable[UUID | None]) -> Query:
-    return _current_keys.query(team_id, list(set(subject_ids)))
 
 
 @Prepared
 def _current_keys(team_id: Parameter, subject_ids: Parameter) -> QuerySet[Key]:
-    return Key.objects.filter(Among("subject_id", subject_ids), team_id=team_id, current=True)
+    return Key.objects.filter(Among(F("subject_id"), subject_ids), team_id=team_id, current=True)
 
 
 def store(
     actor: Actor, bundle: Bundle, *, new: Collection[NewKey] = (), edges: Collection[Edge] = ()
 ) -> None:
-    """Takes a fixed number of queries, apart from those for each new principal."""
+    """Stores the bundle's keys and envelopes, and refuses it unless they match `new` and `edges`.
+
+    It takes a fixed number of queries, apart from those for each new principal.
+    """
     _add_keys(actor.team_id, bundle.keys, new)
     keys = current_keys(actor.team_id, [actor.id, *(id for edge in edges for id in edge)])
     if any(id not in keys for edge in edges for id in edge):
@@ -96,7 +98,7 @@ def _add_keys(team_id: UUID, records: list[KeyRecord], new: Collection[NewKey]) 
         for key in succeeded:
             key.current = False
     with unless_taken("That id is already in use."):
-        # Callers list issuers before those whom they certify.
+        # Principals are saved one by one and in order, since each may be certified by one before it.
         for expected in (key for key in new if key.kind in PRINCIPALS):
             _principal(team_id, sent[expected.subject], expected).save(force_insert=True)
         copy_rows(_row(team_id, sent[key.subject], key) for key in new if key.kind not in PRINCIPALS)
@@ -133,7 +135,6 @@ def _add_envelopes(bundle: Bundle, wanted: dict[Pair, tuple[Key, Key]], sender: 
         raise keys_changed("A key was not shared with everyone who needs it.")
     for pair, blob in sent.items():
         _check_envelope(blob, *wanted[pair], sender)
-    # One who already holds the key keeps the envelope that they have.
     if sent:
         keys, holders = [key for key, _ in sent], [holder for _, holder in sent]
         tags = [
@@ -149,6 +150,7 @@ def _stored(pairs: set[Pair]) -> set[Pair]:
 
 
 def _check_envelope(blob: bytes, key: Key, holder: Key, sender: Key | None) -> None:
+    """Refuses an envelope of the wrong form, or a sealed one that the sender did not sign."""
     # A personal key is wrapped for its owner, and sealed for an emergency contact.
     for_owner = key.kind == Kind.PERSONAL and holder == sender
     wrapped = holder.kind in CONTAINERS or for_owner or key.subject_id == holder.subject_id

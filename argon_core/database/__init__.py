@@ -1,1 +1,1 @@
-"""Django's PostgreSQL backend, with what the requests that matter most need."""
+"""Small helpers on top of Django's PostgreSQL backend."""

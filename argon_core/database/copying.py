@@ -1,4 +1,4 @@
-"""Inserting thousands of rows. `bulk_create` spends most of its time on writing their SQL."""
+"""Inserts thousands of rows with COPY, since `bulk_create` spends most of its time on writing their SQL."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -9,7 +9,11 @@ from django.db.models.expressions import DatabaseDefault
 
 
 def copy_rows(rows: Iterable[Model]) -> None:
-    """For models whose values need no conversion. The instances do not learn their database defaults."""
+    """Inserts unsaved instances, of one model or several.
+
+    Values are sent as they are, so this does not suit a field that Django converts, such as a `JSONField`.
+    The instances do not learn their database defaults.
+    """
     connection = connections[DEFAULT_DB_ALIAS]
     quote = connection.ops.quote_name
     groups = defaultdict(list)

@@ -6,9 +6,10 @@ from django.db import connection
 
 @contextmanager
 def advisory_lock(name: str, *, wait: bool) -> Iterator[bool]:
-    """Gives whether it is held: across every node, with no transaction open, until the connection ends.
+    """Takes a named lock that every node shares, and yields whether it is held.
 
-    Its holder can take it again.
+    It needs no open transaction, and is released on leaving or when the connection ends. Its holder can
+    take it again.
     """
     take = "true FROM pg_advisory_lock" if wait else "pg_try_advisory_lock"
     with connection.cursor() as cursor:

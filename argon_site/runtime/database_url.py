@@ -16,10 +16,10 @@ def django_database(url: str) -> dict[str, Any]:
     """Parsed by libpq, so that a URL means the same to Django as to pg_dump."""
     options = conninfo_to_dict(url)
     return {
-        "ENGINE": "argon_core.database",
+        "ENGINE": "django.db.backends.postgresql",
         "NAME": options.pop("dbname", "argon"),
         **{key.upper(): options.pop(key, "") for key in ("user", "password", "host", "port")},
         "OPTIONS": DEFAULTS | options,
+        # argon_core.database.health replaces a connection that the server has closed.
         "CONN_MAX_AGE": None,
-        "CONN_HEALTH_CHECKS": True,
     }

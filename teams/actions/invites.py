@@ -26,7 +26,7 @@ from teams.models import Invite, Role
 from teams.schemas import NewInvite, SealedInvite
 from vaults import events
 from vaults.access import reach_of
-from vaults.actions import expiry, grants
+from vaults.actions import grants
 from vaults.actions.ending_invites import end_invite
 
 USUAL_LIFETIME = timedelta(days=7)
@@ -35,7 +35,6 @@ LONGEST_LIFETIME = timedelta(days=90)
 
 def create_invite(*, actor: Actor, new: NewInvite) -> Invite:
     with audited_while_signed_in(actor) as trail:
-        expiry.sweep(actor.team_id)
         reach = reach_of(actor)
         person = reach.person
         _check_terms(person, new)

@@ -24,7 +24,6 @@ from teams.actions.removal import free_address
 from teams.models import GroupMember, Invite, Membership, Role
 from teams.schemas import Confirmation
 from vaults.actions.ending_invites import forget_invite
-from vaults.actions.expiry import sweep
 from vaults.actions.vaults import add_personal_vault
 from vaults.models import Grant
 from vaults.schemas import NewVault
@@ -109,7 +108,6 @@ def confirmable(person: Person, user_id: UUID) -> Invite:
 
 def confirm_member(*, actor: Actor, user_id: UUID, confirmation: Confirmation) -> None:
     with audited(actor) as trail:
-        sweep(actor.team_id)
         invite = confirmable(access.person_of(actor), user_id)
         if user_id != actor.id:
             access.require_proof_to_give(actor, invite.membership.role)

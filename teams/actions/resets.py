@@ -26,7 +26,6 @@ from teams.schemas import SealedInvite
 from teams.signals import access_reduced, account_resetting
 from vaults import events
 from vaults.actions.ending_invites import forget_invite
-from vaults.actions.expiry import sweep
 from vaults.models import Grant, Vault
 from vaults.recording import record
 
@@ -57,7 +56,6 @@ def next_generation(user_id: UUID) -> int:
 
 def reset_account(*, actor: Actor, user_id: UUID, sealed: SealedInvite) -> Invite:
     with audited_while_signed_in(actor) as trail:
-        sweep(actor.team_id)
         membership = resettable(access.person_of(actor), user_id)
         user, earlier = membership.user, membership.pending_invite
         invites.refuse_replay(actor, user.id, sealed)

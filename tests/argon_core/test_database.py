@@ -1,19 +1,15 @@
-import os
-import select
-import socket
+import re
 from uuid import uuid4
 
-import pytest
-from django.db import DataError, OperationalError, connection, transaction
-from django.db.transaction import TransactionManagementError
+from django.db import connection, models, transaction
+from django.db.models import F
+from django.test.utils import isolate_apps
 
 from accounts.models import User
-from argon_core.database.base import DatabaseWrapper
-from argon_core.database.prepared import Among, Prepared, read, read_ahead, run
-from argon_core.database.statements import Query, Statements
-from audit import chain, events
+from argon_core.database.prepared import Among, Prepared
+from audit import events
 from audit.actor import job
-from audit.trail import Unrecorded, audited
+from audit.trail import audited
 from tests.audit import logs
 from tests.fixtures.waiting import wait_until
 
@@ -21,7 +17,10 @@ from tests.fixtures.waiting import wait_until
 @Prepared
 def users_among(ids, name):
     return (
-        User.objects.select_related("membership").filter(Among("id", ids)).exclude(name=name).order_by("name")
+        User.objects.select_related("membership")
+        .filter(Among(F("id"), ids))
+        .exclude(name=name)
+        .order_by("name")
     )
 
 
@@ -63,116 +62,78 @@ def test_opening_and_saving_reuse_their_plans(cast, django_assert_max_num_querie
         assert cursor.fetchall() == []
 
 
-def name_of(person):
-    return Query("SELECT name FROM accounts_user WHERE id = %s", [person.id])
+@isolate_apps("accounts")
+def test_a_prepared_query_converts_fields_and_builds_rows_as_django_does(db, owner_connection):
+    class Holder(models.Model):
+        preferences = models.JSONField()
+
+        class Meta:
+            app_label, db_table = "accounts", "trial_holder"
+
+        @classmethod
+        def from_db(cls, *row):
+            holder = super().from_db(*row)
+            holder.came_from_db = True
+            return holder
+
+    class Ticket(models.Model):
+        holder = models.ForeignKey(Holder, models.CASCADE, null=True)
+
+        class Meta:
+            app_label, db_table = "accounts", "trial_ticket"
+
+    ticket_with = Prepared(lambda id: Ticket.objects.select_related("holder").filter(id=id))
+    owner_connection.execute("""
+        CREATE TABLE trial_holder AS SELECT 7 AS id, '{"theme": ["dark"]}'::jsonb AS preferences;
+        CREATE TABLE trial_ticket (id, holder_id) AS VALUES (1, 7), (2, NULL);
+        GRANT SELECT ON trial_holder, trial_ticket TO argon_app
+    """)
+    try:
+        holder = ticket_with.first(1).holder
+        assert (holder.preferences, holder.came_from_db) == ({"theme": ["dark"]}, True)
+        assert ticket_with.first(2).holder is None
+    finally:
+        owner_connection.execute("DROP TABLE trial_holder, trial_ticket")
 
 
-@pytest.fixture
-def round_trips(monkeypatch):
-    trips, send = [], Statements.run
-    monkeypatch.setattr(
-        Statements, "run", lambda self, queries, **how: trips.append(queries) or send(self, queries, **how)
-    )
-    return trips
+def round_trips(work, trace):
+    """Counts on the wire, so BEGIN and COMMIT count too. PostgreSQL ends each trip with ReadyForQuery."""
+    link = connection.connection.pgconn
+    with trace.open("w") as file:
+        link.trace(file.fileno())
+        try:
+            work()
+        finally:
+            link.untrace()
+    return len(re.findall(r"\tB\t\d+\tReadyForQuery", trace.read_text()))
 
 
-def test_an_answer_read_ahead_is_given_once_and_only_to_the_same_question(cast, round_trips):
-    owner, admin = name_of(cast.owner), name_of(cast.admin)
-    with transaction.atomic():
-        read_ahead([owner, Query("SELECT 1")])
-        assert (read(Query("SELECT 1")), read(owner), len(round_trips)) == ([(1,)], [(cast.owner.name,)], 1)
-        assert (read(owner), len(round_trips)) == ([(cast.owner.name,)], 2)
-        read_ahead([owner])
-        assert read(admin) == [(cast.admin.name,)]
+def test_opening_takes_eight_round_trips(cast, ops, tmp_path):
+    """The session, BEGIN, the lock, the person, the entry, their habit, the event, and COMMIT."""
+    group = cast.owner.groups.create("Operators")
+    cast.owner.groups.add(group, cast.member.target)
+    [folder] = cast.owner.vaults.create_folders(ops, ["Databases"])
+    entry = cast.owner.entries.create(folder, "Database")
+    cast.owner.grants.give(folder, group)
+
+    def open_it():
+        cast.member.api.post(f"/entries/{entry.id}/open", {})
+
+    open_it()  # The first use of a statement on a connection prepares it.
+    assert round_trips(open_it, tmp_path / "trace") == 8
 
 
-@pytest.mark.parametrize(
-    "rename",
-    [
-        lambda id: User.objects.filter(id=id).update(name="Renamed"),
-        lambda id: run("UPDATE accounts_user SET name = 'Renamed' WHERE id = %s RETURNING 1", [id]),
-    ],
-)
-def test_a_write_or_a_rollback_discards_what_was_read_ahead(cast, rename):
-    with transaction.atomic():
-        read_ahead([name_of(cast.owner)])
-        with transaction.atomic():
-            read_ahead([name_of(cast.owner)])
-            rename(cast.owner.id)
-            assert read(name_of(cast.owner)) == [("Renamed",)]
-            read_ahead([name_of(cast.owner)])
-            transaction.set_rollback(True)
-        assert read(name_of(cast.owner)) == [(cast.owner.name,)]
+def test_a_request_replaces_a_connection_that_postgresql_closed(cast, superuser_connection):
+    pid = connection.connection.info.backend_pid
+    superuser_connection.execute("SELECT pg_terminate_backend(%s, 5000)", [pid])
+    assert cast.owner.api.get("/me")["name"] == cast.owner.name
+    assert connection.connection.info.backend_pid != pid
 
 
-def test_nothing_read_ahead_outlives_its_transaction(cast, superuser_connection):
-    with transaction.atomic():
-        read_ahead([name_of(cast.owner)])
-    superuser_connection.execute("UPDATE accounts_user SET name = 'Renamed' WHERE id = %s", [cast.owner.id])
-    assert read(name_of(cast.owner)) == [("Renamed",)]
-    with pytest.raises(TransactionManagementError):
-        read_ahead([name_of(cast.owner)])
-
-
-@pytest.mark.parametrize(
-    ("failing", "error"),
-    [
-        (Query("SELECT 1 / %s", [0]), DataError),
-        (Query("SELECT pg_terminate_backend(pg_backend_pid())"), OperationalError),
-    ],
-)
-def test_a_failure_among_queries_read_ahead_is_raised_and_leaves_no_stray_answer(cast, failing, error):
-    with pytest.raises(error), transaction.atomic():
-        read_ahead([name_of(cast.admin), failing, name_of(cast.member)])
-    assert read(name_of(cast.owner)) == [(cast.owner.name,)]
-
-
-def test_opening_and_saving_take_two_round_trips_from_the_lock_to_the_commit(cast, round_trips, monkeypatch):
-    entry = cast.owner.entries.create(cast.owner.vaults.create("Ops"), "Database")
-    create = DatabaseWrapper.create_cursor
-    monkeypatch.setattr(
-        DatabaseWrapper,
-        "create_cursor",
-        lambda *given: round_trips.append([Query("A cursor")]) or create(*given),
-    )
-    for action in (
-        lambda: cast.owner.api.post(f"/entries/{entry.id}/open", {}),
-        lambda: cast.owner.entries.save(entry, password="another"),
-    ):
-        round_trips.clear()
-        action()
-        ahead, written = round_trips[-2:]
-        assert (ahead[0].sql, written[-1].sql, len(written)) == (chain.LOCK, chain.APPEND, 2)
-
-
-def test_a_write_that_fails_takes_its_event_with_it(cast):
+def test_events_follow_those_of_a_nested_action(cast):
     actor = job(cast.team)
-    before = len(logs.read(cast.team))
-    with pytest.raises(Unrecorded), audited(actor) as trail:
-        trail.record(events.ACCESS_DENIED, writes=[Query("SELECT 1 / %s", [0])])
-    assert len(logs.read(cast.team)) == before
-
-
-def test_a_write_runs_once_though_its_event_is_sent_again_after_a_nested_action(cast):
-    actor = job(cast.team)
-    rename = Query("UPDATE accounts_user SET name = name || '!' WHERE id = %s", [cast.owner.id])
     with audited(actor) as trail:
         with audited(actor) as nested:
             nested.record(events.ACCESS_DENIED)
-        trail.record(events.ACCESS_DENIED, writes=[rename], entry_ids=[uuid4() for _ in range(501)])
-    assert read(name_of(cast.owner)) == [(f"{cast.owner.name}!",)]
+        trail.record(events.ACCESS_DENIED, entry_ids=[uuid4() for _ in range(501)])
     assert len(logs.read(cast.team, "access_denied")) == 3
-
-
-def test_a_failed_send_is_an_operational_error_though_a_message_is_waiting(cast, superuser_connection):
-    """As when PostgreSQL warns of another process's crash and hangs up."""
-    assert read(name_of(cast.owner))
-    with connection.cursor() as cursor:
-        cursor.execute("LISTEN news")
-    superuser_connection.execute("NOTIFY news")
-    with socket.socket(fileno=os.dup(connection.connection.fileno())) as link:
-        wait_until(lambda: select.select([link], [], [], 0)[0])
-        link.shutdown(socket.SHUT_WR)
-    with pytest.raises(OperationalError):
-        read(name_of(cast.owner))
-    connection.close()

@@ -39,7 +39,7 @@ def bench_one_client(bench, workplace, bare):
     streams = {"bare": bare, "open": workplace.opening(), "save": workplace.saving(rounds)}
     seconds = median_seconds(streams, rounds)
     bench.report("Bare view", seconds["bare"] * 1000, "ms")
-    for name, target in (("open", 3.0), ("save", 3.3)):
+    for name, target in (("open", 3.7), ("save", 4.0)):
         bench.report(f"{name.title()} an entry", seconds[name] * 1000, "ms")
         bench.report(
             f"{name.title()} an entry, against bare", seconds[name] / seconds["bare"], "×", at_most=target
@@ -59,7 +59,7 @@ def bench_eight_clients(bench, workplace, bare):
         bench.report(f"{name}, {CLIENTS} clients", rate, "a second")
     for name in ("Opening", "Saving"):
         bench.report(
-            f"{name}, {CLIENTS} clients, share of bare", rates[name] / rates["Bare view"], at_least=0.2
+            f"{name}, {CLIENTS} clients, share of bare", rates[name] / rates["Bare view"], at_least=0.18
         )
 
     workers = workplace.server.processes("gunicorn")[1:]

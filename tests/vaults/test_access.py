@@ -55,6 +55,36 @@ def test_a_grant_ends_at_its_instant_and_the_job_logs_it_once(cast, vault, entry
     assert Key.objects.get(subject_id=vault.id).stale
 
 
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda cast, entry: cast.manager.entries.trash(entry.id),
+        lambda cast, entry: cast.manager.entries.move([entry.id], cast.manager.vaults.create("Other")),
+        lambda cast, entry: cast.manager.grants.give(entry, cast.auditor.target),
+        lambda cast, entry: cast.owner.groups.create("Unrelated"),
+    ],
+    ids=["trash", "move", "grant", "group"],
+)
+def test_any_change_first_ends_what_has_expired_with_no_worker(cast, vault, entry, change):
+    expire(cast.manager.grants.give(vault, cast.member.target, expires_at=in_hours(4)))
+    before = len(read(cast.team))
+    change(cast, entry)
+    first, *others = (event["action"] for event in read(cast.team)[before:])
+    assert first == "grant_expired"
+    assert others
+
+
+def test_people_can_sign_in_read_and_sign_out_though_the_sweep_fails(cast, vault, entry, monkeypatch):
+    monkeypatch.setattr("vaults.receivers.sweep", lambda _: 1 / 0)
+    manager = cast.manager.signed_in_again()
+    assert manager.entries.open(entry.id).details["password"] == "first"
+    with pytest.raises(ZeroDivisionError):
+        manager.entries.trash(entry.id)
+    manager.api.post("/sign-out", {})
+    with refusal(401):
+        manager.api.get("/me")
+
+
 def test_a_short_grant_leaves_the_standing_one_and_its_key_in_place(cast, vault, entry):
     cast.manager.grants.give(vault, cast.member.target, Rights.VIEW)
     short = cast.manager.grants.give(vault, cast.member.target, Rights.EDIT, expires_at=in_hours(4))

@@ -5,6 +5,7 @@ from uuid import uuid4
 
 import orjson
 import pytest
+from django.db import ProgrammingError
 from django.utils import timezone
 
 from accounts.models import Envelope, Key
@@ -42,6 +43,18 @@ def test_with_no_right_to_log_saving_and_opening_fail_and_change_nothing(cast, e
         owner_connection.execute("GRANT INSERT ON audit_event TO argon_app")
     assert Version.objects.count() == 1
     assert cast.manager.entries.open(entry.id).details["password"] == "first"
+
+
+def test_a_save_that_the_database_refuses_is_not_blamed_on_the_log(cast, entry, owner_connection, caplog):
+    before = len(read(cast.team))
+    owner_connection.execute("REVOKE INSERT ON vaults_version FROM argon_app")
+    try:
+        with pytest.raises(ProgrammingError, match="vaults_version"):
+            cast.manager.entries.save(entry, password="second")
+    finally:
+        owner_connection.execute("GRANT INSERT ON vaults_version TO argon_app")
+    assert "audit log" not in caplog.text
+    assert (Version.objects.count(), len(read(cast.team))) == (1, before)
 
 
 def test_a_request_sent_twice_makes_one_entry_and_one_version(cast, vault, sent):

@@ -1,68 +1,86 @@
+"""Fetches vaults, folders and entries for a person, and refuses what they have no right to."""
+
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from datetime import datetime
 from functools import cached_property, reduce
 from operator import or_
-from typing import TypeVar
+from typing import Any, TypeVar
 from uuid import UUID
 
-from django.db.models import Q, QuerySet
+from django.contrib.postgres.expressions import ArraySubquery
+from django.db.models import F, OuterRef, Q, QuerySet
+from django.db.models.functions import JSONArray
 from django.utils import timezone
 
+from accounts.models import User
 from argon_core.database.prepared import Among, Parameter, Prepared
-from argon_core.database.statements import Query
 from argon_core.errors import Forbidden, NotFound
 from audit.actor import Actor
-from teams.access import Person, person_of, person_query
+from teams.access import PERSON_COLUMNS, Person, acting_person, with_principals
 from teams.models import Role
 from vaults.access.rules import is_steward, live_grants, resolve
 from vaults.emergency.clocks import opened_for
-from vaults.models import Entry, EntryCount, Folder, Grant, Resource, Rights, Vault
+from vaults.models import Entry, EntryCount, Folder, Resource, Rights, Vault
 
 R = TypeVar("R", bound=Resource)
 # A grant's rights, and when it expires.
 Term = tuple[int, datetime | None]
+# The resource that a grant is on, and its term.
+GrantRow = tuple[UUID, int, datetime | None]
 
+_GRANT_COLUMNS = ("resource_id", "rights", "expires_at")
 _LACKING = {
     Rights.WRITE: "You can view this, but not change it.",
     Rights.ADMIN: "Only someone who can manage this may do that.",
 }
 
-# Only a guess at whose grants to read ahead. Rights always follow the groups that are read under the lock.
-_last_principals: dict[UUID, list[UUID]] = {}
-
 
 def reach_of(actor: Actor) -> "Reach":
-    return Reach(person_of(actor))
+    """Reads the actor's role, groups and live grants, in one query.
+
+    An action calls this inside `audited`. The query and the clock are then read once the team's lock is
+    held, so they show what was revoked or expired while the request waited.
+    """
+    *person_row, grants = _person_and_grants.first(actor.user_id, timezone.now()) or [[]]
+    return Reach(
+        acting_person(actor, person_row),
+        [(UUID(id), rights, until and datetime.fromisoformat(until)) for id, rights, until in grants],
+    )
 
 
-def entry_queries(actor: Actor, entry_id: UUID) -> list[Query]:
-    """What `reach_of(actor).entry(entry_id)` reads first."""
-    principal_ids = _last_principals.get(actor.user_id, [actor.user_id])
-    return [person_query(actor), _entries_among.query([entry_id]), _grants_to.query(principal_ids)]
+@Prepared
+def _person_and_grants(user_id: Parameter, now: Parameter) -> QuerySet[User, Any]:
+    theirs = live_grants(at=now).filter(Among(F("target_id"), OuterRef("principal_ids")))
+    grants = ArraySubquery(theirs.values_list(JSONArray(*_GRANT_COLUMNS)))
+    return with_principals(User.objects.filter(id=user_id)).values_list(*PERSON_COLUMNS, grants)
 
 
 class Reach:
-    """What one person can get at, at this moment. Protected objects are fetched no other way."""
+    """What one person can get at, at this moment. Every protected object passes through it."""
 
-    def __init__(self, person: Person) -> None:
-        self.person = person
+    def __init__(self, person: Person, grants: Iterable[GrantRow] | None = None) -> None:
+        """Without `grants`, the person's live grants are read when they are first needed."""
+        self.person, self._grants = person, grants
 
     @cached_property
     def _terms(self) -> dict[UUID, list[Term]]:
-        """The live grants on each resource itself, to the person or to their groups."""
+        """The live grants on each resource itself. Someone who is unconfirmed has none."""
+        if not self.person.confirmed:
+            return {}
+        grants = self._grants
+        if grants is None:
+            grants = (
+                live_grants().filter(target_id__in=self.person.principal_ids).values_list(*_GRANT_COLUMNS)
+            )
         terms: dict[UUID, list[Term]] = defaultdict(list)
-        if self.person.confirmed:
-            principal_ids = _last_principals[self.person.id] = list(self.person.principal_ids)
-            found, now = _grants_to(principal_ids), timezone.now()
-            for resource_id, rights, expires_at in found:
-                if expires_at is None or expires_at > now:
-                    terms[resource_id].append((rights, expires_at))
+        for resource_id, rights, expires_at in grants:
+            terms[resource_id].append((rights, expires_at))
         return dict(terms)
 
     @cached_property
     def granted(self) -> dict[UUID, int]:
-        """The rights that those grants add up to."""
+        """The rights that their live grants add up to, on each resource itself."""
         return {id: reduce(or_, (rights for rights, _ in terms)) for id, terms in self._terms.items()}
 
     def terms_on(self, resource_ids: Iterable[UUID]) -> list[Term]:
@@ -70,7 +88,10 @@ class Reach:
 
     @cached_property
     def managed_by_joining(self) -> dict[UUID, list[datetime | None]]:
-        """Where a custom group has Can manage, and until when, if they are someone who can join any."""
+        """The resources that they could manage by joining a custom group, and until when.
+
+        It is empty below the Manager role, which is the lowest that can join a group at will.
+        """
         found: dict[UUID, list[datetime | None]] = {}
         if self.person.role >= Role.MANAGER:
             grants = live_grants().filter(group__team=self.person.team_id, group__is_system=False)
@@ -106,6 +127,7 @@ class Reach:
         )
 
     def check(self, resource: R | None, id: UUID, need: Rights) -> R:
+        """Returns `resource` if they have the rights. Raises 404 if they have none on it, otherwise 403."""
         if not resource or not (rights := self.rights(resource)):
             raise NotFound(target_id=id)
         for right, message in _LACKING.items():
@@ -114,7 +136,7 @@ class Reach:
         return resource
 
     def forbid(self, message: str, resource: Resource) -> Forbidden:
-        # Denials go to the team's log, which does not tell of personal vaults.
+        """Makes a denial. It goes to the team's log, so it never names anything in a personal vault."""
         if resource.vault.personal:
             return Forbidden(message)
         return Forbidden(message, target_id=resource.id, vault_id=resource.vault.id)
@@ -133,7 +155,7 @@ class Reach:
     def containers(
         self, vault_id: UUID, folder_ids: Collection[UUID | None], need: Rights
     ) -> dict[UUID | None, Vault | Folder]:
-        """Several places in one vault. None stands for its root."""
+        """Fetches several places in one vault. None stands for its root."""
         found = _folders().filter(vault=vault_id).in_bulk([id for id in folder_ids if id])
         return {
             id: self.check(found.get(id), id, need) if id else self.vault(vault_id, need)
@@ -146,7 +168,7 @@ class Reach:
     def these_entries(
         self, ids: Collection[UUID], need: Rights = Rights.READ, *, trashed: bool = False
     ) -> list[Entry]:
-        """All or nothing. Each comes with its vault and folder."""
+        """Fetches entries with their vaults and folders, and refuses all if one is out of reach."""
         found = {entry.id: entry for entry in _entries_among(list(ids)) if bool(entry.trashed_at) == trashed}
         return [self.check(found.get(id), id, need) for id in dict.fromkeys(ids)]
 
@@ -159,6 +181,7 @@ class Reach:
         return self.check(found, id, need)
 
     def manageable(self, resource: R) -> R:
+        """Returns `resource` if they may change its grants."""
         self.check(resource, resource.id, Rights.READ)
         if self.is_entrusted(resource.vault):
             raise self.forbid("Emergency access lets you read this, but not share it.", resource)
@@ -174,7 +197,7 @@ class Reach:
         return Vault.objects.filter(personal=True, owner=self.person.id, set_aside=False)
 
     def vaults(self) -> QuerySet[Vault]:
-        """Those that they can read as a whole."""
+        """The vaults that they can read as a whole."""
         person = self.person
         readable = Q(personal=True, owner=person.id, set_aside=False) | Q(id__in=self.entrusted_ids)
         if person.confirmed:
@@ -196,7 +219,7 @@ class Reach:
         return _folders().filter(Q(vault__in=self.vault_ids) | Q(id__in=self.shared_folder_ids))
 
     def entries(self, *, trashed: bool | None = False) -> QuerySet[Entry]:
-        """Those that they can read. With `trashed=None`, both the live and the trashed."""
+        """The entries that they can read. With `trashed=None`, both the live and the trashed."""
         readable = Entry.objects.filter(
             Q(vault__in=self.vault_ids)
             | Q(folder__in=self.shared_folder_ids)
@@ -205,7 +228,7 @@ class Reach:
         return readable if trashed is None else readable.filter(trashed_at__isnull=not trashed)
 
     def entry_counts(self) -> QuerySet[EntryCount]:
-        """For the places that they can read. They leave out `lone_entries`."""
+        """The counts of entries in the places that they can read. These leave out `lone_entries`."""
         return EntryCount.objects.filter(
             Q(vault_id__in=self.vault_ids) | Q(place_id__in=self.shared_folder_ids)
         )
@@ -217,6 +240,7 @@ class Reach:
 
     @property
     def _granted_inside(self) -> list[UUID]:
+        """The folders and entries that are granted to them."""
         return list(self.granted.keys() - set(self.vault_ids))
 
 
@@ -230,11 +254,4 @@ def _entries() -> QuerySet[Entry]:
 
 @Prepared
 def _entries_among(ids: Parameter) -> QuerySet[Entry]:
-    return _entries().filter(Among("id", ids))
-
-
-@Prepared
-def _grants_to(target_ids: Parameter) -> QuerySet[Grant, tuple[UUID, int, datetime | None]]:
-    """Expired ones too: a request that waits for the lock must go by the time when it has it."""
-    found = Grant.objects.filter(Among("target_id", target_ids))
-    return found.values_list("resource_id", "rights", "expires_at")
+    return _entries().filter(Among(F("id"), ids))

@@ -1,22 +1,26 @@
-"""Tidies up after time has passed. Rights end at their instant without this; keys go stale through it."""
+"""Ends the grants, invites and service accounts whose time is up.
 
-from datetime import datetime
+An expired grant gives no rights even before it is swept. What the sweep adds is the event, the mail, and the
+mark on each key that the holder knew, which makes the next writer replace that key.
+"""
+
+from functools import reduce
+from operator import or_
 from typing import Any
 from uuid import UUID
 
-from django.db.models import QuerySet, Subquery
-from django.db.models.functions import Least
+from django.db.models import Exists, QuerySet
 from django.utils import timezone
 
 from accounts.models import Token
 from argon_core.database.prepared import Parameter, Prepared
-from argon_core.database.statements import Query
 from audit.actor import job
 from audit.trail import audited
 from teams import events as team_events
 from teams.models import Invite, Team
 from teams.signals import service_account_expired
 from vaults import events
+from vaults.access.rules import expired_by
 from vaults.actions.ending_invites import end_invite, void_unbacked_invites
 from vaults.actions.expiry_notices import notify_holders
 from vaults.actions.grants import end_grants
@@ -24,11 +28,15 @@ from vaults.models import Grant
 
 
 def sweep(team_id: UUID) -> None:
-    """Runs before every write and every re-keying, so that neither depends on the worker."""
+    """Ends what has expired in one team. It takes one query when nothing has.
+
+    `audited` runs it before each change that a user makes, so that nothing is written under a key that an
+    expired holder knows, even while the worker is down. Reads that report stale keys call it themselves.
+    """
     now = timezone.now()
-    if not any(first and first <= now for [first] in _first_expiry(team_id)):
+    if not _has_anything_expired(team_id, now):
         return
-    grants, invites, tokens = (each.filter(expires_at__lte=now) for each in _expiring_in(team_id))
+    grants, invites, tokens = (each.filter(expired_by(now)) for each in _expiring_in(team_id))
     with audited(job(team_id)) as trail:
         notify_holders(grants)
         end_grants(trail, grants, events.GRANT_EXPIRED)
@@ -44,17 +52,10 @@ def sweep_every_team() -> None:
         sweep(team_id)
 
 
-def sweep_query(team_id: UUID) -> Query:
-    """All that `sweep` reads, unless something has expired."""
-    return _first_expiry.query(team_id)
-
-
 @Prepared
-def _first_expiry(team_id: Parameter) -> QuerySet[Team, tuple[datetime | None]]:
-    firsts = [
-        Subquery(each.order_by("expires_at").values("expires_at")[:1]) for each in _expiring_in(team_id)
-    ]
-    return Team.objects.filter(id=team_id).values_list(Least(*firsts))
+def _has_anything_expired(team_id: Parameter, now: Parameter) -> QuerySet[Team, Any]:
+    expired = [Exists(each.filter(expired_by(now))) for each in _expiring_in(team_id)]
+    return Team.objects.filter(reduce(or_, expired), id=team_id).values_list("id")
 
 
 def _expiring_in(team_id: UUID | Parameter) -> list[QuerySet[Any]]:

@@ -18,7 +18,6 @@ from vaults.access import Reach, reach_of
 from vaults.access.audience import described
 from vaults.access.moving import refuse_raising_rights, refuse_raising_rights_by_deleting
 from vaults.actions.ending_invites import void_unbacked_invites
-from vaults.actions.expiry import sweep
 from vaults.actions.grants import end_grants, managed
 from vaults.models import Entry, Folder, Grant, Rights, Vault
 from vaults.models.containers import DEEPEST_FOLDER
@@ -56,7 +55,6 @@ def create_folders(*, actor: Actor, vault_id: UUID, folders: Sequence[NewFolder]
 
 def rename_folder(*, actor: Actor, folder_id: UUID, name: str) -> None:
     with audited(actor) as trail:
-        sweep(actor.team_id)  # Or the mail about an expiry would tell the new name.
         folder = _changeable(reach_of(actor), folder_id)
         with unless_taken(_NAME_TAKEN, field="name"):
             Folder.objects.filter(id=folder.id).update(name=name)

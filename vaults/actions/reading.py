@@ -1,9 +1,9 @@
-"""The only ways in which an entry's details leave the server. Each is witnessed in the log."""
+"""Opens entries. These are the only ways in which their details leave the server, and each is logged."""
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 from uuid import UUID
 
 from django.db.models import QuerySet, Sum
@@ -11,11 +11,10 @@ from django.db.models.functions import Length
 
 from argon_core.database.prepared import Parameter, Prepared
 from argon_core.errors import Invalid, NotFound
-from audit import risk
 from audit.actor import Actor
 from audit.trail import audited
 from vaults import events, listing
-from vaults.access import entry_queries, reach_of
+from vaults.access import reach_of
 from vaults.models import Entry, Rights, Version
 from vaults.recording import by_vault, record, record_entries
 
@@ -40,32 +39,31 @@ class Opened:
 
 
 def open_entry(*, actor: Actor, entry_id: UUID, number: int | None = None) -> Opened:
-    ahead = [
-        *entry_queries(actor, entry_id),
-        *([] if number else [_latest_of.query(entry_id)]),
-        listing.envelopes_query(entry_id),
-        risk.habit_query(actor.user_id),
-    ]
-    with audited(actor, ahead=ahead) as trail:
+    """Hands out an entry's latest version, or the one with this `number`."""
+    with audited(actor, sweep=False) as trail:
         reach = reach_of(actor)
-        entry = reach.entry(entry_id)
-        if number:
-            version = Version.objects.filter(entry=entry, number=number).first()
-        else:
-            version = _latest_of.first(entry.id)
-        if not version:
+        entry = reach.check(_entry_to_open.first(entry_id), entry_id, Rights.READ)
+        version = entry.versions.filter(number=number).first() if number else entry.latest
+        if not version or version.entry_id != entry.id:
             raise NotFound("There is no such version.", target_id=entry_id)
-        envelopes = listing.envelopes_of([entry.id])
         action = events.ITEM_VIEWED if version.id == entry.latest_id else events.VERSION_VIEWED
         metadata = {"number": version.number, "secret_version": version.secret_version}
         record(trail, action, entry, metadata, outputs=_ciphertext([version]))
-        return Opened(entry, reach.rights(entry), envelopes[entry.id], version)
+    envelopes = [listing.envelope_from(each) for each in entry.envelopes]
+    return Opened(entry, reach.rights(entry), envelopes, version)
+
+
+@Prepared
+def _entry_to_open(entry_id: Parameter) -> QuerySet[Any]:
+    live = Entry.objects.filter(id=entry_id, trashed_at=None)
+    return live.select_related("vault", "folder", "latest").annotate(envelopes=listing.envelopes_subquery())
 
 
 def open_entries(
     *, actor: Actor, entry_ids: Collection[UUID], purpose: Purpose, history: bool
 ) -> list[Opened]:
-    with audited(actor) as trail:
+    """Hands out all of these entries or none, with their earlier versions if `history` is set."""
+    with audited(actor, sweep=False) as trail:
         reach = reach_of(actor)
         entries = reach.these_entries(entry_ids)
         if purpose == "export":
@@ -88,13 +86,9 @@ def open_entries(
 
 
 def report_copy(*, actor: Actor, entry_id: UUID) -> None:
-    with audited(actor) as trail:
+    """Records a client's word that it copied a value, which the server cannot see for itself."""
+    with audited(actor, sweep=False) as trail:
         record(trail, events.ITEM_COPIED, reach_of(actor).entry(entry_id), {"reported_by_client": True})
-
-
-@Prepared
-def _latest_of(entry_id: Parameter) -> QuerySet[Version]:
-    return Version.latest_of(entry_id)
 
 
 def _versions(entries: Sequence[Entry], history: bool) -> dict[UUID, list[Version]]:

@@ -97,7 +97,6 @@ def evidence(steps: Collection[Step]) -> list[Envelope]:
 
 def rekey(*, actor: Actor, bundle: Bundle, dropped: Collection[Dropped] = ()) -> None:
     with audited(actor) as trail:
-        sweep(actor.team_id)
         subjects = {key.subject for key in bundle.keys}
         steps = [step for step in plan(reach_of(actor), subjects) if step.outgoing.subject_id in subjects]
         edges = {Edge(step.outgoing.subject_id, holder) for step in steps for holder in step.holders}

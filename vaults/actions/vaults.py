@@ -11,7 +11,6 @@ from vaults import events
 from vaults.access import reach_of
 from vaults.actions.disposing import destroy_vaults, pass_vaults
 from vaults.actions.ending_invites import void_unbacked_invites
-from vaults.actions.expiry import sweep
 from vaults.models import Rights, Vault
 from vaults.recording import record
 from vaults.schemas import NewVault
@@ -38,7 +37,6 @@ def add_vault(trail: Trail, vault: Vault) -> None:
 
 def rename_vault(*, actor: Actor, vault_id: UUID, name: str) -> None:
     with audited(actor) as trail:
-        sweep(actor.team_id)  # Or the mail about an expiry would tell the new name.
         vault = reach_of(actor).vault(vault_id, Rights.ADMIN)
         before, vault.name = vault.name, name
         vault.save(update_fields=["name"])

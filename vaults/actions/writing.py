@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from uuid import UUID
 
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 
 from accounts.keys import bundles
 from accounts.keys.bundles import Edge, NewKey
@@ -13,34 +13,16 @@ from accounts.schemas import Bundle
 from argon_client.format.keys import Kind
 from argon_client.format.versions import VersionHeader, verify_version
 from argon_core.database.copying import copy_rows
-from argon_core.database.prepared import Parameter, Prepared
-from argon_core.database.statements import Query
+from argon_core.database.prepared import Parameter, Prepared, reusing_plans
 from argon_core.errors import Conflict, Invalid
 from audit.actor import Actor
 from audit.trail import audited
 from vaults import events
-from vaults.access import entry_queries, reach_of
+from vaults.access import reach_of
 from vaults.actions import files, rekeying
-from vaults.actions.expiry import sweep, sweep_query
 from vaults.models import Entry, Favorite, Rights, Version
 from vaults.recording import record, record_entries
 from vaults.schemas import NewEntry, VersionIn
-
-_VERSION_COLUMNS = (
-    *("id", "entry_id", "number", "secret_version", "key_id", "author_id", "author_key_id"),
-    *("overview", "details", "signature", "file_id"),
-)
-_ADD_VERSION = f"""
-    WITH added AS (
-        INSERT INTO vaults_version ({", ".join(_VERSION_COLUMNS)})
-        VALUES ({", ".join("%s" for _ in _VERSION_COLUMNS)}) RETURNING id, entry_id, created_at
-    )
-    UPDATE vaults_entry SET latest_id = added.id, changed_at = added.created_at,
-        secret_changed_at = CASE WHEN %s THEN added.created_at ELSE secret_changed_at END,
-        change_due_at = CASE WHEN %s THEN NULL ELSE change_due_at END,
-        tags = coalesce(%s, tags)
-    FROM added WHERE vaults_entry.id = added.entry_id
-"""  # noqa: S608
 
 
 def create_entries(
@@ -52,8 +34,8 @@ def create_entries(
     imported: bool = False,
     allow_stale: bool = False,
 ) -> None:
+    """Creates entries in one vault, each with its key and its versions."""
     with audited(actor) as trail:
-        sweep(actor.team_id)
         reach = reach_of(actor)
         places = reach.containers(vault_id, [new.folder for new in entries], Rights.WRITE)
         if _already_stored(actor, entries):
@@ -82,7 +64,7 @@ def create_entries(
             row.latest = versions[-1]
             rows.append(row)
         files.attach(reach.person.id, {v.file_id: v.entry_id for v in versions if v.file_id})
-        # Their foreign keys to each other are checked at the commit.
+        # Versions and entries refer to each other, which works as foreign keys are checked at the commit.
         copy_rows([*versions, *rows])
         Favorite.objects.bulk_create(
             Favorite(user_id=actor.id, entry_id=new.id) for new in entries if new.favorite
@@ -103,33 +85,33 @@ def save_entry(
     restored_from: int | None = None,
     allow_stale: bool = False,
 ) -> None:
-    ahead = [
-        sweep_query(actor.team_id),
-        *entry_queries(actor, entry_id),
-        _latest_header_of.query(entry_id),
-        bundles.current_keys_query(actor.team_id, [actor.id, entry_id]),
-    ]
-    with audited(actor, ahead=ahead) as trail:
-        sweep(actor.team_id)
+    """Adds the next version of an entry. Sending the same version again succeeds, and changes nothing."""
+    with audited(actor) as trail:
         reach = reach_of(actor)
-        entry = reach.entry(entry_id, Rights.WRITE)
-        latest = _latest_header_of(entry.id)[0]
+        entry = reach.check(_entry_to_save.first(entry_id), entry_id, Rights.WRITE)
+        latest = entry.latest
         if bytes(latest.signature) == version.signature:
             return
         if version.number <= latest.number:
             raise Conflict(f"{latest.author.name} has saved a newer version meanwhile.", code="newer_version")
-        keys = bundles.current_keys(actor.team_id, [actor.id, entry.id])
+        keys = {key.subject_id: key for key in _keys_to_save(actor.team_id, actor.id, entry.id)}
         key = keys[entry.id]
         if not allow_stale:
             rekeying.require_fresh(reach, [key])
         row = _checked(entry, version, latest, key.id, keys[reach.person.id])
         files.attach(reach.person.id, {version.file: entry.id} if version.file else {})
         secret_changed = row.secret_version > latest.secret_version
-        stored = [getattr(row, column) for column in _VERSION_COLUMNS]
-        # A restored secret is no new one, so it leaves "change due" in place.
-        is_new_secret = secret_changed and not restored_from
-        new_tags = None if tags is None else sorted(set(tags))
-        adding = Query(_ADD_VERSION, [*stored, secret_changed, is_new_secret, new_tags])
+        with reusing_plans():
+            row.save(force_insert=True)
+            changes: dict[str, object] = {"latest": row, "changed_at": row.created_at}
+            if tags is not None:
+                changes["tags"] = sorted(set(tags))
+            if secret_changed:
+                changes["secret_changed_at"] = row.created_at
+            # Only a new secret clears "change due". A restored one may be known too.
+            if secret_changed and not restored_from:
+                changes["change_due_at"] = None
+            Entry.objects.filter(id=entry.id).update(**changes)
         metadata = {
             "number": row.number,
             "secret_version": row.secret_version,
@@ -138,22 +120,29 @@ def save_entry(
             "stale_key": key.stale,
         }
         action = events.VERSION_RESTORED if restored_from else events.ITEM_UPDATED
-        record(trail, action, entry, metadata, inputs=version.overview + version.details, writes=[adding])
+        record(trail, action, entry, metadata, inputs=version.overview + version.details)
 
 
 @Prepared
-def _latest_header_of(entry_id: Parameter) -> QuerySet[Version]:
-    return Version.latest_of(entry_id).defer("overview", "details")
+def _entry_to_save(entry_id: Parameter) -> QuerySet[Entry]:
+    live = Entry.objects.filter(id=entry_id, trashed_at=None, latest__entry=F("id"))
+    return live.select_related("vault", "folder", "latest").defer("latest__overview", "latest__details")
+
+
+@Prepared
+def _keys_to_save(team_id: Parameter, author_id: Parameter, entry_id: Parameter) -> QuerySet[Key]:
+    return Key.objects.filter(team_id=team_id, subject_id__in=[author_id, entry_id], current=True)
 
 
 def _already_stored(actor: Actor, entries: Sequence[NewEntry]) -> bool:
-    """A request that is sent twice, because its answer was lost, succeeds twice and counts once."""
+    """Whether this very request has succeeded before. A client sends it again if the answer was lost."""
     first = Version.objects.filter(entry__in=[new.id for new in entries], number=1, author=actor.id)
     stored = {(id, bytes(signature)) for id, signature in first.values_list("entry_id", "signature")}
     return stored == {(new.id, new.versions[0].signature) for new in entries}
 
 
 def _checked(entry: Entry, new: VersionIn, previous: Version | None, key_id: UUID, author: Key) -> Version:
+    """Builds a version's row, if it follows `previous`, uses the current key and is signed by `author`."""
     number, secret_version = (previous.number, previous.secret_version) if previous else (0, 0)
     if new.number != number + 1 or new.secret_version - secret_version not in (0, 1):
         raise Invalid("A version does not follow the one before it.")

@@ -19,11 +19,11 @@ class Vault(models.Model):
     team = models.ForeignKey(Team, models.PROTECT, related_name="vaults")
     name = models.CharField(max_length=NAME_LENGTH)
     personal = models.BooleanField()
-    # Every member sees its name, and can ask for access.
+    # Whether every member sees its name, and can ask for access.
     requestable = models.BooleanField(db_default=False, default=False)
     owner = models.ForeignKey(User, models.PROTECT, related_name="vaults")
     created_at = models.DateTimeField(default=timezone.now)
-    # A personal vault whose owner's account was reset. It is kept in case their old recovery kit turns up.
+    # True for a personal vault whose owner's account was reset. It is kept in case their old kit turns up.
     set_aside = models.BooleanField(default=False)
 
     def __str__(self) -> str:
@@ -56,7 +56,7 @@ class Folder(models.Model):
     path = ArrayField(models.UUIDField())
     name = models.CharField(max_length=NAME_LENGTH)
     created_at = models.DateTimeField(default=timezone.now)
-    # The row stays, as entries may still lie under its retired key.
+    # When it was deleted. The row stays, as entries may still lie under its retired key.
     deleted_at = models.DateTimeField(null=True)
 
     class Meta:

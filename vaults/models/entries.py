@@ -2,12 +2,11 @@ from uuid import UUID, uuid4
 
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
-from django.db.models import Q, Subquery
+from django.db.models import Q
 from django.db.models.functions import Now
 
 from accounts.models import User
 from argon_client.format.keys import Kind
-from argon_core.database.prepared import Parameter
 from vaults.models.containers import Folder, Vault
 from vaults.models.files import File
 
@@ -34,9 +33,10 @@ class Entry(models.Model):
     latest = models.OneToOneField("Version", models.DO_NOTHING, related_name="+")
     created_at = models.DateTimeField(db_default=Now())
     secret_changed_at = models.DateTimeField(db_default=Now())
-    # Set while someone knows the secret who should not.
+    # When the secret was marked as due for a change, because someone knows it who should not.
     change_due_at = models.DateTimeField(null=True)
-    # When its row in the list last changed. From the database's clock, under the team's lock.
+    # When its row in the list last changed. Lists are refreshed by it, so it is always taken from the
+    # database's clock under the team's lock.
     changed_at = models.DateTimeField(db_default=Now())
     trashed_at = models.DateTimeField(null=True)
     trashed_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", db_index=False)
@@ -50,12 +50,13 @@ class Entry(models.Model):
 
     @property
     def lineage(self) -> list[UUID]:
+        """The ids of its vault, of the folders above it and of itself. A grant on any of them covers it."""
         return [*self.container.lineage, self.id]
 
     @property
     def container(self) -> Vault | Folder:
         if self.folder:
-            self.folder.vault = self.vault  # Spares a query for each folder.
+            self.folder.vault = self.vault  # It is the same vault, so this spares the folder a query.
         return self.folder or self.vault
 
 
@@ -70,6 +71,8 @@ class EntryCount(models.Model):
 
 
 class Version(models.Model):
+    """One saved state of an entry, encrypted and signed by its author's client."""
+
     id = models.UUIDField(primary_key=True, default=uuid4)
     entry = models.ForeignKey(Entry, models.DO_NOTHING, related_name="versions", db_index=False)
     number = models.PositiveIntegerField()
@@ -85,11 +88,6 @@ class Version(models.Model):
 
     class Meta:
         constraints = (models.UniqueConstraint(name="one_version_per_number", fields=("entry", "number")),)
-
-    @classmethod
-    def latest_of(cls, entry_id: Parameter) -> models.QuerySet["Version"]:
-        named = Entry.objects.filter(id=entry_id).values("latest")
-        return cls.objects.filter(id=Subquery(named), entry=entry_id)
 
 
 class Favorite(models.Model):

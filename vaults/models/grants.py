@@ -37,7 +37,10 @@ def _exactly_one(*fields: str) -> "Exact[int]":
 
 
 class Grant(models.Model):
-    """A target has at most one standing grant on a resource, and one that expires."""
+    """Gives a target (a user, a group or an invite) rights on a resource (a vault, a folder or an entry).
+
+    A target has at most one standing grant on a resource, and one that expires.
+    """
 
     id = models.UUIDField(primary_key=True, default=uuid4)
     team = models.ForeignKey(Team, models.CASCADE, related_name="+", db_index=False)

@@ -1,11 +1,11 @@
 """Copies and links, from one browser profile to another."""
 
 from playwright.sync_api import expect
-from tests.browser.teams.test_resets import reset
 
 from argon_client.flows.links import open_link
 from tests.audit.logs import read
 from tests.browser.teams.steps import rows_under, toast
+from tests.browser.teams.test_resets import reset
 from tests.browser.vaults.steps import button, control, detail, dialog, expect_open, link, place
 from tests.fixtures.browser import assert_accessible
 from vaults.models import Copy, Link
