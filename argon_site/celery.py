@@ -12,8 +12,11 @@ from argon_core.schedule import collect_schedule
 logger = logging.getLogger(__name__)
 
 
-class Hint(DjangoTask):  # type: ignore[type-arg]
-    """The database says what is to be done, and the schedule gets to all of it. A message only hurries it."""
+class BestEffortTask(DjangoTask):  # type: ignore[type-arg]
+    """A task whose message is dropped, with a warning, if the queue is down.
+
+    Nothing is lost: each job finds its work in the database, and the schedule runs it anyway.
+    """
 
     def apply_async(self, *args: Any, **kwargs: Any) -> Any:
         try:
@@ -23,7 +26,7 @@ class Hint(DjangoTask):  # type: ignore[type-arg]
             return None
 
 
-app = Celery("argon", task_cls=Hint)
+app = Celery("argon", task_cls=BestEffortTask)
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
 app.set_default()

@@ -19,7 +19,7 @@ from teams.models import Group, Invite, Membership, Role
 from teams.views.members import overseer, waiting_for
 from teams.views.service_accounts import tokens_needing_attention
 from vaults.access import Reach
-from vaults.access.audience import described
+from vaults.access.audience import with_names
 from vaults.access.rules import live_grants
 from vaults.actions import expiry, rekeying
 from vaults.models import EntryCount, Vault
@@ -71,7 +71,9 @@ def _figures(person: Person) -> dict[str, int]:
 def _about_access(reach: Reach) -> dict[str, object]:
     person, now = reach.person, timezone.now()
     ending = live_grants().filter(team=person.team_id, expires_at__lte=now + SOON, entry__trashed_at=None)
-    grants = [grant for grant in described(ending).order_by("expires_at") if reach.may_manage(grant.resource)]
+    grants = [
+        grant for grant in with_names(ending).order_by("expires_at") if reach.may_manage(grant.resource)
+    ]
     wording = Wording(reach, [grant.resource for grant in grants[:GRANTS_SHOWN]])
     invites = access.invites(person) if person.role >= Role.MANAGER else Invite.objects.none()
     return {

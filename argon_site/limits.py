@@ -67,7 +67,7 @@ def refuse_deep_nesting(document: object) -> None:
     raise Invalid(f"The body is nested more than {DEEPEST_NESTING} levels deep.", code="too_deep")
 
 
-class Allowances:
+class RateLimiter:
     """A bucket for each source, which holds a minute's requests and refills evenly."""
 
     def __init__(self) -> None:
@@ -88,14 +88,14 @@ class Allowances:
 
 def limit_rate(get_response: Handler) -> Handler:
     """Counts in this process's memory, so that a flood costs the database no writes."""
-    allowances = Allowances()
+    limiter = RateLimiter()
 
     def middleware(request: HttpRequest) -> HttpResponseBase:
         actor, per_minute = actor_of(request), settings.ARGON_REQUESTS_PER_MINUTE
         if actor.id:
-            wait = allowances.spend(actor.id, per_minute, time.monotonic())
+            wait = limiter.spend(actor.id, per_minute, time.monotonic())
         else:
-            wait = allowances.spend(
+            wait = limiter.spend(
                 _machine(actor.ip_address), ceil(per_minute / STRANGERS_SHARE), time.monotonic()
             )
         if wait:

@@ -99,13 +99,13 @@ def _subject(found: list[Alert]) -> str:
 
 
 def _body(found: list[Alert]) -> str:
-    paragraphs = [_describe(item) for item in found[:LINES_IN_A_MAIL]]
+    paragraphs = [_paragraph(item) for item in found[:LINES_IN_A_MAIL]]
     if rest := sum(item.count for item in found[LINES_IN_A_MAIL:]):
         paragraphs.append(f"And {rest} more: {settings.ARGON_PUBLIC_URL}{reverse('audit_log')}")
     return "\n\n".join(paragraphs)
 
 
-def _describe(item: Alert) -> str:
+def _paragraph(item: Alert) -> str:
     record = item.latest
     lines = [" ".join(sentences.plain(record).split())]
     lines += [f"Why: {reason}" for reason in reasons(record)]

@@ -1,4 +1,4 @@
-"""The registry of audit actions. Each app declares its own in its `events` module."""
+"""The registry of event types. Each app declares its own in its `events` module."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -29,7 +29,9 @@ Verdict = Literal["PERMIT", "DENY", "ESCALATE"]
 
 
 @dataclass(frozen=True)
-class Action:
+class EventType:
+    """A kind of audit event. Records, filters and exports carry its name in the field `action`."""
+
     name: str
     category: Category
     sentence: str
@@ -38,7 +40,7 @@ class Action:
     verdict: Verdict
 
 
-ACTIONS: dict[str, Action] = {}
+EVENT_TYPES: dict[str, EventType] = {}
 
 
 def define(
@@ -49,9 +51,9 @@ def define(
     severity: Severity = Severity.INFO,
     status: Status = "success",
     verdict: Verdict = "PERMIT",
-) -> Action:
-    """`sentence` may hold {actor}, {resource} and the keys of the event's metadata."""
-    if name in ACTIONS:
-        raise ValueError(f"The audit action {name} is defined twice.")
-    ACTIONS[name] = Action(name, category, sentence, severity, status, verdict)
-    return ACTIONS[name]
+) -> EventType:
+    """Registers an event type. `sentence` may hold {actor}, {resource} and the keys of the metadata."""
+    if name in EVENT_TYPES:
+        raise ValueError(f"The event type {name} is defined twice.")
+    EVENT_TYPES[name] = EventType(name, category, sentence, severity, status, verdict)
+    return EVENT_TYPES[name]

@@ -11,13 +11,13 @@ from django.db.models.functions import Greatest
 from argon_client.audit.record import RECORD, canonical
 from audit import checkpoints, events, keys, reading
 from audit.actor import operator
-from audit.catalogue import Action
+from audit.catalogue import EventType
 from audit.models import SERVER_LOG_ID, Log
 from audit.trail import audited, create_log
 from audit.verification import all_log_ids, newest_link
 
 
-def start_epoch(cause: Action) -> None:
+def start_epoch(cause: EventType) -> None:
     """`cause` is `events.LOG_RESTORED` or `events.ROOT_SECRET_CHANGED`."""
     for log_id in {SERVER_LOG_ID, *all_log_ids()}:
         create_log(log_id)

@@ -13,7 +13,7 @@ from argon_client.audit.record import Record
 from audit import events, spreadsheet
 from audit.access import READ_LOG, require
 from audit.actor import Actor
-from audit.catalogue import CATEGORY_NAMES, Action
+from audit.catalogue import CATEGORY_NAMES, EventType
 from audit.forms import DownloadForm
 from audit.reading import BATCH, events_of, records, scope
 from audit.search import Search
@@ -124,7 +124,7 @@ def start(actor: Actor, source: Iterable[list[Record]], details: Record) -> Iter
 
 
 def recording_hash(
-    actor: Actor, action: Action, content: Iterable[bytes], details: Record
+    actor: Actor, event_type: EventType, content: Iterable[bytes], details: Record
 ) -> Iterator[bytes]:
     """Holds the last piece back, so that no file is whole before its hash is in the log."""
     file_hash, held = hashlib.sha256(), b""
@@ -133,7 +133,7 @@ def recording_hash(
         file_hash.update(piece)
         held = piece
     with audited(actor) as trail:
-        trail.record(action, outputs_hash=file_hash.hexdigest(), metadata=details)
+        trail.record(event_type, outputs_hash=file_hash.hexdigest(), metadata=details)
     yield held
 
 

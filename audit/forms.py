@@ -12,7 +12,7 @@ from django.http import QueryDict
 
 from argon_core.errors import Invalid
 from audit.actor import network_of
-from audit.catalogue import ACTIONS, Category, Severity, Status
+from audit.catalogue import EVENT_TYPES, Category, Severity, Status
 from audit.reading import Cursor
 from audit.search import Filters
 from audit.timestamps import DAY, nanoseconds
@@ -91,7 +91,7 @@ def _categories() -> dict[str, int]:
 
 
 def _actions() -> dict[str, str]:
-    return {name: name for name in ACTIONS}
+    return {name: name for name in EVENT_TYPES}
 
 
 class FilterForm(forms.Form):

@@ -7,7 +7,7 @@ from django.utils.html import conditional_escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 
 from argon_client.audit.record import Record
-from audit.catalogue import ACTIONS
+from audit.catalogue import EVENT_TYPES
 
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
 
@@ -38,8 +38,8 @@ def is_about_an_entry(record: Record) -> bool:
 
 
 def _wording(record: Record) -> str:
-    action = ACTIONS.get(record["action"])
-    return action.sentence if action else "{actor}: " + record["action"]
+    event_type = EVENT_TYPES.get(record["action"])
+    return event_type.sentence if event_type else "{actor}: " + record["action"]
 
 
 def _values(record: Record) -> dict[str, object]:

@@ -15,7 +15,7 @@ from argon_client.audit.record import Record, digest
 from argon_core.errors import Denial, Refusal
 from audit import chain, events, risk, signals
 from audit.actor import Actor
-from audit.catalogue import Action
+from audit.catalogue import EventType
 from audit.models import SERVER_LOG_ID, Log, Tally
 from audit.text import signable, storable
 
@@ -49,7 +49,7 @@ class Trail:
 
     def record(
         self,
-        action: Action,
+        event_type: EventType,
         *,
         target_id: UUID | None = None,
         vault_id: UUID | None = None,
@@ -67,7 +67,7 @@ class Trail:
         Only the hashes of `inputs` and `outputs` are kept. Many `entry_ids` are spread over several events.
         """
         fields = {
-            **event_fields(action, actor or self.actor),
+            **event_fields(event_type, actor or self.actor),
             "target_id": target_id and str(target_id),
             "vault_id": vault_id and str(vault_id),
             "resource_name": storable(resource_name),
@@ -99,14 +99,14 @@ class Trail:
                 raise Unrecorded
 
 
-def event_fields(action: Action, actor: Actor) -> Record:
+def event_fields(event_type: EventType, actor: Actor) -> Record:
     """Returns the fields of an event that say what kind it is, who acted and from where."""
     return {
-        "action": action.name,
-        "category": action.category.value,
-        "severity": action.severity.value,
-        "policy_verdict": action.verdict,
-        "status": action.status,
+        "action": event_type.name,
+        "category": event_type.category.value,
+        "severity": event_type.severity.value,
+        "policy_verdict": event_type.verdict,
+        "status": event_type.status,
         "risk_score": 0,
         "actor_id": actor.id and str(actor.id),
         "agent_id": actor.agent_id and str(actor.agent_id),
@@ -151,7 +151,7 @@ def record_denial(actor: Actor, denial: Denial, *, route: str) -> None:
 
 def record_refusal(
     actor: Actor,
-    action: Action,
+    event_type: EventType,
     *,
     target_id: UUID | None = None,
     vault_id: UUID | None = None,
@@ -163,9 +163,13 @@ def record_refusal(
     Use it for what anyone can cause at will, so that nobody can flood the log.
     """
     with audited(actor, sweep=False) as trail, _failing_closed():
-        if _count(trail, action) <= REFUSALS_IN_FULL:
+        if _count(trail, event_type) <= REFUSALS_IN_FULL:
             trail.record(
-                action, target_id=target_id, vault_id=vault_id, resource_name=resource_name, metadata=metadata
+                event_type,
+                target_id=target_id,
+                vault_id=vault_id,
+                resource_name=resource_name,
+                metadata=metadata,
             )
 
 
@@ -192,13 +196,13 @@ def close_tallies(trail: Trail) -> None:
         tally.delete()
 
 
-def _count(trail: Trail, action: Action) -> int:
+def _count(trail: Trail, event_type: EventType) -> int:
     """Adds a refusal to its source's tally, and returns how many that holds for this minute."""
     close_tallies(trail)
     actor = trail.actor
     tally, _ = Tally.objects.get_or_create(
         log_id=actor.team_id,
-        action=action.name,
+        action=event_type.name,
         source=str(actor.agent_id or actor.id or actor.network),
         defaults={
             "since": timezone.now(),

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from uuid import UUID
 
-from audit.catalogue import Action
+from audit.catalogue import EventType
 from audit.trail import Trail
 from vaults.models import Entry, Folder, Resource, Vault
 
@@ -23,7 +23,7 @@ def name_of(resource: Resource) -> str:
 
 def record(
     trail: Trail,
-    action: Action,
+    event_type: EventType,
     resource: Resource,
     metadata: Metadata | None = None,
     *,
@@ -32,7 +32,7 @@ def record(
 ) -> None:
     """Records an event about one resource, in the log that its vault belongs to."""
     trail.record(
-        action,
+        event_type,
         target_id=resource.id,
         vault_id=resource.vault.id,
         log_id=resource.vault.log_id,
@@ -52,7 +52,7 @@ def by_vault(entries: Iterable[Entry]) -> list[list[Entry]]:
 
 def record_entries(
     trail: Trail,
-    action: Action,
+    event_type: EventType,
     entries: Sequence[Entry],
     metadata: Metadata | None = None,
     *,
@@ -63,10 +63,10 @@ def record_entries(
     for group in by_vault(entries):
         vault = group[0].vault
         if len(group) == 1:
-            record(trail, action, group[0], metadata, inputs=inputs, outputs=outputs)
+            record(trail, event_type, group[0], metadata, inputs=inputs, outputs=outputs)
             continue
         trail.record(
-            action,
+            event_type,
             target_id=vault.id,
             vault_id=vault.id,
             log_id=vault.log_id,

@@ -14,7 +14,7 @@ from accounts.models import AuthenticatorApp, Passkey, Policy, User
 from argon_core.constraints import unless_taken
 from argon_core.errors import Conflict, Invalid, NotFound
 from audit.actor import Actor
-from audit.catalogue import Action
+from audit.catalogue import EventType
 from audit.trail import Trail, audited
 
 MOST_OF_A_KIND = 20
@@ -155,9 +155,9 @@ def _remove(factor: AuthenticatorApp | Passkey, subject: str) -> None:
     security_notices.warn(user, subject, f"“{factor.name}” no longer works for your account.")
 
 
-def _record(trail: Trail, action: Action, passkey: Passkey, **metadata: str) -> None:
+def _record(trail: Trail, event_type: EventType, passkey: Passkey, **metadata: str) -> None:
     metadata["passkey"] = str(passkey.id)
-    trail.record(action, target_id=passkey.user_id, resource_name=passkey.name, metadata=metadata)
+    trail.record(event_type, target_id=passkey.user_id, resource_name=passkey.name, metadata=metadata)
 
 
 def _require_room(count: int) -> None:

@@ -20,7 +20,7 @@ from accounts.user_agents import device_name
 from accounts.wrapped_bearers import unwrap
 from argon_core.errors import NotFound, SignInNeeded
 from audit.actor import Actor, job
-from audit.catalogue import Action
+from audit.catalogue import EventType
 from audit.trail import Trail, audited
 
 
@@ -203,12 +203,12 @@ def report_throttling() -> None:
     throttle.forget_old_failures()
 
 
-def _end(actor: Actor, session: Session, action: Action) -> None:
+def _end(actor: Actor, session: Session, event_type: EventType) -> None:
     with audited(actor, sweep=False) as trail:
         deleted, _ = Session.objects.filter(id=session.id).delete()
         if deleted:
             user = session.user
-            trail.record(action, target_id=user.id, resource_name=user.name, metadata=_naming(session))
+            trail.record(event_type, target_id=user.id, resource_name=user.name, metadata=_naming(session))
 
 
 def _naming(session: Session) -> dict[str, str]:

@@ -9,7 +9,7 @@ from accounts import cookies
 from accounts.actions import factors, sessions
 from accounts.actions.proofs import session_purpose
 from accounts.api.auth import ENROLLING, SIGNED_IN
-from accounts.api.sessions import describe, hand_over, origin_of
+from accounts.api.sessions import hand_over, me_of, origin_of
 from accounts.callers import caller_of
 from accounts.factors import holding, passkeys
 from accounts.factors.schemas import Assertion, Attestation, Challenge
@@ -64,7 +64,7 @@ def sign_in_with_passkey(
         is_known_device=lambda address: cookies.known_device(request, address),
     )
     hand_over(request, response, caller)
-    return PasskeyAccepted(**dict(describe(caller)), locked_key=locked_key)
+    return PasskeyAccepted(**dict(me_of(caller)), locked_key=locked_key)
 
 
 @router.post("/unlock/passkey/challenge", auth=SIGNED_IN, response=Challenge)
@@ -80,7 +80,7 @@ def unlock_with_passkey(request: HttpRequest, response: HttpResponse, body: Pass
         actor=actor_of(request), caller=caller, answer=body.passkey, has_secret=body.has_secret
     )
     cookies.remember_unlocking(request, response, caller)
-    return PasskeyAccepted(**dict(describe(caller)), locked_key=locked_key)
+    return PasskeyAccepted(**dict(me_of(caller)), locked_key=locked_key)
 
 
 @router.post("/me/passkeys/challenge", auth=ENROLLING, response=Challenge)

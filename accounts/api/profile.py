@@ -6,7 +6,7 @@ from pydantic import Field
 
 from accounts.actions import profile
 from accounts.api.auth import ENROLLING, ENROLLING_OR_SERVICE
-from accounts.api.sessions import AddressIn, describe
+from accounts.api.sessions import AddressIn, me_of
 from accounts.callers import caller_of
 from accounts.factors.schemas import OwnProof
 from accounts.schemas import Keyring, Me, Statement
@@ -43,7 +43,7 @@ class AddressConfirmation(MailedCode):
 
 @router.get("/me", auth=ENROLLING_OR_SERVICE, response=Me)
 def me(request: HttpRequest) -> Me:
-    return describe(caller_of(request))
+    return me_of(caller_of(request))
 
 
 @router.put("/me/keyring", auth=ENROLLING, response={204: None})

@@ -54,7 +54,7 @@ def password_rules(policy: Policy) -> PasswordRules:
     return PasswordRules(minimum_length=policy.minimum_length, minimum_strength=policy.minimum_strength)
 
 
-def describe(caller: Caller) -> Me:
+def me_of(caller: Caller) -> Me:
     user = caller.user
     policy = Policy.of(user.team_id)
     return Me(
@@ -94,7 +94,7 @@ def welcome(request: HttpRequest, response: HttpResponse, caller: Caller, locked
 
 
 def _unlocked(caller: Caller, locked_key: bytes, session_token: str | None = None) -> Unlocked:
-    answer = Unlocked(**dict(describe(caller)), locked_key=locked_key, session_token=session_token)
+    answer = Unlocked(**dict(me_of(caller)), locked_key=locked_key, session_token=session_token)
     if caller.own_session.connector != "web":
         answer.tickets = Tickets(lock=wrap("lock", caller.bearer), sign_out=wrap("sign-out", caller.bearer))
     return answer

@@ -31,7 +31,7 @@ _CHAINS = """
 """
 
 
-def describe(envelopes: QuerySet[Envelope]) -> list[EnvelopeOut]:
+def envelopes_out(envelopes: QuerySet[Envelope]) -> list[EnvelopeOut]:
     rows = envelopes.values_list(*_COLUMNS.values())
     return [EnvelopeOut.model_validate(dict(zip(_COLUMNS, row, strict=True))) for row in rows]
 

@@ -78,8 +78,10 @@ def send_test(*, actor: Actor, recipient: str) -> str | None:
     except smtp.Undelivered as failure:
         problem = str(failure)
     with audited(actor) as trail:
-        action = events.MAIL_TEST_FAILED if problem else events.MAIL_TESTED
-        trail.record(action, resource_name=str(server), metadata={"to": recipient, "error": problem or ""})
+        event_type = events.MAIL_TEST_FAILED if problem else events.MAIL_TESTED
+        trail.record(
+            event_type, resource_name=str(server), metadata={"to": recipient, "error": problem or ""}
+        )
         if problem:
             return problem
         tested = MailServer.objects.filter(team_id=actor.team_id, changed_at=server.changed_at)

@@ -7,7 +7,7 @@ from uuid import UUID
 from accounts.models import AuthenticatorApp, Passkey, User
 from teams.access import roster
 from teams.models import Group, Role
-from vaults.access.audience import Access, Audience, described
+from vaults.access.audience import Access, Audience, with_names
 from vaults.access.rules import live_grants
 from vaults.models import Grant, Vault
 from vaults.recording import name_of
@@ -70,7 +70,7 @@ def rights(team_id: UUID) -> list[Right]:
     grants = live_grants().filter(team=team_id)
     audience = Audience(roster(team_id), grants)
     vaults = Vault.objects.filter(team=team_id, personal=False).order_by("name")
-    inside = dict.fromkeys(grant.resource for grant in described(grants.filter(vault=None)))
+    inside = dict.fromkeys(grant.resource for grant in with_names(grants.filter(vault=None)))
     found = [access for vault in vaults for access in audience.of(vault)]
     found += [
         access

@@ -6,7 +6,7 @@ from uuid import UUID
 
 from argon_client.audit.record import Record
 from audit import events, risk, sentences
-from audit.catalogue import ACTIONS, Category
+from audit.catalogue import EVENT_TYPES, Category
 from audit.search import Filters, Search
 
 ROWS_IN_REPORT = 40
@@ -42,5 +42,5 @@ def select(team_id: UUID, period: Filters) -> dict[str, Selection]:
 
 
 def _changes(*categories: Category) -> dict[str, list[Any]]:
-    names = [a.name for a in ACTIONS.values() if a.category in categories and not a.name.endswith(READS)]
+    names = [a.name for a in EVENT_TYPES.values() if a.category in categories and not a.name.endswith(READS)]
     return {"action": names, "status": ["success"]}

@@ -13,7 +13,7 @@ from argon_core.database.locks import advisory_lock
 from argon_core.errors import Conflict, Invalid, NotFound
 from audit.access import ADMINISTER, require
 from audit.actor import Actor
-from audit.catalogue import Action
+from audit.catalogue import EventType
 from audit.models import Log
 from audit.reading import Cursor, cursor_before, resume_point
 from audit.siem import events, messages
@@ -73,8 +73,8 @@ def change_destination(*, actor: Actor, destination_id: UUID, name: str, config:
             destination.save(update_fields=["name", "host", "encrypted_config"])
         if changed != {"name"}:
             _update(destination, **HEALTHY)
-        action = events.CHANGED if changed <= HARMLESS_FIELDS else events.REDIRECTED
-        _record(trail, action, destination, fields=sorted(changed), previous_host=previous_host)
+        event_type = events.CHANGED if changed <= HARMLESS_FIELDS else events.REDIRECTED
+        _record(trail, event_type, destination, fields=sorted(changed), previous_host=previous_host)
 
 
 def pause_destination(*, actor: Actor, destination_id: UUID) -> None:
@@ -153,7 +153,7 @@ def _update(destination: Destination, **changes: object) -> None:
     Destination.objects.filter(id=destination.id).update(**changes)
 
 
-def _record(trail: Trail, action: Action, destination: Destination, **details: object) -> None:
+def _record(trail: Trail, event_type: EventType, destination: Destination, **details: object) -> None:
     # Only the host: a webhook's path often holds a token.
     metadata = {"host": destination.host, **details}
-    trail.record(action, target_id=destination.id, resource_name=destination.name, metadata=metadata)
+    trail.record(event_type, target_id=destination.id, resource_name=destination.name, metadata=metadata)

@@ -9,7 +9,7 @@ from django.http import QueryDict
 
 from argon_client.audit.record import Record, iso_time
 from audit import sentences, signals
-from audit.catalogue import ACTIONS, Category, Severity
+from audit.catalogue import EVENT_TYPES, Category, Severity
 from audit.forms import CONNECTORS, PageForm
 
 PERIODS = {
@@ -66,7 +66,7 @@ def without_blanks(query: QueryDict, *dropped: str) -> QueryDict:
     return kept
 
 
-def describe(form: PageForm, team_id: UUID) -> dict[str, Any]:
+def context_for(form: PageForm, team_id: UUID) -> dict[str, Any]:
     form.is_valid()
     data = form.cleaned_data
     selects = {
@@ -135,5 +135,5 @@ def _actions(chosen: list[str]) -> list[Option]:
             action.name in chosen,
             action.category.label,
         )
-        for action in sorted(ACTIONS.values(), key=lambda action: (action.category, action.name))
+        for action in sorted(EVENT_TYPES.values(), key=lambda action: (action.category, action.name))
     ]

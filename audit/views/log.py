@@ -20,7 +20,7 @@ from audit.views import filter_bar
 def audit_log(request: HttpRequest) -> HttpResponse:
     team_id = permitted(request).team_id
     form = PageForm(request.GET)
-    context = filter_bar.describe(form, team_id) | {
+    context = filter_bar.context_for(form, team_id) | {
         "query": filter_bar.without_blanks(request.GET, "before").urlencode(safe=",:/"),
     }
     try:

@@ -7,7 +7,7 @@ from accounts.schemas import Bundle
 from argon_client.format.keys import Kind
 from argon_core.constraints import unless_taken
 from audit.actor import Actor
-from audit.catalogue import Action
+from audit.catalogue import EventType
 from audit.trail import Trail, audited
 from teams import access, events
 from teams.models import Group, GroupMember, Membership, Role
@@ -74,10 +74,10 @@ def remove_from_group(*, actor: Actor, group_id: UUID, user_id: UUID) -> None:
             access_reduced.send(Group, trail=trail, demoted_id=None)
 
 
-def _record(trail: Trail, action: Action, group: Group, membership: Membership) -> None:
+def _record(trail: Trail, event_type: EventType, group: Group, membership: Membership) -> None:
     metadata = {
         "member": membership.user.name,
         "member_id": str(membership.user_id),
-        "own_access": action == events.GROUP_JOINED and membership.user_id == trail.actor.id,
+        "own_access": event_type == events.GROUP_JOINED and membership.user_id == trail.actor.id,
     }
-    trail.record(action, target_id=group.id, resource_name=group.name, metadata=metadata)
+    trail.record(event_type, target_id=group.id, resource_name=group.name, metadata=metadata)

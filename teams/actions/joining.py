@@ -82,8 +82,8 @@ def join(*, origin: Actor, code: str, account: NewAccount, vault: NewVault, bund
         Invite.objects.filter(id=invite.id).update(accepted_at=timezone.now())
         mail.withdraw(invite.id)
         metadata = {"role": Role(invite.role).label, "inviter": invite.created_by.name}
-        action = events.ACCOUNT_REOPENED if invite.is_reset else events.MEMBER_JOINED
-        trail.record(action, target_id=user.id, resource_name=user.name, metadata=metadata)
+        event_type = events.ACCOUNT_REOPENED if invite.is_reset else events.MEMBER_JOINED
+        trail.record(event_type, target_id=user.id, resource_name=user.name, metadata=metadata)
         add_personal_vault(trail, vault)
         _notify_inviter(invite, user.name)
         return start_session(trail, user)

@@ -15,7 +15,7 @@ from argon_client.format.service_tokens import bearer_of
 from argon_core.constraints import unless_taken
 from argon_core.errors import Conflict, Forbidden, NotFound
 from audit.actor import Actor
-from audit.catalogue import Action
+from audit.catalogue import EventType
 from audit.trail import Trail, audited
 from audit.used_ids import require_unused
 from teams import events
@@ -90,8 +90,8 @@ def revoke_service_account(*, actor: Actor, service_id: UUID) -> None:
         end_service_account(trail, token, events.SERVICE_REVOKED)
 
 
-def end_service_account(trail: Trail, token: Token, action: Action) -> None:
-    trail.record(action, target_id=token.user_id, resource_name=token.name)
+def end_service_account(trail: Trail, token: Token, event_type: EventType) -> None:
+    trail.record(event_type, target_id=token.user_id, resource_name=token.name)
     expel(trail, token.user.membership, news="")
 
 

@@ -23,7 +23,7 @@ class Holdings(KeyMaterial):
 def holdings_of(membership: Membership, subject_ids: Collection[UUID]) -> Holdings:
     held = staleness.held_by([membership.user_id]).filter(key__subject_id__in=subject_ids)
     material = handout.material(
-        membership.team_id, handout.describe(held), subjects=[membership.user_id, membership.holder_id]
+        membership.team_id, handout.envelopes_out(held), subjects=[membership.user_id, membership.holder_id]
     )
     invite = membership.pending_invite
     return Holdings(**dict(material), statement=bytes(invite.statement) if invite else None)

@@ -31,7 +31,7 @@ class InviteOut(Schema):
     link: Annotated[str, Field(description="Append a full stop and the access key for immediate access.")]
 
 
-def describe(invite: Invite, reader_id: UUID) -> InviteOut:
+def invite_out(invite: Invite, reader_id: UUID) -> InviteOut:
     code = invite_codes.code_for(invite, reader_id)
     return InviteOut(
         id=invite.id,
@@ -49,7 +49,7 @@ def describe(invite: Invite, reader_id: UUID) -> InviteOut:
 @router.get("/invites", response=list[InviteOut], operation_id="vaults_api_people_list_invites")
 def list_invites(request: HttpRequest) -> list[InviteOut]:
     person = access.person_of(actor_of(request))
-    return [describe(invite, person.id) for invite in access.invites(person).order_by("email")]
+    return [invite_out(invite, person.id) for invite in access.invites(person).order_by("email")]
 
 
 @router.post("/invites", response=InviteOut, operation_id="vaults_api_people_create_invite")
@@ -59,7 +59,7 @@ def create_invite(request: HttpRequest, body: NewInvite) -> InviteOut:
     Envelopes, all for the invite: admins or managers if the role holds one, each group, each resource.
     """
     actor = actor_of(request)
-    return describe(invites.create_invite(actor=actor, new=body), actor.user_id)
+    return invite_out(invites.create_invite(actor=actor, new=body), actor.user_id)
 
 
 @router.post(

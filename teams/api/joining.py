@@ -152,10 +152,10 @@ def waiting(request: HttpRequest, member_id: UUID) -> Waiting:
     actor = _confirmer(request, member_id)
     sweep(actor.team_id)
     invite = joining.confirmable(person_of(actor), member_id)
-    held = handout.describe(staleness.held_by([invite.id]))
+    held = handout.envelopes_out(staleness.held_by([invite.id]))
     gives = {envelope.subject: envelope.kind for envelope in held}
     entries = [subject for subject, kind in gives.items() if kind == Kind.ENTRY]
-    envelopes = held + handout.describe(staleness.under_containers(entries))
+    envelopes = held + handout.envelopes_out(staleness.under_containers(entries))
     return Waiting(
         **dict(handout.material(actor.team_id, envelopes, subjects=[invite.id])),
         invite=invite.id,

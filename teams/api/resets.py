@@ -15,7 +15,7 @@ from audit.actor import actor_of
 from teams.access import person_of
 from teams.actions import resets
 from teams.api.holdings import Holdings, holdings_of
-from teams.api.invites import InviteOut, describe
+from teams.api.invites import InviteOut, invite_out
 from teams.models import Role
 from teams.schemas import SealedInvite
 from vaults.actions.expiry import sweep
@@ -64,7 +64,7 @@ def reset_account(request: HttpRequest, member_id: UUID, body: SealedInvite) -> 
     """Keys and envelopes are as for an invite. The member is shut out at once. Re-key afterwards."""
     require_recent_proof(request)
     actor = actor_of(request)
-    return describe(resets.reset_account(actor=actor, user_id=member_id, sealed=body), actor.user_id)
+    return invite_out(resets.reset_account(actor=actor, user_id=member_id, sealed=body), actor.user_id)
 
 
 @router.post(
@@ -73,7 +73,7 @@ def reset_account(request: HttpRequest, member_id: UUID, body: SealedInvite) -> 
 def open_former_kit(request: HttpRequest, body: TokenIn) -> FormerKey:
     """`token` is that of the recovery kit from before a reset."""
     locked_key, envelopes = resets.open_former_kit(actor=actor_of(request), token=body.token)
-    return FormerKey(locked_key=locked_key, envelopes=handout.describe(envelopes))
+    return FormerKey(locked_key=locked_key, envelopes=handout.envelopes_out(envelopes))
 
 
 @router.post("/me/earlier-vaults", response={204: None}, operation_id="vaults_api_resetting_recover_vaults")

@@ -7,7 +7,7 @@ from ninja import Router
 from pydantic import Field
 
 from accounts.api.auth import PERSON_OR_SERVICE
-from accounts.api.sessions import describe
+from accounts.api.sessions import me_of
 from accounts.callers import caller_of
 from accounts.reauthentication import require_recent_proof
 from accounts.schemas import Bundle, Keyring, Me, Secret
@@ -105,4 +105,4 @@ def own_service_account(request: HttpRequest) -> OwnServiceAccount:
     caller = caller_of(request)
     if not caller.token or not caller.token.locked_key:
         raise Forbidden("Only a service account can ask for this.")
-    return OwnServiceAccount(**dict(describe(caller)), locked_key=bytes(caller.token.locked_key))
+    return OwnServiceAccount(**dict(me_of(caller)), locked_key=bytes(caller.token.locked_key))

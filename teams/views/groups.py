@@ -11,7 +11,7 @@ from accounts.models import User
 from teams import access, choices
 from teams.models import Role
 from teams.views.members import overseer
-from vaults.access.audience import described
+from vaults.access.audience import with_names
 from vaults.access.rules import live_grants
 from vaults.views.frames import noun
 from vaults.views.wording import ICONS, Wording
@@ -34,7 +34,7 @@ def group(request: HttpRequest, group_id: UUID) -> HttpResponse:
     found = access.group(person, group_id)
     belongs = Q(membership__role__gte=Role.ADMIN) if found.is_system else Q(team_groups=found)
     members = User.objects.filter(belongs, team_id=person.team_id).select_related("membership")
-    grants = list(described(live_grants().filter(group=found, entry__trashed_at=None)))
+    grants = list(with_names(live_grants().filter(group=found, entry__trashed_at=None)))
     wording = Wording(reach, [grant.resource for grant in grants])
     context = {
         "group": found,

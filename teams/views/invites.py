@@ -13,7 +13,7 @@ from argon_core.errors import Invalid
 from teams import access, choices, invite_codes
 from teams.models import Role
 from vaults.access import Reach
-from vaults.access.audience import described
+from vaults.access.audience import with_names
 from vaults.access.rules import live_grants
 from vaults.models import Resource
 from vaults.views.frames import noun, reach_for
@@ -24,7 +24,7 @@ from vaults.views.wording import Wording
 def invites(request: HttpRequest) -> HttpResponse:
     reach = reach_for(request)
     unused = access.invites(reach.person).filter(accepted_at=None, expires_at__gt=timezone.now())
-    grants = list(described(live_grants().filter(invite__in=unused)))
+    grants = list(with_names(live_grants().filter(invite__in=unused)))
     wording = Wording(reach, [grant.resource for grant in grants])
     given: dict[UUID, list[tuple[str, str]]] = defaultdict(list)
     for grant in grants:

@@ -13,7 +13,7 @@ from teams.access import Person
 from teams.actions.service_accounts import may_revoke, token_of, tokens_of_team
 from teams.models import Group, GroupMember, Role
 from vaults.access import Reach
-from vaults.access.audience import described
+from vaults.access.audience import with_names
 from vaults.access.rules import live_grants
 from vaults.models import Folder, Grant, Vault
 from vaults.views.frames import noun, reach_for
@@ -30,7 +30,7 @@ def tokens_needing_attention(person: Person) -> list[Token]:
 
 
 def _grants_of(service_ids: list[UUID]) -> list[Grant]:
-    return list(described(live_grants().filter(user__in=service_ids, entry__trashed_at=None)))
+    return list(with_names(live_grants().filter(user__in=service_ids, entry__trashed_at=None)))
 
 
 @require_safe

@@ -3,7 +3,7 @@ import logging
 import pytest
 from django.db import DataError
 
-from argon_site.limits import Allowances
+from argon_site.limits import RateLimiter
 from argon_site.logs import DiscreetFormatter
 
 
@@ -42,11 +42,11 @@ def test_one_callers_flood_holds_up_nobody_else(cast, client, settings):
 
 
 def test_an_allowance_refills_evenly_and_refusals_cost_nothing():
-    allowances = Allowances()
-    assert not any(allowances.spend("a", 600, now=1000) for _ in range(600))
-    assert [allowances.spend("a", 600, now=1000) for _ in range(3)] == pytest.approx([0.1] * 3, abs=1e-4)
-    assert allowances.spend("b", 600, now=1000) == 0
-    assert [bool(allowances.spend("a", 600, now=1000.25)) for _ in range(3)] == [False, False, True]
+    limiter = RateLimiter()
+    assert not any(limiter.spend("a", 600, now=1000) for _ in range(600))
+    assert [limiter.spend("a", 600, now=1000) for _ in range(3)] == pytest.approx([0.1] * 3, abs=1e-4)
+    assert limiter.spend("b", 600, now=1000) == 0
+    assert [bool(limiter.spend("a", 600, now=1000.25)) for _ in range(3)] == [False, False, True]
 
 
 def test_an_unknown_api_route_answers_in_json(db, client):

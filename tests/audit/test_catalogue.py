@@ -2,7 +2,7 @@ import re
 from pathlib import Path
 
 from audit import risk
-from audit.catalogue import ACTIONS, Category
+from audit.catalogue import EVENT_TYPES, Category
 from audit.schemas import AuditEvent
 from audit.siem.protocols.elasticsearch import ABOUT_A_MEMBER
 from tests.audit.logs import new_team, read, write
@@ -19,7 +19,7 @@ def catalogue_in_markdown():
         lines += ["| Action | Severity | Status | Verdict | Sentence |", "| --- | --- | --- | --- | --- |"]
         lines += [
             f"| `{name}` | {action.severity} | {action.status} | {action.verdict} | {action.sentence} |"
-            for name, action in sorted(ACTIONS.items())
+            for name, action in sorted(EVENT_TYPES.items())
             if action.category == category
         ]
     return "\n".join(lines) + "\n"
@@ -43,8 +43,8 @@ def test_the_docs_and_the_api_schema_name_every_field_of_a_record(db):
 
 
 def test_the_risk_rules_and_the_siem_name_actions_that_exist():
-    assert set(ABOUT_A_MEMBER) <= set(ACTIONS)
-    assert {risk.SIGN_IN, *risk.FAILED_SIGN_INS, *risk.OPENINGS, *risk.EXPORTS} <= set(ACTIONS)
+    assert set(ABOUT_A_MEMBER) <= set(EVENT_TYPES)
+    assert {risk.SIGN_IN, *risk.FAILED_SIGN_INS, *risk.OPENINGS, *risk.EXPORTS} <= set(EVENT_TYPES)
 
 
 def test_what_alerts_and_siem_rules_are_written_against_keeps_its_name_and_severity():
@@ -57,11 +57,11 @@ def test_what_alerts_and_siem_rules_are_written_against_keeps_its_name_and_sever
     }
     for severity, names in promised.items():
         for name in names.split():
-            assert ACTIONS[name].severity == severity, name
+            assert EVENT_TYPES[name].severity == severity, name
 
 
 def test_every_failed_or_blocked_attempt_is_more_than_information():
     denials = [
-        action for action in ACTIONS.values() if action.verdict == "DENY" and action.status != "success"
+        action for action in EVENT_TYPES.values() if action.verdict == "DENY" and action.status != "success"
     ]
     assert {action.severity for action in denials} == {"warning", "critical"}

@@ -10,7 +10,7 @@ from django.db import transaction
 
 from audit import chain
 from audit.actor import Actor
-from audit.catalogue import ACTIONS
+from audit.catalogue import EVENT_TYPES
 from audit.models import Log
 from audit.timestamps import DAY
 from audit.trail import event_fields
@@ -68,7 +68,7 @@ def _fields(log, chance):
 
     (name,) = chance.choices(list(MIX), list(MIX.values()))
     in_vault = name.startswith(("item", "grant"))
-    return event_fields(ACTIONS[name], skewed(log.people)) | {
+    return event_fields(EVENT_TYPES[name], skewed(log.people)) | {
         "target_id": chance.choice(log.entries) if in_vault else None,
         "vault_id": str(skewed(log.vaults)) if in_vault else None,
         "resource_name": "a login in Engineering" if in_vault else "Member",

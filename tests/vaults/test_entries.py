@@ -13,7 +13,7 @@ from argon_client.resources import Rights
 from tests.audit.logs import read
 from tests.cast import refusal
 from vaults.actions.files import clear_abandoned_uploads
-from vaults.api import reading
+from vaults.api.entries import OpenedOut
 from vaults.models import Entry, File, FileChunk, Folder, Vault, Version
 
 
@@ -216,4 +216,4 @@ def test_an_opened_entry_is_what_its_schema_would_have_written(cast, ops):
     [with_history] = cast.owner.api.post("/entries/open", {"entries": [entry.id], "history": True})
     assert with_history["earlier"]
     for answer in (alone, with_history):
-        assert orjson.loads(orjson.dumps(reading.OpenedOut(**answer).model_dump())) == answer
+        assert orjson.loads(orjson.dumps(OpenedOut(**answer).model_dump())) == answer

@@ -23,8 +23,8 @@ class Access:
     grants: Sequence[Grant]
 
 
-def described(grants: QuerySet[Grant]) -> QuerySet[Grant]:
-    """Loads all that is needed to name each grant's resource and target."""
+def with_names(grants: QuerySet[Grant]) -> QuerySet[Grant]:
+    """Joins all that is needed to name each grant's resource and target."""
     return grants.select_related(
         "vault", "folder__vault", "entry__vault", "entry__folder", "user", "group", "invite", "granted_by"
     ).order_by("granted_at")
@@ -36,7 +36,7 @@ class Audience:
     def __init__(self, people: Sequence[Person], grants: QuerySet[Grant]) -> None:
         self.people = people
         self._grants: dict[UUID, list[Grant]] = defaultdict(list)
-        for grant in described(grants):
+        for grant in with_names(grants):
             self._grants[grant.resource_id].append(grant)
 
     @classmethod
@@ -72,7 +72,7 @@ def who_has_access(resource: Resource) -> list[Access]:
 def reachable_by(person: Person) -> list[Access]:
     """The team vaults that someone can read, then the folders and entries granted to them."""
     grants = live_grants().filter(target_id__in=person.principal_ids).filter(entry__trashed_at=None)
-    granted = list(described(grants))
+    granted = list(with_names(grants))
     audience = Audience([person], grants)
     vaults = Reach(person).vaults().filter(personal=False).order_by("name")
     resources = dict.fromkeys([*vaults, *(grant.resource for grant in granted)])

@@ -4,13 +4,13 @@ from uuid import UUID
 
 from accounts import mail
 from accounts.keys import staleness
-from audit.catalogue import Action
+from audit.catalogue import EventType
 from audit.trail import Trail
 from teams import events
 from teams.access import NO_ROLE, person_with
 from teams.models import GroupMember, Invite, Membership, Role
 from vaults.access import Reach
-from vaults.access.audience import described
+from vaults.access.audience import with_names
 from vaults.models import Grant
 
 
@@ -26,14 +26,17 @@ def void_unbacked_invites(trail: Trail, *, demoted_id: UUID | None = None) -> No
             end_invite(trail, invite, events.INVITE_VOIDED)
 
 
-def end_invite(trail: Trail, invite: Invite, action: Action) -> None:
+def end_invite(trail: Trail, invite: Invite, event_type: EventType) -> None:
     """Someone who has already joined through it stays, as a Member with nothing, for an Admin to confirm.
 
     Someone whose account was reset keeps their role and grants, and needs another reset to get the keys.
     """
     staleness.take_away(staleness.held_by([invite.id]))
     trail.record(
-        action, target_id=invite.id, resource_name=invite.email, metadata={"inviter": invite.created_by.name}
+        event_type,
+        target_id=invite.id,
+        resource_name=invite.email,
+        metadata={"inviter": invite.created_by.name},
     )
     if not invite.accepted_at and not invite.is_reset:
         forget_invite(invite)
@@ -57,5 +60,5 @@ def forget_invite(invite: Invite) -> None:
 def _backs(maker: Reach, invite: Invite) -> bool:
     if maker.person.role == NO_ROLE:
         return False
-    grants = described(Grant.objects.filter(target_id__in=[invite.id, invite.member_id]))
+    grants = with_names(Grant.objects.filter(target_id__in=[invite.id, invite.member_id]))
     return all(maker.may_manage(grant.resource) for grant in grants)

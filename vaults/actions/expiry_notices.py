@@ -9,7 +9,7 @@ from django.utils.text import get_text_list
 
 from teams.access import person_with
 from vaults.access import Reach
-from vaults.access.audience import described
+from vaults.access.audience import with_names
 from vaults.actions.notices import notify
 from vaults.models import Grant, Rights
 
@@ -18,7 +18,7 @@ MOST_NAMED = 3
 
 def notify_holders(expired: QuerySet[Grant]) -> None:
     by_holder: dict[UUID, list[Grant]] = defaultdict(list)
-    for grant in described(expired.filter(user__is_service=False)):
+    for grant in with_names(expired.filter(user__is_service=False)):
         by_holder[grant.target_id].append(grant)
     for user_id, grants in by_holder.items():
         reach = Reach(person_with(user_id))

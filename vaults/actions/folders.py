@@ -15,7 +15,7 @@ from audit.actor import Actor
 from audit.trail import audited
 from vaults import events
 from vaults.access import Reach, reach_of
-from vaults.access.audience import described
+from vaults.access.audience import with_names
 from vaults.access.moving import refuse_raising_rights, refuse_raising_rights_by_deleting
 from vaults.actions.ending_invites import void_unbacked_invites
 from vaults.actions.grants import end_grants, managed
@@ -113,7 +113,7 @@ def delete_folder(*, actor: Actor, folder_id: UUID) -> None:
             )
         refuse_raising_rights_by_deleting(reach, folder)
         # As when revoking them: an Admin who ends a grant that limits them gains rights.
-        for shared in dict.fromkeys(grant.resource for grant in described(grants)):
+        for shared in dict.fromkeys(grant.resource for grant in with_names(grants)):
             managed(trail, reach, shared)
         end_grants(trail, grants, events.GRANT_REVOKED)
         moved = Entry.objects.filter(folder__in=ids).update(folder=None, changed_at=Now())

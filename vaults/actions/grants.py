@@ -10,13 +10,13 @@ from accounts.keys.bundles import Edge
 from accounts.schemas import Bundle
 from argon_core.errors import NotFound
 from audit.actor import Actor
-from audit.catalogue import Action
+from audit.catalogue import EventType
 from audit.trail import Trail, audited
 from teams import access as team_access
 from teams.models import Group, Invite
 from vaults import events
 from vaults.access import Reach, reach_of
-from vaults.access.audience import described
+from vaults.access.audience import with_names
 from vaults.actions.ending_invites import void_unbacked_invites
 from vaults.models import Grant, Resource, Rights, Vault
 from vaults.recording import record
@@ -72,11 +72,11 @@ def new_grant(reach: Reach, resource: Resource, terms: Terms, *, invite: Invite 
     )
 
 
-def end_grants(trail: Trail, grants: QuerySet[Grant], action: Action) -> bool:
+def end_grants(trail: Trail, grants: QuerySet[Grant], event_type: EventType) -> bool:
     """Deletes grants, and the envelopes that nothing else calls for. Returns whether there were any."""
-    ended = list(described(grants))
+    ended = list(with_names(grants))
     for old in ended:
-        record_grant(trail, action, old, old.target_id, before=old)
+        record_grant(trail, event_type, old, old.target_id, before=old)
     Grant.objects.filter(id__in=[old.id for old in ended]).delete()
     _take_envelopes(ended)
     return bool(ended)
@@ -84,7 +84,7 @@ def end_grants(trail: Trail, grants: QuerySet[Grant], action: Action) -> bool:
 
 def record_grant(
     trail: Trail,
-    action: Action,
+    event_type: EventType,
     about: Grant,
     target_id: UUID,
     *,
@@ -100,11 +100,11 @@ def record_grant(
         "rights": after.rights if after else 0,
         "own_access": own_access,
     }
-    record(trail, action, about.resource, metadata)
+    record(trail, event_type, about.resource, metadata)
 
 
 def _managed_grant(trail: Trail, reach: Reach, grant_id: UUID) -> Grant:
-    found = described(Grant.objects.filter(id=grant_id)).first()
+    found = with_names(Grant.objects.filter(id=grant_id)).first()
     if not found:
         raise NotFound(target_id=grant_id)
     managed(trail, reach, found.resource)
@@ -118,9 +118,9 @@ def _put(trail: Trail, reach: Reach, new: Grant, target_id: UUID, changed: Grant
     before = changed or alike.first()
     (alike | Grant.objects.filter(id=new.id)).delete()
     new.save(force_insert=True)
-    action = events.GRANT_CHANGED if before else events.GRANT_CREATED
+    event_type = events.GRANT_CHANGED if before else events.GRANT_CREATED
     own_access = target_id in reach.person.principal_ids
-    record_grant(trail, action, new, target_id, before=before, after=new, own_access=own_access)
+    record_grant(trail, event_type, new, target_id, before=before, after=new, own_access=own_access)
     void_unbacked_invites(trail)
 
 

@@ -107,7 +107,7 @@ def places(request: HttpRequest) -> Places:
     holding = Q(id__in={*reach.vault_ids, *(folder.vault_id for folder in readable.values())})
     found = Vault.objects.filter(holding | Q(id__in=shared_entries.values("vault"))).order_by("name")
     return Places(
-        vaults=[_describe(reach, vault) for vault in found],
+        vaults=[_vault_out(reach, vault) for vault in found],
         folders=[
             FolderOut(
                 id=folder.id,
@@ -122,7 +122,7 @@ def places(request: HttpRequest) -> Places:
     )
 
 
-def _describe(reach: Reach, vault: Vault) -> VaultOut:
+def _vault_out(reach: Reach, vault: Vault) -> VaultOut:
     owner = vault.owner if reach.is_entrusted(vault) else None
     return VaultOut(
         id=vault.id,

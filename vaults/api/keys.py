@@ -72,7 +72,7 @@ def keys(request: HttpRequest) -> KeyMaterial:
     An entry's envelopes under its vault or folder come with the entry instead.
     """
     reach = reach_of(actor_of(request))
-    envelopes = handout.describe(handout.among(_admitted_subjects(reach)))
+    envelopes = handout.envelopes_out(handout.among(_admitted_subjects(reach)))
     return handout.material(reach.person.team_id, envelopes, subjects=[reach.person.id])
 
 

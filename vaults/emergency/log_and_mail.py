@@ -4,14 +4,14 @@ from django.urls import reverse
 
 from accounts import mail
 from accounts.models import User
-from audit.catalogue import Action
+from audit.catalogue import EventType
 from audit.trail import Trail
 from vaults.models import EmergencyAccess
 
 
-def record(trail: Trail, action: Action, access: EmergencyAccess, **metadata: object) -> None:
+def record(trail: Trail, event_type: EventType, access: EmergencyAccess, **metadata: object) -> None:
     trail.record(
-        action,
+        event_type,
         target_id=access.owner_id,
         resource_name=access.owner.name,
         metadata={"contact": access.contact.name, "contact_id": str(access.contact_id), **metadata},

@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 from argon_site.runtime.postgres_programs import DEBIAN_BUILDS
-from audit.catalogue import ACTIONS
+from audit.catalogue import EVENT_TYPES
 from tests.fixtures.serve import refusal_of
 
 
@@ -20,7 +20,7 @@ def test_a_first_start_serves_privately_and_ctrl_c_leaves_no_process(new_server)
     assert server.setup_link.startswith(f"{server.url}/setup#")
     assert httpx.get(f"{server.url}/healthz", headers={"Host": "any.example"}).text == "ok\n"
     assert httpx.get(f"{server.url}/static/main.js").headers["Content-Encoding"] == "gzip"
-    assert httpx.get(f"{server.url}/audit", params={"actions": list(ACTIONS)}).status_code == 302
+    assert httpx.get(f"{server.url}/audit", params={"actions": list(EVENT_TYPES)}).status_code == 302
     assert stat.S_IMODE((server.data_dir / "root-secret").stat().st_mode) == 0o600
     assert stat.S_IMODE(server.data_dir.stat().st_mode) == 0o700
 

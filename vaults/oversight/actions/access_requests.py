@@ -9,7 +9,7 @@ from django.utils import timezone
 from accounts.schemas import Bundle
 from argon_core.errors import Conflict, Forbidden, NotFound
 from audit.actor import Actor, job
-from audit.catalogue import Action
+from audit.catalogue import EventType
 from audit.trail import Trail, audited
 from teams.access import Person, person_of, person_with
 from teams.models import Role
@@ -171,7 +171,7 @@ def _close(trail: Trail, request: AccessRequest, state: State) -> None:
     _record(trail, _EVENTS[state], request)
 
 
-def _record(trail: Trail, action: Action, request: AccessRequest) -> None:
+def _record(trail: Trail, event_type: EventType, request: AccessRequest) -> None:
     metadata = {
         "request": str(request.id),
         "target": request.user.name,
@@ -181,4 +181,4 @@ def _record(trail: Trail, action: Action, request: AccessRequest) -> None:
         "hours": request.hours,
         "reason": request.reason,
     }
-    record(trail, action, request.vault, metadata)
+    record(trail, event_type, request.vault, metadata)

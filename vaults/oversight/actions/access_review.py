@@ -11,7 +11,7 @@ from audit.actor import Actor
 from audit.trail import Trail, audited
 from teams.models import Role
 from vaults.access import Reach, reach_of
-from vaults.access.audience import described
+from vaults.access.audience import with_names
 from vaults.access.rules import live_grants
 from vaults.actions import grants
 from vaults.models import Grant, Review
@@ -31,7 +31,7 @@ _CHANGED = "Access has changed since this page was loaded. Reload it, and look a
 def review_grant(*, actor: Actor, grant_id: UUID, keep: bool, granted_at: datetime | None = None) -> None:
     with audited(actor) as trail:
         reach = reach_of(actor)
-        grant = described(live_grants().filter(id=grant_id)).first()
+        grant = with_names(live_grants().filter(id=grant_id)).first()
         if not grant:
             raise NotFound(target_id=grant_id)
         reach.manageable(grant.resource)

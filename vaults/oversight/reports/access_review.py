@@ -14,7 +14,7 @@ from audit import spreadsheet
 from teams.access import Person, roster
 from teams.models import Role
 from vaults.access import Reach
-from vaults.access.audience import described
+from vaults.access.audience import with_names
 from vaults.access.rules import is_steward, live_grants
 from vaults.models import Entry, Grant, Rights, Vault
 from vaults.oversight.reports.usage import USES, last_per_entry, last_per_vault
@@ -81,7 +81,7 @@ def reviewable_vaults(reach: Reach) -> list[Vault]:
 
 def grants_in(vault_ids: Collection[UUID]) -> QuerySet[Grant]:
     inside = Q(vault__in=vault_ids) | Q(folder__vault__in=vault_ids) | Q(entry__vault__in=vault_ids)
-    return described(live_grants().filter(inside)).select_related("kept_by")
+    return with_names(live_grants().filter(inside)).select_related("kept_by")
 
 
 def is_decided(grant: Grant, vault: Vault) -> bool:

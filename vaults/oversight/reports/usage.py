@@ -8,7 +8,7 @@ from uuid import UUID
 from django.db import connection
 from django.db.models import Max
 
-from audit.catalogue import Action
+from audit.catalogue import EventType
 from audit.reading import events_of, scope
 from audit.timestamps import time_of
 from vaults import events
@@ -41,13 +41,15 @@ class Use(NamedTuple):
     action: str
 
 
-def names(actions: Collection[Action]) -> list[str]:
-    return [action.name for action in actions]
+def names(event_types: Collection[EventType]) -> list[str]:
+    return [action.name for action in event_types]
 
 
-def last_per_entry(team_id: UUID, actor_ids: Collection[UUID], actions: Collection[Action]) -> list[Use]:
+def last_per_entry(
+    team_id: UUID, actor_ids: Collection[UUID], event_types: Collection[EventType]
+) -> list[Use]:
     with scope(team_id), connection.cursor() as cursor:
-        cursor.execute(_LAST_PER_ENTRY, [team_id, list(actor_ids), names(actions)])
+        cursor.execute(_LAST_PER_ENTRY, [team_id, list(actor_ids), names(event_types)])
         return [Use(actor, entry, seq, time_of(at), action) for actor, entry, seq, at, action in cursor]
 
 

@@ -16,8 +16,8 @@ from audit.actor import Actor
 from audit.trail import audited
 from teams.access import confirmed_member
 from vaults.access import reach_of
+from vaults.actions.entries import create_entries
 from vaults.actions.notices import notify
-from vaults.actions.writing import create_entries
 from vaults.models import Copy, Ending, File, Vault
 from vaults.schemas import NewEntry
 from vaults.sharing import events

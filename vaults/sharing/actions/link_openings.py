@@ -17,7 +17,7 @@ from vaults.models import Ending, Link
 from vaults.sharing import events
 from vaults.sharing.access import Standing, links
 from vaults.sharing.actions.links import RELEASE_LABEL, hash_proof, hash_token
-from vaults.sharing.actions.shares import DOWNLOAD_TIME, describe, end, record_share
+from vaults.sharing.actions.shares import DOWNLOAD_TIME, end, record_share, share_event_fields
 
 TICKET_LABEL = "link-ticket"
 # Its holder learns that someone else was first, but nothing of what goes on in the team.
@@ -108,7 +108,7 @@ def _attempt(trail: Trail, link: Link, proof: bytes) -> Opening | Refusal:
 def _record_refusal(trail: Trail, link: Link, reason: str) -> None:
     # Past a few a minute these are only counted, and counts are kept for the team's log alone.
     if not link.is_personal:
-        record_refusal(trail.actor, events.LINK_REFUSED, **describe(link, {"reason": reason}))
+        record_refusal(trail.actor, events.LINK_REFUSED, **share_event_fields(link, {"reason": reason}))
 
 
 def _find(token: bytes) -> Link:

@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from argon_core.errors import Conflict
 from audit.actor import job
-from audit.catalogue import Action
+from audit.catalogue import EventType
 from audit.trail import Trail, audited
 from teams.models import Role
 from vaults.access import Reach
@@ -46,8 +46,8 @@ def begin(reach: Reach, share: Share, new: NewShare) -> None:
         files.attach(person.id, {new.file: share.file_owner_id})
 
 
-def describe(share: Share, metadata: Mapping[str, object] | None = None) -> dict[str, Any]:
-    """The members of an event about it. They name the entry, so that its activity stays whole."""
+def share_event_fields(share: Share, metadata: Mapping[str, object] | None = None) -> dict[str, Any]:
+    """Returns the fields of an event about a share. They name its entry, whose Activity tab then shows it."""
     entry = Standing([share]).source(share)
     facts = {"share": str(share.id), "maker": share.maker.name, "secret_version": share.secret_version}
     if isinstance(share, Copy):
@@ -62,14 +62,16 @@ def describe(share: Share, metadata: Mapping[str, object] | None = None) -> dict
 
 def record_share(
     trail: Trail,
-    action: Action,
+    event_type: EventType,
     share: Share,
     metadata: Mapping[str, object] | None = None,
     *,
     inputs: bytes | None = None,
     outputs: bytes | None = None,
 ) -> None:
-    trail.record(action, log_id=share.log_id, inputs=inputs, outputs=outputs, **describe(share, metadata))
+    trail.record(
+        event_type, log_id=share.log_id, inputs=inputs, outputs=outputs, **share_event_fields(share, metadata)
+    )
 
 
 def erase(share: Share, ending: Ending) -> None:
@@ -92,8 +94,8 @@ def erase(share: Share, ending: Ending) -> None:
 def end(trail: Trail, share: Share, ending: Ending) -> None:
     """For an ending that nobody asked for."""
     if not share.ended_at:
-        action = events.COPY_ENDED if isinstance(share, Copy) else events.LINK_ENDED
-        record_share(trail, action, share, {"reason": ending.label.lower()})
+        event_type = events.COPY_ENDED if isinstance(share, Copy) else events.LINK_ENDED
+        record_share(trail, event_type, share, {"reason": ending.label.lower()})
     erase(share, ending)
 
 

@@ -8,7 +8,7 @@ from accounts.schemas import Bundle
 from argon_core.fields import Binary, Schema
 from audit.actor import actor_of
 from teams.access import person_of
-from vaults.api.writing import Write
+from vaults.api.entries import Write
 from vaults.schemas import NewEntry
 from vaults.sharing.access import waiting_copies
 from vaults.sharing.actions import copies

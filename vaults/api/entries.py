@@ -1,3 +1,5 @@
+"""The routes under /v1/entries: listing, opening, saving, organising and trashing entries."""
+
 from datetime import datetime
 from typing import Annotated, Any
 from uuid import UUID
@@ -8,16 +10,18 @@ from isal import isal_zlib
 from ninja import Query, Router
 from pydantic import Field
 
-from accounts.api.auth import PERSON_OR_SERVICE
+from accounts.api.auth import PERSON, PERSON_OR_SERVICE
 from accounts.reauthentication import require_recent_proof
+from accounts.schemas import Bundle
 from argon_core.answers import verbatim_json
 from argon_core.fields import Binary, Counter, KeyId, Schema, to_base64
 from audit.actor import actor_of
 from vaults import listing
 from vaults.access import reach_of
-from vaults.actions import reading
+from vaults.actions import entries, opening, organising, trash
+from vaults.api.containers import MoveEffect
 from vaults.models import Entry, Version
-from vaults.schemas import BATCH, EntryIds
+from vaults.schemas import BATCH, EntryIds, NewEntry, Tags, VersionIn
 
 router = Router(tags=["Entries"], auth=PERSON_OR_SERVICE)
 
@@ -110,11 +114,48 @@ class PlaceListing(Schema):
 
 
 class BulkOpening(Selection):
-    purpose: reading.Purpose = "view"
+    purpose: opening.Purpose = "view"
     history: bool = False
 
 
-@router.get("/entries", response=Listing)
+class Write(Schema):
+    allow_stale: Annotated[
+        bool, Field(description="For a client that was told `rekey_needed`, tried, and could not.")
+    ] = False
+
+
+class Creation(Write):
+    vault: UUID
+    entries: Annotated[list[NewEntry], Field(min_length=1, max_length=BATCH)]
+    bundle: Bundle
+    imported: bool = False
+
+
+class Saving(Write):
+    version: VersionIn
+    tags: Annotated[Tags | None, Field(description="Unchanged unless given.")] = None
+    restored_from: Counter | None = None
+
+
+class Destination(Selection):
+    vault: UUID
+    folder: UUID | None = None
+
+
+class Move(Destination):
+    bundle: Bundle
+
+
+class Tagging(Selection):
+    add: Tags = []
+    remove: Tags = []
+
+
+class Favoring(Schema):
+    favorite: bool
+
+
+@router.get("/entries", response=Listing, operation_id="vaults_api_reading_list_entries")
 def list_entries(request: HttpRequest, query: Query[ListQuery]) -> HttpResponse:
     """The overviews of all that the caller can read, or with `cursor`, what has changed since.
 
@@ -128,7 +169,7 @@ def list_entries(request: HttpRequest, query: Query[ListQuery]) -> HttpResponse:
     return HttpResponse(packed, content_type="application/json", headers={"Content-Encoding": "gzip"})
 
 
-@router.post("/entries/within", response=PlaceListing)
+@router.post("/entries/within", response=PlaceListing, operation_id="vaults_api_reading_list_within")
 def list_within(request: HttpRequest, body: PlaceSelection) -> HttpResponse:
     """The rows that lie directly in these vaults and folders.
 
@@ -138,42 +179,134 @@ def list_within(request: HttpRequest, body: PlaceSelection) -> HttpResponse:
     return verbatim_json(found)
 
 
-@router.post("/entries/overviews", response=list[Row])
+@router.post("/entries/overviews", response=list[Row], operation_id="vaults_api_reading_overviews")
 def overviews(request: HttpRequest, body: Selection) -> list[dict[str, Any]]:
     """The rows of those of these entries that the caller can read, in the trash or not."""
     return listing.rows(reach_of(actor_of(request)).entries(trashed=None).filter(id__in=body.entries))
 
 
-@router.post("/entries/{uuid:entry_id}/open", response=OpenedOut)
+@router.post(
+    "/entries/{uuid:entry_id}/open", response=OpenedOut, operation_id="vaults_api_reading_open_entry"
+)
 def open_entry(request: HttpRequest, entry_id: UUID, body: Which) -> HttpResponse:
     """Hands out the details, and records that. The author's certificate comes from `/certificates`."""
-    opened = reading.open_entry(actor=actor_of(request), entry_id=entry_id, number=body.number)
-    return verbatim_json(_describe(opened))
+    opened = opening.open_entry(actor=actor_of(request), entry_id=entry_id, number=body.number)
+    return verbatim_json(_opened_out(opened))
 
 
-@router.post("/entries/open", response=list[OpenedOut])
+@router.post("/entries/open", response=list[OpenedOut], operation_id="vaults_api_reading_open_entries")
 def open_entries(request: HttpRequest, body: BulkOpening) -> HttpResponse:
     """All or nothing. An export from a team vault needs ADMIN."""
     if body.purpose == "export":
         require_recent_proof(request)
-    opened = reading.open_entries(
+    opened = opening.open_entries(
         actor=actor_of(request), entry_ids=body.entries, purpose=body.purpose, history=body.history
     )
-    return verbatim_json([_describe(each) for each in opened])
+    return verbatim_json([_opened_out(each) for each in opened])
 
 
-@router.post("/entries/{uuid:entry_id}/copied", response={204: None})
+@router.post(
+    "/entries/{uuid:entry_id}/copied", response={204: None}, operation_id="vaults_api_reading_report_copy"
+)
 def report_copy(request: HttpRequest, entry_id: UUID) -> None:
-    reading.report_copy(actor=actor_of(request), entry_id=entry_id)
+    opening.report_copy(actor=actor_of(request), entry_id=entry_id)
 
 
-@router.get("/entries/{uuid:entry_id}/versions", response=list[VersionSummary])
+@router.get(
+    "/entries/{uuid:entry_id}/versions",
+    response=list[VersionSummary],
+    operation_id="vaults_api_reading_versions",
+)
 def versions(request: HttpRequest, entry_id: UUID) -> list[Any]:
     entry = reach_of(actor_of(request)).entry(entry_id)
     return list(entry.versions.order_by("-number").values("number", "secret_version", "author", "created_at"))
 
 
-def _describe(opened: reading.Opened) -> dict[str, object]:
+@router.post("/entries", response={204: None}, operation_id="vaults_api_writing_create_entries")
+def create_entries(request: HttpRequest, body: Creation) -> None:
+    """Keys: each entry's. Envelopes: each under its folder or vault. Safe to send twice."""
+    entries.create_entries(
+        actor=actor_of(request),
+        vault_id=body.vault,
+        entries=body.entries,
+        bundle=body.bundle,
+        imported=body.imported,
+        allow_stale=body.allow_stale,
+    )
+
+
+@router.put("/entries/{uuid:entry_id}", response={204: None}, operation_id="vaults_api_writing_save_entry")
+def save_entry(request: HttpRequest, entry_id: UUID, body: Saving) -> None:
+    """Adds the next version, under the entry's newest key. If it is taken, the answer is `newer_version`."""
+    entries.save_entry(
+        actor=actor_of(request),
+        entry_id=entry_id,
+        version=body.version,
+        tags=body.tags,
+        restored_from=body.restored_from,
+        allow_stale=body.allow_stale,
+    )
+
+
+@router.post(
+    "/entries/move/preview", auth=PERSON, response=MoveEffect, operation_id="vaults_api_writing_preview_move"
+)
+def preview_move(request: HttpRequest, body: Destination) -> MoveEffect:
+    reach = reach_of(actor_of(request))
+    return MoveEffect.of(reach, *organising.movable_entries(reach, body.entries, body.vault, body.folder))
+
+
+@router.post("/entries/move", response={204: None}, operation_id="vaults_api_writing_move_entries")
+def move_entries(request: HttpRequest, body: Move) -> None:
+    """Envelopes: each entry that is not there yet, under its new place. Re-key afterwards."""
+    organising.move_entries(
+        actor=actor_of(request),
+        entry_ids=body.entries,
+        vault_id=body.vault,
+        folder_id=body.folder,
+        bundle=body.bundle,
+    )
+
+
+@router.post("/entries/tags", response={204: None}, operation_id="vaults_api_writing_tag_entries")
+def tag_entries(request: HttpRequest, body: Tagging) -> None:
+    organising.tag_entries(actor=actor_of(request), entry_ids=body.entries, add=body.add, remove=body.remove)
+
+
+@router.put(
+    "/entries/{uuid:entry_id}/favorite",
+    auth=PERSON,
+    response={204: None},
+    operation_id="vaults_api_writing_set_favorite",
+)
+def set_favorite(request: HttpRequest, entry_id: UUID, body: Favoring) -> None:
+    organising.set_favorite(actor=actor_of(request), entry_id=entry_id, favorite=body.favorite)
+
+
+@router.post("/entries/trash", response={204: None}, operation_id="vaults_api_writing_trash_entries")
+def trash_entries(request: HttpRequest, body: Selection) -> None:
+    trash.trash_entries(actor=actor_of(request), entry_ids=body.entries)
+
+
+@router.post("/entries/restore", response={204: None}, operation_id="vaults_api_writing_restore_entries")
+def restore_entries(request: HttpRequest, body: Selection) -> None:
+    trash.restore_entries(actor=actor_of(request), entry_ids=body.entries)
+
+
+@router.post("/entries/purge", response={204: None}, operation_id="vaults_api_writing_purge_entries")
+def purge_entries(request: HttpRequest, body: Selection) -> None:
+    """Deletes trashed entries for good, with their versions, keys and files."""
+    trash.purge_entries(actor=actor_of(request), entry_ids=body.entries)
+
+
+@router.delete(
+    "/vaults/{uuid:vault_id}/trash", response={204: None}, operation_id="vaults_api_writing_empty_trash"
+)
+def empty_trash(request: HttpRequest, vault_id: UUID) -> None:
+    trash.empty_trash(actor=actor_of(request), vault_id=vault_id)
+
+
+def _opened_out(opened: opening.Opened) -> dict[str, object]:
     entry = opened.entry
     return {
         "id": entry.id,
@@ -185,12 +318,12 @@ def _describe(opened: reading.Opened) -> dict[str, object]:
         "rights": opened.rights,
         "created_at": entry.created_at,
         "secret_changed_at": entry.secret_changed_at,
-        "version": _version(opened.version),
-        "earlier": [_version(version) for version in opened.earlier],
+        "version": _version_out(opened.version),
+        "earlier": [_version_out(version) for version in opened.earlier],
     }
 
 
-def _version(version: Version) -> dict[str, object]:
+def _version_out(version: Version) -> dict[str, object]:
     return {
         "number": version.number,
         "secret_version": version.secret_version,

@@ -1,4 +1,4 @@
-"""Creating entries and saving new versions."""
+"""Creates entries and saves new versions. `opening` hands them out."""
 
 from collections.abc import Sequence
 from uuid import UUID
@@ -70,9 +70,9 @@ def create_entries(
             Favorite(user_id=actor.id, entry_id=new.id) for new in entries if new.favorite
         )
         written = b"".join(version.overview + version.details for new in entries for version in new.versions)
-        action = events.ITEMS_IMPORTED if imported else events.ITEM_CREATED
+        event_type = events.ITEMS_IMPORTED if imported else events.ITEM_CREATED
         record_entries(
-            trail, action, rows, {"stale_key": any(key.stale for key in keys.values())}, inputs=written
+            trail, event_type, rows, {"stale_key": any(key.stale for key in keys.values())}, inputs=written
         )
 
 
@@ -119,8 +119,8 @@ def save_entry(
             "restored_from": restored_from,
             "stale_key": key.stale,
         }
-        action = events.VERSION_RESTORED if restored_from else events.ITEM_UPDATED
-        record(trail, action, entry, metadata, inputs=version.overview + version.details)
+        event_type = events.VERSION_RESTORED if restored_from else events.ITEM_UPDATED
+        record(trail, event_type, entry, metadata, inputs=version.overview + version.details)
 
 
 @Prepared

@@ -46,9 +46,9 @@ def open_entry(*, actor: Actor, entry_id: UUID, number: int | None = None) -> Op
         version = entry.versions.filter(number=number).first() if number else entry.latest
         if not version or version.entry_id != entry.id:
             raise NotFound("There is no such version.", target_id=entry_id)
-        action = events.ITEM_VIEWED if version.id == entry.latest_id else events.VERSION_VIEWED
+        event_type = events.ITEM_VIEWED if version.id == entry.latest_id else events.VERSION_VIEWED
         metadata = {"number": version.number, "secret_version": version.secret_version}
-        record(trail, action, entry, metadata, outputs=_ciphertext([version]))
+        record(trail, event_type, entry, metadata, outputs=_ciphertext([version]))
     envelopes = [listing.envelope_from(each) for each in entry.envelopes]
     return Opened(entry, reach.rights(entry), envelopes, version)
 
