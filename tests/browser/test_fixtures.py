@@ -3,6 +3,7 @@
 import pytest
 
 from tests.fixtures.browser import assert_accessible, screenshot
+from tests.fixtures.waiting import free_port
 
 
 @pytest.fixture
@@ -45,3 +46,14 @@ def test_a_click_returns_only_once_the_page_is_swapped(cast, page):
     page.route("**/dashboard", answer_late)
     page.get_by_role("link", name="Dashboard").click()
     assert page.title().startswith("Dashboard")
+
+
+def test_no_page_is_opened_where_no_server_of_the_test_runs(cast, new_page, settings):
+    settings.ARGON_PUBLIC_URL = f"http://localhost:{free_port()}"
+    page, requests = new_page(), []
+    page.on("request", lambda request: requests.append(request.url))
+    with pytest.raises(pytest.fail.Exception, match="No server of this test"):
+        cast.owner.open_in(page)
+    with pytest.raises(pytest.fail.Exception, match="No server of this test"):
+        new_page(base_url=cast.site.url)
+    assert requests == []

@@ -1,10 +1,11 @@
-"""Names that follow from a module's path unless they are pinned, and so would change when code moves."""
+"""Names that programs depend on, and that would change unnoticed when code moves."""
 
 import json
 
 import pytest
 
 from argon_site.celery import app
+from tests.stored.client_names import client_names, still_takes
 from tests.stored.test_stored_data import RELEASES
 
 
@@ -18,6 +19,7 @@ def present_names(client):
             for method, operation in operations.items()
         },
         "tasks": sorted(name for name in app.tasks if not name.startswith("celery.")),
+        "argon_client": client_names(),
     }
 
 
@@ -35,3 +37,28 @@ def test_every_route_keeps_its_operation_id(db, client, released):
 def test_every_task_keeps_its_name(db, client, released):
     """Queued messages and the record of each job's last run hold these."""
     assert set(released["tasks"]) - set(present_names(client)["tasks"]) == set()
+
+
+def test_the_client_offers_all_that_it_did_and_takes_the_same_arguments(released):
+    present = client_names()
+    assert [name for name in released["argon_client"] if name not in present] == []
+    assert {
+        name: (parameters, present[name])
+        for name, parameters in released["argon_client"].items()
+        if parameters is not None and not still_takes(parameters, present[name])
+    } == {}
+
+
+@pytest.mark.parametrize(
+    ("present", "fits"),
+    [
+        ("vault, name=, *tags=", True),
+        ("vault, name=, note=, *tags=, *more=", True),
+        ("vault, note=, name=, *tags=", False),
+        ("vault, name, *tags=", False),
+        ("vault, name=", False),
+        ("vault, name=, *tags=, *more", False),
+    ],
+)
+def test_only_an_added_optional_argument_is_a_compatible_change(present, fits):
+    assert still_takes("vault, name=, *tags=", present) == fits

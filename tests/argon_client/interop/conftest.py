@@ -18,7 +18,7 @@ def in_chromium(browser):
     script = subprocess.check_output([*esbuild, Path(__file__).with_name("browser.ts")], text=True)
     page = browser.new_page()
     page.route("**/*", lambda route: route.fulfill(content_type="text/html", body=""))
-    page.goto(BLANK_PAGE)
+    page.main_frame.goto(BLANK_PAGE)  # The route answers it, so it needs no server.
     page.add_script_tag(content=script)
 
     def call(function, argument):
