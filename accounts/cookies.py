@@ -26,14 +26,14 @@ SIGNED_IN_COOKIE = f"{_PREFIX}argon_signed_in"
 UNLOCKED_COOKIE = f"{_PREFIX}argon_unlocked"
 DEVICE_COOKIE = f"{_PREFIX}argon_device"
 DEVICE_SECONDS = 365 * 24 * 3600
-# The mark that a page writes over a tag. Sessions without tags obey it too.
+# The value that a page writes over a tag cookie, to sign out or lock. Sessions without tags obey it too.
 ENDED = "ended"
 _WRAPPED = "argon_browser_"
 
 
 def remember(request: HttpRequest, response: HttpResponse, caller: Caller) -> None:
     cookie = caller.bearer
-    # Every browser sends this header, and no script can remove it.
+    # Only browsers get tags. Every browser sends this header, and no script can remove it.
     if "Sec-Fetch-Site" in request.headers:
         cookie = _WRAPPED + wrap("browser", caller.bearer)
         _give_tag(response, SIGNED_IN_COOKIE, caller)
@@ -75,7 +75,7 @@ def lacks_tag(request: HttpRequest, name: str, caller: Caller) -> bool:
 
 
 def clear_marks(request: HttpRequest, response: HttpResponse) -> None:
-    """Shows the page that the server knows."""
+    """Deletes the cookies that a page marked as ended, which shows the page that the server has seen them."""
     if is_marked(request, SIGNED_IN_COOKIE):
         forget(response)
     elif is_marked(request, UNLOCKED_COOKIE):
@@ -87,7 +87,7 @@ def _needs_tags(request: HttpRequest) -> bool:
 
 
 def _tag(name: str, caller: Caller) -> str:
-    """The unlocked tag is another after each locking."""
+    """Computes the value of a tag cookie. The unlocked tag changes after each locking."""
     if name == SIGNED_IN_COOKIE:
         return tag_of("signed-in", caller.bearer).hex()
     return tag_of("unlocked", caller.bearer, bytes(caller.own_session.unlock_nonce or b"")).hex()
@@ -98,14 +98,17 @@ def _give_tag(response: HttpResponse, name: str, caller: Caller) -> None:
 
 
 def _delete(response: HttpResponse, *names: str) -> None:
-    """Spares what this response sets, since the same request may have signed in or unlocked again."""
+    """Deletes cookies, except those that this response sets: the request may have signed in or unlocked."""
     for name in names:
         if name not in response.cookies:
             response.delete_cookie(name, samesite="Lax")
 
 
 def known_device(request: HttpRequest, address: str) -> str:
-    """Names this browser if it has signed in to that account before. Having had its address is not enough."""
+    """Returns this browser's device id if it has signed in to that account before, and otherwise "".
+
+    The cookie is tied to the user's id, so signing in to an earlier holder of the address does not count.
+    """
     user_id = User.objects.filter(email=address).values_list("id", flat=True).first()
     return (
         request.get_signed_cookie(DEVICE_COOKIE, default="", salt=str(user_id), max_age=DEVICE_SECONDS) or ""

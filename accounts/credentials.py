@@ -1,4 +1,4 @@
-"""How sign-in tokens and locked keys rest in the database."""
+"""Stores and checks master password and recovery kit credentials: a token's hash and a locked key."""
 
 import hashlib
 import hmac
@@ -21,20 +21,26 @@ DIGEST_BYTES = hashlib.sha256().digest_size
 
 
 def set_password(user: User, secret: PasswordSecret) -> None:
-    """Both values depend on the root secret, so the database alone offers nothing to guess against."""
+    """Stores the hash of the password's token, and the locked key.
+
+    Both depend on the root secret, so the database alone offers nothing to guess against.
+    """
     token_hash = _password_hash(user, secret.token)
     locked_key = root_secret.encrypt("locked-key", secret.locked_key, context=_binding(user, token_hash))
     _set(user, Method.PASSWORD, token_hash, locked_key, **dict(secret.derivation))
 
 
 def set_recovery_kit(user: User, secret: Secret) -> None:
-    """A kit is too long to guess, so it is not encrypted under the root secret, and survives its loss."""
+    """Stores the hash of the recovery kit's token, and the locked key.
+
+    A kit is too long to guess, so it is not encrypted under the root secret, and survives its loss.
+    """
     token_hash = _kit_hash(user, hashlib.sha256(secret.token).digest(), secret.locked_key)
     _set(user, Method.RECOVERY, token_hash, secret.locked_key)
 
 
 def vouch_for_recovery_kits() -> None:
-    """For a new root secret. It has to take the kits that are in the database on trust."""
+    """Tags every recovery kit again, for a new root secret. The kits in the database are taken on trust."""
     kits = list(Credential.objects.filter(method=Method.RECOVERY).select_related("user"))
     for kit in kits:
         kit.token_hash = _kit_hash(kit.user, bytes(kit.token_hash)[:DIGEST_BYTES], bytes(kit.locked_key))
@@ -59,7 +65,10 @@ def key_for(user: User, method: Method, token: bytes) -> bytes | None:
 
 
 def password_fingerprint(user: User) -> str:
-    """Changes whenever a master password is set, even the same one, and reveals nothing of it."""
+    """Returns a value that changes whenever a master password is set, even the same one.
+
+    It reveals nothing of the password.
+    """
     stored = Credential.objects.filter(user=user, method=Method.PASSWORD).first()
     return tag_of("password-fingerprint", bytes(stored.locked_key) if stored else b"").hex()
 
@@ -75,21 +84,24 @@ def former_kit(user_id: UUID, token: bytes) -> FormerKit | None:
 
 
 def some_passwords_are_void() -> bool:
-    """Whether any were stored under a root secret that is lost."""
+    """Whether any master password was stored under a root secret that is lost."""
     secret_id = Substr("locked_key", 2, root_secret.HEADER_BYTES - 1, output_field=BinaryField())
     passwords = Credential.objects.filter(method=Method.PASSWORD).alias(secret_id=secret_id)
     return passwords.exclude(secret_id=root_secret.secret_id()).exists()
 
 
 def derivation_for(address: str) -> Derivation:
-    """An unknown address gets a steady made-up answer, so that asking reveals no accounts."""
+    """Returns the Argon2id parameters for an address.
+
+    An unknown address always gets the same made-up answer, so that asking reveals no accounts.
+    """
     made_up = {
         "salt": root_secret.keyed_hash("salt", address.encode())[:16],
         "memory_kib": MEMORY_KIB,
         "passes": PASSES,
     }
     stored = Credential.objects.filter(user__email=address, method=Method.PASSWORD).values(*made_up).first()
-    # Unchecked, since it is for the client to refuse what a database writer may have weakened.
+    # Skips validation: it is for the client to refuse parameters that a database writer has weakened.
     return Derivation.model_construct(None, **(stored or made_up))
 
 
@@ -98,12 +110,18 @@ def _password_hash(user: User, token: bytes) -> bytes:
 
 
 def _binding(user: User, token_hash: bytes) -> bytes:
-    """With the token's hash in it, a locked key that is copied beside another token does not decrypt."""
+    """Returns the context under which a locked key is encrypted.
+
+    It includes the token's hash, so a locked key that is copied beside another token does not decrypt.
+    """
     return frame("password", user.identity, token_hash)
 
 
 def _kit_hash(user: User, digest: bytes, locked_key: bytes) -> bytes:
-    """Without the tag, someone who can write to the database could plant a kit and get a session."""
+    """Returns the kit's digest, followed by a tag that binds it to the user and the locked key.
+
+    Without the tag, someone who can write to the database could plant a kit and get a session.
+    """
     return digest + tag_of("recovery-kit", user.identity, digest, locked_key)
 
 

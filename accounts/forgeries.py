@@ -16,10 +16,13 @@ QUIET = DAY // 24
 
 
 def report_forgery(origin: Actor, what: str, *, team_id: UUID, target_id: UUID) -> None:
-    """`target_id` is whom the row would have let in. A log that cannot be written is no error here."""
+    """Logs that a forged row was presented, at most once an hour for each target and kind of row.
+
+    `target_id` is whom the row would have let in. If the log cannot be written, nothing is raised.
+    """
     actor = replace(origin, team_id=team_id) if Log.objects.filter(id=team_id).exists() else origin
     with suppress(Unrecorded), audited(actor) as trail:
-        # The log itself holds back a flood. A count in some row would let the forger silence this.
+        # Repeats are found in the log itself. A counter in some row would let the forger silence this.
         last = newest_link(
             actor.team_id,
             action=events.FORGERY_REFUSED.name,

@@ -46,7 +46,7 @@ def require(gate: Gate, caller: Caller | None) -> None:
 
 
 class SessionMiddleware:
-    """Identifies the caller, and closes every page that is not marked otherwise."""
+    """Identifies the caller, and requires an unlocked session for every page not marked otherwise."""
 
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
         self.get_response = get_response
@@ -92,7 +92,7 @@ def _by_bearer(bearer: str, origin: Actor) -> Caller | None:
 
 
 def _by_cookies(request: HttpRequest, origin: Actor) -> Caller | None:
-    """First signs out or locks a session whose page has done so."""
+    """Identifies the caller by their cookies, after applying a sign-out or a lock that their page made."""
     caller = sessions.caller_with(cookies.bearer_in(request), origin)
     if not caller:
         return None
@@ -108,7 +108,7 @@ def _by_cookies(request: HttpRequest, origin: Actor) -> Caller | None:
 
 
 def send_to_remedy(request: HttpRequest, refusal: Refusal) -> HttpResponse:
-    """For a page that was refused with one of the codes in REMEDY_PAGES."""
+    """Redirects a refused request to the page that REMEDY_PAGES gives for the refusal's code."""
     page = reverse(REMEDY_PAGES[refusal.code])
     if request.method == "GET" and request.path != "/":
         page += "?" + urlencode({"next": request.get_full_path()})

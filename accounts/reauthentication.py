@@ -10,5 +10,8 @@ __all__ = ["RECENT", "ReauthenticationNeeded", "require_recent_proof"]
 
 
 def require_recent_proof(request: HttpRequest) -> None:
-    """For a view or a route. An action calls `Actor.require_recent_proof`."""
+    """Refuses unless the session has authenticated recently.
+
+    Use it in a view or a route. An action calls `Actor.require_recent_proof`.
+    """
     caller_of(request).acting(actor_of(request)).require_recent_proof()

@@ -1,7 +1,7 @@
-"""Limits wrong guesses, without letting a stranger lock anyone out.
+"""Throttles wrong guesses at sign-in, without letting a stranger lock anyone out.
 
-No limit on an account alone ever refuses: under attack from many networks it only cuts each
-network's allowance to one guess. A browser that has signed in before is counted by itself.
+The count for an account never refuses by itself: under attack from many networks it only cuts each network's
+allowance to one guess. A browser that has signed in before is counted separately.
 """
 
 from dataclasses import dataclass

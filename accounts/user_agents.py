@@ -1,4 +1,4 @@
-"""Names a device for its owner. The header is the client's own claim, so only known words come out."""
+"""Names a device from its User-Agent. The header is the client's own claim, so only known words come out."""
 
 # Each browser also names those that it descends from, so the order matters.
 _PROGRAMS = {

@@ -14,7 +14,7 @@ def wrap(purpose: Purpose, bearer: str) -> str:
 
 
 def unwrap(purpose: Purpose, wrapped: str) -> str:
-    """Empty for anything that this server did not wrap for that purpose."""
+    """Decrypts a wrapped bearer token. Returns "" if this server did not wrap it for that purpose."""
     try:
         encrypted = urlsafe_b64decode(wrapped + "==")
         return root_secret.decrypt("bearer", encrypted, context=purpose.encode()).decode()

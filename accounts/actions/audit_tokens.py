@@ -19,14 +19,14 @@ MOST_FOR_ONE_PERSON = 50
 
 
 def tokens_for(actor: Actor) -> QuerySet[Token]:
-    """Admins look after every audit token of the team, others after their own."""
+    """Returns the audit tokens that the actor manages: all of the team's for an Admin, else their own."""
     user = user_of(actor)
     of_team = Token.objects.filter(scope=Token.Scope.AUDIT, user__team_id=user.team_id)
     return of_team if user.has_perm(ADMINISTER) else of_team.filter(user=user)
 
 
 def create_audit_token(*, actor: Actor, name: str, expires_at: datetime | None) -> str:
-    """Returns the token itself, which is not kept."""
+    """Creates an audit token and returns its secret. Only a hash of it is stored."""
     bearer = PREFIX + secrets.token_urlsafe(32)
     with audited(actor) as trail:
         require(actor, READ_LOG)
@@ -61,7 +61,10 @@ def revoke_audit_token(*, actor: Actor, token_id: UUID) -> None:
 
 
 def revoke_all_of(trail: Trail, user: User) -> bool:
-    """Returns whether there were any. It takes no role, since a promotion would bring them back to life."""
+    """Revokes the user's audit tokens, and returns whether there were any.
+
+    It checks no role, since a demoted user's tokens would work again after a promotion.
+    """
     tokens = list(user.tokens.filter(scope=Token.Scope.AUDIT))
     for token in tokens:
         _revoke(trail, token)

@@ -22,7 +22,10 @@ APP_SECRET_BYTES = 20
 
 
 def draft_app(user: User, draft: str | None = None) -> AuthenticatorApp:
-    """An unsaved app. Until a code confirms it, its encrypted secret travels in the form as `draft`."""
+    """Builds an unsaved authenticator app, with a new secret or the one in `draft`.
+
+    Until a code confirms the app, its encrypted secret travels in the form as `draft`.
+    """
     app = AuthenticatorApp(user=user)
     if draft is None:
         app.write_secret(secrets.token_bytes(APP_SECRET_BYTES))
@@ -37,7 +40,7 @@ def draft_app(user: User, draft: str | None = None) -> AuthenticatorApp:
 
 
 def add_app(*, actor: Actor, app: AuthenticatorApp, name: str, code: str) -> bool:
-    """Returns whether it is the user's first factor."""
+    """Saves the app if `code` is right, and returns whether it is the user's first factor."""
     with audited_while_signed_in(actor) as trail:
         others = holding.apps_of(app.user)
         # Two rows with one secret would accept each code twice.
@@ -65,7 +68,7 @@ def remove_app(*, actor: Actor, app_id: UUID) -> None:
 
 
 def add_passkey(*, actor: Actor, caller: Caller, name: str, answer: Attestation) -> tuple[Passkey, bool]:
-    """Also returns whether it is the user's first factor."""
+    """Registers a passkey. Returns it, and whether it is the user's first factor."""
     user = caller.user
     with audited_while_signed_in(actor) as trail:
         _require_room(len(holding.passkeys_of(user)))
@@ -106,7 +109,7 @@ def revoke_passkey(*, actor: Actor, passkey_id: UUID) -> None:
 
 
 def revoke_all_passkeys(trail: Trail, user: User) -> bool:
-    """Returns whether there were any.
+    """Revokes the user's passkeys, and returns whether there were any.
 
     They may be a thief's, so they go even if the team requires a second factor. The user must then add one.
     """

@@ -37,7 +37,10 @@ def rename(*, actor: Actor, name: str, profile: bytes) -> None:
 
 
 def change_address(*, actor: Actor, caller: Caller, proof: OwnProof, address: str, profile: bytes) -> bool:
-    """Returns whether it is done. Where mail works, the new address must confirm first."""
+    """Changes the user's email address, and returns whether the change is complete.
+
+    Where mail works, it only mails a confirmation link to the new address, and returns False.
+    """
     with proving_oneself(actor, caller, proof) as proven:
         user = proven.user
         if not mail.works(user.team_id):
@@ -72,7 +75,10 @@ def address_in(user: User, code: str) -> str:
 
 
 def withdraw_address_mail(user: User) -> None:
-    """For when the master password is replaced or removed, which has made the link in that mail useless."""
+    """Deletes any unsent mail that asks the user to confirm a new address.
+
+    Call it when the master password is replaced or removed, which makes the link in that mail useless.
+    """
     mail.withdraw(_mail_topic(user))
 
 
@@ -101,7 +107,10 @@ def _set_address(trail: Trail, user: User, address: str, profile: bytes) -> None
 
 
 def _set_profile(user: User, profile: bytes, *, name: str | None = None, address: str | None = None) -> None:
-    """The half that does not change must be what was signed before, whatever the user's row says."""
+    """Verifies and stores the user's signed profile, for a new name or a new address.
+
+    The one that does not change must match what was signed before, whatever the user's row says.
+    """
     key = Key.objects.filter(subject_id=user.id, current=True, certificate__isnull=False).first()
     if not key or not key.signing_public:
         raise Conflict("Only a confirmed member of the team can change their name or address.")

@@ -1,4 +1,7 @@
-"""Proving who one is. Each check runs its body only on success, with the team's log still locked."""
+"""Checks of passwords, recovery kits, second factors and passkeys, as context managers.
+
+Each runs its body only on success, with the team's audit log still locked.
+"""
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
@@ -23,7 +26,7 @@ class FirstFactor:
     address: str
     token: bytes
     method: Method = Method.PASSWORD
-    # Set when the sender has shown an earlier success, and is then throttled by itself.
+    # Identifies a device that has signed in before. Its wrong guesses are throttled separately.
     device: str = ""
 
 
@@ -49,12 +52,15 @@ def _candidates(origin: Actor) -> QuerySet[User]:
 
 @contextmanager
 def proving_first_factor(origin: Actor, first: FirstFactor) -> Iterator[Proof]:
-    """Known and unknown addresses are refused alike. If `origin` names someone, it must be their address."""
+    """Checks a master password or a recovery kit, with throttling.
+
+    Known and unknown addresses are refused alike. If `origin` names someone, it must be their address.
+    """
     user = _candidates(origin).filter(email=first.address).first()
     actor = acting_as(user, origin) if user else origin
     attempt = throttle.Attempt(first.address, origin.network, first.device)
     try:
-        attempt.check()  # Before the lock as well, so that a flood cannot hold up the team.
+        attempt.check()  # Also checked before the lock is taken, so that a flood cannot hold up the team.
         with audited(actor, sweep=False) as trail:
             attempt.check()
             locked_key = credentials.key_for(user, first.method, first.token) if user else None
@@ -85,7 +91,10 @@ def proving_first_factor(origin: Actor, first: FirstFactor) -> Iterator[Proof]:
 def proving_both_factors(
     origin: Actor, first: FirstFactor, second: SecondFactor, *, password_token: bytes | None = None
 ) -> Iterator[Proof]:
-    """Nothing is kept between the two factors, so there is no half-open session to misuse."""
+    """Checks the first factor, and the second if the user has one, in a single request.
+
+    Nothing is kept between the two factors, so there is no half-open session to misuse.
+    """
     with proving_first_factor(origin, first) as proof:
         user = proof.user
         needed = holding.has_factor(user)
@@ -121,7 +130,7 @@ def _spend_second_factor(user: User, second: SecondFactor, password_token: bytes
 
 @contextmanager
 def proving_passkey(origin: Actor, answer: Assertion, purpose: str) -> Iterator[PasskeyProof]:
-    """If `origin` names someone, the passkey must be theirs."""
+    """Checks a passkey's answer to a challenge. If `origin` names someone, the passkey must be theirs."""
     known = _candidates(origin)
     user = (known if origin.id else known.filter(passkeys__credential_id=answer.id)).first()
     actor = acting_as(user, origin) if user else origin

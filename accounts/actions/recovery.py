@@ -33,7 +33,11 @@ def change_password(
     end_passkeys: bool = False,
     end_audit_tokens: bool = False,
 ) -> None:
-    """Whoever knew the old password could have made a kit, a passkey or a token, so those can end with it."""
+    """Sets a new master password, and ends the user's other sessions.
+
+    It can also replace the recovery kit and revoke passkeys and audit tokens, since whoever knew the old
+    password could have made those.
+    """
     with proving_oneself(actor, caller, proof) as proven:
         user, trail = proven.user, proven.trail
         credentials.set_password(user, password)
@@ -92,7 +96,7 @@ def finish_recovery(*, origin: Actor, ticket: str, password: PasswordSecret, kit
     if not user or user.identity.hex() != identity:
         raise expired
     with audited(acting_as(user, origin)) as trail:
-        # The used kit's row is replaced below, so that a ticket works once.
+        # Makes the ticket single-use: it names the kit's row, which is replaced below.
         if not user.credentials.filter(id=kit_id).exists():
             raise expired
         credentials.set_password(user, password)

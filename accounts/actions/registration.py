@@ -23,7 +23,8 @@ def open_account(team_id: UUID, account: NewAccount) -> User:
     user = User(
         id=account.id, team_id=team_id, name=account.name, email=account.email, keyring=account.keyring
     )
-    # Someone else may have joined with this invite before, and a writer undone that and kept their session.
+    # A new nonce voids older sessions. Someone else may have joined with this invite before, and kept their
+    # session after a database writer undid that joining.
     user.account_nonce = secrets.token_bytes(16)
     with unless_taken("That account already exists."):
         user.vouch().save(force_insert=True)
@@ -33,7 +34,7 @@ def open_account(team_id: UUID, account: NewAccount) -> User:
 
 
 def reopen_account(team_id: UUID, account: NewAccount) -> User:
-    """After a reset. The person keeps their name and address."""
+    """Gives an account new credentials after a reset. The person keeps their name and address."""
     user = User.objects.filter(id=account.id, team_id=team_id, is_service=False).first()
     if not user or not user.is_vouched_for:
         raise Conflict("This invite is for an account that is not in its team. Tell an Admin.")

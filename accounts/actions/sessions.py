@@ -55,7 +55,7 @@ def start_session(
 
 
 def caller_with(bearer: str, origin: Actor) -> Caller | None:
-    """Whoever has this session, unless it has ended."""
+    """Returns the caller for a session's bearer token, or None. An expired session is logged and deleted."""
     session = find_session(bearer, origin) if bearer else None
     if not session:
         return None
@@ -76,7 +76,7 @@ def sign_in(*, origin: Actor, first: proofs.FirstFactor, second: SecondFactor) -
 def sign_in_with_passkey(
     *, origin: Actor, answer: Assertion, has_secret: bool, is_known_device: Callable[[str], object]
 ) -> tuple[Caller, bytes | None]:
-    """Without a key that the client can open, the session starts locked."""
+    """Signs in with a passkey. The session starts locked unless the client can open the passkey's key."""
     with proofs.proving_passkey(origin, answer, passkeys.SIGN_IN) as proof:
         locked_key = proof.passkey.read_locked_key() if has_secret else None
         caller = start_session(proof.trail, proof.user, method="passkey", locked=not locked_key)
@@ -92,7 +92,10 @@ def unlock(*, actor: Actor, caller: Caller, token: bytes) -> bytes:
 
 
 def unlock_with_passkey(*, actor: Actor, caller: Caller, answer: Assertion, has_secret: bool) -> bytes | None:
-    """A passkey that holds no key unlocks nothing, but it does answer a request to prove oneself again."""
+    """Unlocks the session with a passkey, and returns the user's key as that passkey locks it.
+
+    A passkey that holds no key unlocks nothing, but it does reauthenticate a session that is unlocked.
+    """
     with proofs.proving_passkey(actor, answer, proofs.session_purpose(caller)) as proof:
         locked_key = proof.passkey.read_locked_key() if has_secret else None
         if locked_key or caller.unlocked:
@@ -105,7 +108,7 @@ def unlock_with_passkey(*, actor: Actor, caller: Caller, answer: Assertion, has_
 
 
 def lock(*, actor: Actor, caller: Caller) -> None:
-    """Several tabs may bring the same news at once, so only a change is recorded."""
+    """Locks the session. Several tabs may ask at once, so only an actual change is recorded."""
     session = caller.own_session
     with audited(actor, sweep=False) as trail:
         unlocked = Session.objects.filter(id=session.id, unlock_nonce__isnull=False)
@@ -123,7 +126,7 @@ def sign_out(*, actor: Actor, caller: Caller) -> None:
 
 
 def lock_with_ticket(*, origin: Actor, ticket: str) -> str | None:
-    """Returns the bearer token of the session, now locked, unless it has ended."""
+    """Locks the ticket's session and returns its bearer token, or None if the session has ended."""
     caller = caller_with(unwrap("lock", ticket), origin)
     if not caller:
         return None
@@ -172,7 +175,8 @@ def _note_proof(trail: Trail, session: Session, method: str) -> None:
 
 
 def _tell_of_new_device(session: Session) -> None:
-    # The command keeps no cookie, so an open session from the same network has to vouch for it.
+    # The `argon` command keeps no device cookie, so it counts as known if the user has another session of it
+    # with the same device name and network.
     alike = session.user.sessions.filter(connector="cli", device=session.device, network=session.network)
     if not alike.exclude(id=session.id).exists():
         place = f" from the network {session.network}" if session.network else ""
@@ -182,7 +186,7 @@ def _tell_of_new_device(session: Session) -> None:
 
 
 def expire_sessions() -> None:
-    # A day's grace, in which the use of an expired session is still recognised as such.
+    # Expired sessions are kept for a day, so that an attempt to use one is still recognised and logged.
     long_over = Session.objects.filter(expires_at__lt=timezone.now() - timedelta(days=1))
     for session in long_over.select_related("user"):
         _end(job(session.user.team_id), session, events.SESSION_EXPIRED)

@@ -1,4 +1,7 @@
-"""The API's gates. The middleware has already identified the caller; these decide and document."""
+"""The API's authentication classes.
+
+The middleware has already identified the caller. These admit or refuse them, and describe that in OpenAPI.
+"""
 
 from django.http import HttpRequest
 from ninja.security import APIKeyCookie, HttpBearer
@@ -33,7 +36,7 @@ class SessionCookie(APIKeyCookie):
         self.gate = gate
 
     def __call__(self, request: HttpRequest) -> object:
-        # First, so that someone signed out is told that, and not that a CSRF token is missing.
+        # Runs before the CSRF check, so that someone signed out is told that, not that a token is missing.
         require(self.gate, optional_caller(request))
         return super().__call__(request)
 

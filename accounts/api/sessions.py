@@ -81,7 +81,7 @@ def origin_of(request: HttpRequest, connector: Connector) -> Actor:
 
 
 def hand_over(request: HttpRequest, response: HttpResponse, caller: Caller) -> str | None:
-    """A browser gets its new session as a cookie. The command's is returned, for the body."""
+    """Sets a browser's session cookies. For any other client, returns the bearer token to put in the body."""
     if caller.own_session.connector != "web":
         return caller.bearer
     cookies.remember(request, response, caller)

@@ -11,7 +11,7 @@ from webauthn.helpers.exceptions import WebAuthnException
 from accounts.factors import challenges
 from accounts.factors.schemas import Assertion, Attestation
 
-# The library lets the errors of its parsers through.
+# The errors that mean a bad answer. The webauthn library lets those of its parsers through.
 _BAD_ANSWER = (
     WebAuthnException,
     CBORError,

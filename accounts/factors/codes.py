@@ -16,7 +16,7 @@ def clean(typed: str) -> str:
 
 
 def spend(user: User, typed: str) -> FactorKind | None:
-    """What kind of code it was, if it is right. It will not be right again."""
+    """Checks a code and uses it up. Returns its kind, or None if it is wrong."""
     code = clean(typed)
     if len(code) == 6:
         return "app" if _spend_app_code(user, code) else None

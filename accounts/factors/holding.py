@@ -44,7 +44,10 @@ def members_without_factor(team_id: UUID) -> list[User]:
 
 
 def note_factor_added(user: User) -> bool:
-    """Returns whether it is the first, which brings backup codes with it."""
+    """Clears `lacks_factor` on the user's sessions, and issues backup codes if they have none.
+
+    Returns whether it issued them, which means that this is the user's first factor.
+    """
     Session.objects.filter(user=user).update(lacks_factor=False)
     if backup_codes_of(user):
         return False

@@ -22,7 +22,7 @@ def challenge_for(purpose: str, passkeys: Iterable[Passkey] = ()) -> Challenge:
 
 
 def from_attestation(user: User, answer: Attestation, purpose: str) -> Passkey:
-    """The caller names and saves it."""
+    """Verifies a registration and returns the new passkey. The caller names and saves it."""
     from accounts.factors.ceremonies import check_attestation
 
     if not (verified := check_attestation(answer, purpose)):
@@ -34,7 +34,7 @@ def from_attestation(user: User, answer: Attestation, purpose: str) -> Passkey:
 
 
 def spend(user: User, answer: Assertion, purpose: str) -> Passkey | None:
-    """The user's passkey that gave this answer, if it is right. It will not be right again."""
+    """Verifies an answer and uses up its challenge. Returns the user's passkey that gave it, or None."""
     passkey = user.passkeys.filter(credential_id=answer.id).first()
     public_key = passkey.read_secret() if passkey else None
     if not passkey or not public_key:

@@ -1,7 +1,7 @@
 """The server's check of certificates. Clients check again, against the root that they have pinned.
 
-An invite or a reset takes a certificate, so this is also what keeps a role written into the database from
-making one.
+An invite or a reset needs a certificate, so this check also stops someone who has only written a role into
+the database from making one.
 """
 
 from collections.abc import Iterator
@@ -29,9 +29,10 @@ def certificate_of(key: Key) -> Certificate:
 
 
 def attach(key: Key, blob: bytes | None, *, name: str, address: str = "", is_root: bool = False) -> None:
-    """Gives `key` a first or a new certificate, and its tag. The caller saves it.
+    """Verifies a first or a new certificate, and sets it and the tag on `key`. The caller saves the key.
 
-    Only a new team's root certifies itself. A row's kind and generation could be forged to look like one.
+    Only a new team's root certifies itself. The caller says so with `is_root`, since a row's kind and
+    generation could be forged to look like a root's.
     """
     if key.certificate:
         _require_vouched_for(key)

@@ -18,7 +18,7 @@ def signed_profile(key: Key) -> Profile:
 
 
 def signed_profiles(team_id: UUID) -> dict[UUID, Profile]:
-    """Of each present and former member, by their newest key."""
+    """Returns the signed profile of each present and former member, taken from their newest key."""
     keys = Key.objects.filter(team_id=team_id, kind=Kind.USER, certificate__isnull=False)
     found = {}
     for key in keys.order_by("generation"):

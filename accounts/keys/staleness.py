@@ -1,4 +1,7 @@
-"""Taking keys away. Whatever lies below a stale key is stale too, so a write checks only its own key."""
+"""Takes keys away from their holders, and marks them stale.
+
+Every key below a stale key is marked stale too, so a write checks only its own key.
+"""
 
 from collections.abc import Collection
 from uuid import UUID
@@ -43,7 +46,7 @@ def under_containers(subject_ids: Collection[UUID]) -> QuerySet[Envelope]:
 
 
 def take_away(envelopes: QuerySet[Envelope]) -> None:
-    """Deletes envelopes whose holders may have kept what was in them."""
+    """Deletes envelopes, and marks their subjects' current keys exposed and stale: holders may have copies."""
     subjects = envelopes.values("key__subject_id")
     exposed = list(Key.objects.filter(subject_id__in=subjects, current=True).values_list("id", flat=True))
     envelopes.delete()
@@ -52,7 +55,10 @@ def take_away(envelopes: QuerySet[Envelope]) -> None:
 
 
 def retire(subject_ids: Collection[UUID]) -> None:
-    """Ends subjects whose keys must stay on record: for their certificates, or for what lies under them."""
+    """Marks these subjects' keys stale and no longer current.
+
+    The rows stay on record, for their certificates or for what lies under them.
+    """
     keys = Key.objects.filter(subject_id__in=subject_ids, current=True)
     mark_stale(list(keys.values_list("id", flat=True)))
     keys.update(current=False)

@@ -56,7 +56,7 @@ def _attempt(server: MailServer, message: OutgoingMail) -> None:
         _note_failure(message, str(failure), for_good=failure.for_good)
     except smtp.Undelivered as failure:
         _note_failure(message, str(failure), for_good=False)
-        # Otherwise each of them would keep a worker waiting for the same dead server.
+        # Postpones the team's other due mail, or each message would wait for the same dead server.
         others = OutgoingMail.objects.filter(team_id=server.team_id, next_attempt_at__lte=timezone.now())
         others.update(last_error=str(failure), next_attempt_at=timezone.now() + RETRY_DELAYS[0])
     else:

@@ -31,7 +31,10 @@ class Message(NamedTuple):
 
 
 def compose(*, id: UUID, sender: str, recipient: str, subject: str, text: str, link: Link | None) -> Message:
-    """The same `id` gives the same Message-ID, so a mailbox can drop a message that was sent twice."""
+    """Builds a message with a text part and an HTML part.
+
+    The same `id` gives the same Message-ID, so a mailbox can drop a message that was sent twice.
+    """
     sender, recipient = in_ascii(sender), in_ascii(recipient)
     message = EmailMessage(_POLICY)
     message.set_raw("From", f"Argon <{sender}>")
@@ -52,7 +55,10 @@ def in_ascii(address: str) -> str:
 
 
 def _encoded(subject: str) -> str:
-    """A subject holds people's names. One that looks like an encoded word must not be read as one."""
+    """Encodes a subject for its header.
+
+    A subject holds people's names, and one that looks like an RFC 2047 encoded word must not be read as one.
+    """
     line = " ".join(subject.split())
     is_plain = line.isascii() and line.isprintable() and "=?" not in line
     return Header(line, "us-ascii" if is_plain else "utf-8", header_name="Subject").encode()

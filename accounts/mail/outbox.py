@@ -22,7 +22,7 @@ def queue(
     link: Link | None = None,
     topic_id: UUID | None = None,
 ) -> bool:
-    """Returns whether it will be sent, which it is not where the team has set up no mail."""
+    """Stores a message to be sent after the commit. Returns False instead if the team has no mail server."""
     if not MailServer.objects.filter(team_id=team_id).exists():
         return False
     message = OutgoingMail(team_id=team_id, recipient=recipient, subject=subject, topic_id=topic_id)
@@ -34,7 +34,7 @@ def queue(
 
 
 def notify(user: User, subject: str, text: str, link: Link | None = None) -> None:
-    """A service account or a closed account has no address, and is told nothing."""
+    """Queues a message to a user, unless they have no address, as with service and closed accounts."""
     if user.email:
         queue(team_id=user.team_id, recipient=user.email, subject=subject, text=text, link=link)
 

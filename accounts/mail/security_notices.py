@@ -1,4 +1,4 @@
-"""Mail that tells someone of a change to how their account is opened."""
+"""Mail that tells someone of a security event on their account, such as a new passkey or device."""
 
 from accounts.mail import mime, outbox
 from accounts.models import User

@@ -28,7 +28,7 @@ class Settings:
 
 
 def save_settings(*, actor: Actor, settings: Settings, password: str) -> None:
-    """An empty `password` keeps the stored one."""
+    """Saves the team's mail settings. An empty `password` keeps the stored one, for the same server."""
     with audited(actor) as trail:
         require(actor, ADMINISTER)
         actor.require_recent_proof()
@@ -62,7 +62,10 @@ def turn_off(*, actor: Actor) -> None:
 
 
 def send_test(*, actor: Actor, recipient: str) -> str | None:
-    """Returns what went wrong, if anything. It holds no lock while it waits for the mail server."""
+    """Sends a test message, which confirms the settings if it goes through. Returns the error, if any.
+
+    It holds no lock while it waits for the mail server.
+    """
     server = _server(actor)
     message = mime.compose(
         id=uuid4(),
@@ -92,7 +95,7 @@ def send_test(*, actor: Actor, recipient: str) -> str | None:
 
 
 def retry(*, actor: Actor, message_id: UUID | None = None) -> None:
-    """Without `message_id`, all that failed."""
+    """Queues a failed message again, or all the failed ones if there is no `message_id`."""
     with audited(actor) as trail:
         require(actor, ADMINISTER)
         chosen = _failed(actor).filter(id=_message(actor, message_id).id) if message_id else _failed(actor)

@@ -1,4 +1,4 @@
-"""One conversation with a team's mail server: bounded in time, with every failure put into words."""
+"""Sends one message through a team's SMTP server, with a deadline and a readable text for each failure."""
 
 import smtplib
 import socket
@@ -59,7 +59,10 @@ def password_of(server: MailServer) -> str:
 
 
 def binding(server: MailServer) -> bytes:
-    """A stored password opens only for the server that it was typed for, so it cannot be sent elsewhere."""
+    """Returns the context under which the SMTP password is encrypted.
+
+    The password then decrypts only for the server that it was typed for, so it cannot be sent elsewhere.
+    """
     parts = (
         server.team_id,
         server.host,
@@ -121,7 +124,7 @@ class _Conversation(smtplib.SMTP):
             connection.shutdown(socket.SHUT_RDWR)
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
-        # A message that was accepted is sent, however the goodbye goes.
+        # Errors in QUIT are ignored: a message that was accepted has been sent.
         with self._cleanup, suppress(OSError):
             if not error or isinstance(error, Undelivered):
                 self.quit()
@@ -164,7 +167,7 @@ def explain_refusal(refusal: outbound.AddressRefused) -> str:
 
 
 def _answer(code: int, text: bytes | str) -> str:
-    # Repeating what is no SMTP reply would let an Admin read the greetings of other services.
+    # Only SMTP replies are quoted. Otherwise an Admin could read the greetings of other services.
     if code < 200:
         return "What answered is not a mail server. Check the port and the encryption."
     words = " ".join((text if isinstance(text, str) else text.decode(errors="replace")).split())

@@ -33,7 +33,7 @@ class EncryptedFactor(models.Model):
 
     @property
     def is_void(self) -> bool:
-        """It was stored under a root secret that is lost."""
+        """Whether it was stored under a root secret that is lost."""
         return bytes(self.encrypted_secret)[1 : root_secret.HEADER_BYTES] != root_secret.secret_id()
 
     def read_secret(self) -> bytes | None:
@@ -56,11 +56,17 @@ class AuthenticatorApp(EncryptedFactor, TimestampMixin, ThrottlingMixin, Device)
     objects: ClassVar[models.Manager["AuthenticatorApp"]] = models.Manager()
 
     def get_throttle_factor(self) -> int:
-        """Beyond a few slips, each miss doubles the wait, from whichever network it comes."""
+        """Turns django-otp's throttling on after FREE_MISSES.
+
+        Each further miss doubles the wait, from whichever network it comes.
+        """
         return int(self.throttling_failure_count > self.FREE_MISSES)
 
     def verify_token(self, token: str) -> bool:
-        """The caller saves the row."""
+        """Checks a TOTP code, and notes its time step so that it works only once.
+
+        The caller saves the row.
+        """
         secret = self.read_secret()
         if not secret or not re.fullmatch("[0-9]{6}", token):
             return False
@@ -93,7 +99,7 @@ class BackupCodes(EncryptedFactor, TimestampMixin, Device):  # type: ignore[misc
         self.write_secret(" ".join(codes).encode())
 
     def verify_token(self, token: str) -> bool:
-        """The caller saves the row."""
+        """Checks a backup code, and removes it if it is right. The caller saves the row."""
         typed = as_meant(token).encode(errors="replace")
         codes = self.codes
         left = [code for code in codes if not hmac.compare_digest(code.encode(), typed)]
@@ -105,7 +111,7 @@ class BackupCodes(EncryptedFactor, TimestampMixin, Device):  # type: ignore[misc
 
 
 class Passkey(EncryptedFactor):
-    """Its "secret" is the credential's public key."""
+    """A WebAuthn credential. Its encrypted "secret" is the credential's public key."""
 
     id = models.UUIDField(primary_key=True, default=uuid4)
     user = models.ForeignKey(User, models.CASCADE, related_name="passkeys")
@@ -124,7 +130,10 @@ class Passkey(EncryptedFactor):
 
     @property
     def _key_binding(self) -> bytes:
-        """An authenticator chooses its credential's id, so only the public key tells two apart."""
+        """The context under which `locked_key` is encrypted.
+
+        It includes the public key, since an authenticator chooses its credential's id and could reuse one.
+        """
         return self.binding + frame(self.read_secret() or b"")
 
     def read_locked_key(self) -> bytes | None:

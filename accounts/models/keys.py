@@ -51,12 +51,15 @@ class Key(Tagged):
 
     @property
     def vouched_profile(self) -> bytes | None:
-        """The profile, if the server checked and stored it. Its holder can sign any name and address."""
+        """The profile, if the server checked and stored it, and otherwise None.
+
+        A signature alone is not enough, since the key's holder can sign any name and address.
+        """
         profile = bytes(self.profile or b"")
         return profile if profile and matches(self.profile_tag, self._tag_for(profile)) else None
 
     def vouch_for_profile(self, profile: bytes) -> None:
-        """The caller saves `profile` and `profile_tag`."""
+        """Sets a checked profile and its tag. The caller saves `profile` and `profile_tag`."""
         self.profile, self.profile_tag = profile, self._tag_for(profile)
 
     def _tag_for(self, profile: bytes) -> bytes:

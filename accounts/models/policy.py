@@ -38,5 +38,5 @@ class Policy(models.Model):
 
     @property
     def emergency_wait(self) -> timedelta:
-        """The shortest that a member can choose."""
+        """The shortest wait that a member can choose for emergency access."""
         return timedelta(days=self.emergency_wait_days)

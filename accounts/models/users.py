@@ -36,9 +36,10 @@ class User(Tagged, AbstractBaseUser):
 
     @property
     def identity(self) -> bytes:
-        """What every row that authenticates this user is bound to.
+        """The bytes that every row that authenticates this user is bound to.
 
-        Each joining changes it, so that rows from before one and after it never count together.
+        They change each time that someone joins as this user, so rows from before and after a joining never
+        count together.
         """
         return self.team_id.bytes + self.id.bytes + bytes([self.is_service]) + bytes(self.account_nonce)
 
