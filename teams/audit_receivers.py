@@ -1,4 +1,4 @@
-"""What the audit log needs to know of a team's people."""
+"""Receivers for the audit app's signals: they name teams and people, and mail alerts to the Admins."""
 
 import logging
 from uuid import UUID
@@ -17,7 +17,10 @@ logger = logging.getLogger(__name__)
 
 @receiver(signals.alert)
 def mail_the_admins(team_id: UUID, subject: str, body: str, **_: object) -> None:
-    """Reads no more than it needs, since a row can hold a value that Python cannot load."""
+    """Queues an alert for each confirmed Admin and the Owner.
+
+    It reads only the columns that it needs, since a row can hold a value that Python cannot load.
+    """
     admins = Membership.objects.filter(team=team_id, role__gte=Role.ADMIN, user__team_id=team_id)
     for id, address, role, invite in admins.values_list("user", "user__email", "role", "pending_invite"):
         if not address or acting_role(role, confirmed=invite is None) < Role.ADMIN:
@@ -31,7 +34,10 @@ def mail_the_admins(team_id: UUID, subject: str, body: str, **_: object) -> None
 
 @receiver(signals.owning_teams)
 def name_owning_teams(log_id: UUID, **_: object) -> set[UUID]:
-    """A personal log has its user's id, and a team's log has the team's."""
+    """Returns the teams that a log belongs to, going only by users whose tags are right.
+
+    A personal log has its user's id, and a team's log has the team's.
+    """
     tagged = User.objects.only("team_id", "is_service", "account_nonce", "tag")
     users = tagged.filter(Q(id=log_id) | Q(team_id=log_id))
     return {user.team_id for user in users if user.is_vouched_for}

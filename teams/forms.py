@@ -46,7 +46,7 @@ class MailServerForm(forms.Form):
         required=False,
         strip=False,
         max_length=1000,
-        # What was just typed survives an error. What is stored never reaches a form.
+        # Keeps what was just typed after a validation error. The stored password never reaches a form.
         widget=forms.PasswordInput(NOT_A_LOGIN, render_value=True),
     )
     sender = CleanedField(

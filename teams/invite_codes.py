@@ -1,4 +1,7 @@
-"""An invite's code follows from its row and the root secret, so it can be sent again without being stored."""
+"""Invite codes.
+
+Each is derived from its row and the root secret, so it can be resent without being stored.
+"""
 
 from uuid import UUID
 
@@ -14,27 +17,31 @@ _LENGTH = 24
 
 
 def new_code(invite: Invite) -> str:
-    """Clients choose ids, so the id alone would give the same code to whoever made an invite with it."""
+    """Derives an invite's code from its id, team, member and maker.
+
+    Clients choose ids, so the id alone would give the same code to whoever made an invite with it.
+    """
     terms = frame(invite.id, invite.team_id, invite.member_id, invite.member_generation, invite.created_by_id)
     return _spell(root_secret.keyed_hash("bound-invite-code", terms))
 
 
 def code_for(invite: Invite, reader_id: UUID) -> str:
-    """Empty if the row was changed in the database, or if it is a reset that someone else made.
+    """Returns an invite's code, or "" if the row was forged or it is a reset that someone else made.
 
-    The code of a reset is enough to become that member, and a role can be written into the database.
+    The code of a reset is enough to become that member. A role can be written into the database, so no role
+    is enough to see it.
     """
     if not invite.is_vouched_for or (invite.is_reset and invite.created_by_id != reader_id):
         return ""
     code = new_code(invite)
     if hash_code(code) == bytes(invite.code_hash):
         return code
-    # Version 0.1.0 made this invite, and went by the id alone.
+    # Version 0.1.0 made this invite, and derived its code from the id alone.
     return _spell(root_secret.keyed_hash("invite-code", invite.id.bytes))
 
 
 def link_with(code: str) -> str:
-    """The code is in the fragment, which keeps it out of proxies' logs."""
+    """Returns the link for joining. The code is in the fragment, which keeps it out of proxies' logs."""
     return code and f"{settings.ARGON_PUBLIC_URL}/join#{code}"
 
 

@@ -45,7 +45,7 @@ class Team(models.Model):
 
 
 class Group(models.Model):
-    """The members of the system group follow from their roles, so it has no rows in `members`."""
+    """A group of members. The system group's members follow from their roles, so it has no rows for them."""
 
     id = models.UUIDField(primary_key=True)
     team = models.ForeignKey(Team, models.CASCADE, related_name="groups", db_index=False)
@@ -70,7 +70,7 @@ class GroupMember(models.Model):
 
 
 class Invite(Tagged):
-    """Lasts until it is cancelled, expires unused, or the member who used it is confirmed."""
+    """An invite to join. It lasts until it is cancelled, expires unused, or its member is confirmed."""
 
     id = models.UUIDField(primary_key=True)
     team = models.ForeignKey(Team, models.CASCADE, related_name="invites", db_index=False)
@@ -79,7 +79,7 @@ class Invite(Tagged):
     groups = models.ManyToManyField(Group, related_name="invites")
     # The id that the new member will have.
     member_id = models.UUIDField(unique=True)
-    # Of the key that they will make. Above 1, the invite brings back a member whose account was reset.
+    # The generation of the member's new key. Above 1, the invite brings back a member who was reset.
     member_generation = models.PositiveIntegerField(default=1)
     code_hash = models.BinaryField(unique=True)
     # The invite's key under the access key. Null once the invite can give nothing.
@@ -108,14 +108,17 @@ class Invite(Tagged):
 
     @property
     def awaits_confirmation(self) -> bool:
-        """A reset that has ended holds none of the member's keys, so it must be made again instead."""
+        """Whether the invite was accepted, and its member can be confirmed.
+
+        A reset that has ended holds none of the member's keys, so it must be made again instead.
+        """
         return self.accepted_at is not None and not (self.is_reset and self.locked is None)
 
 
 class Membership(models.Model):
     user = models.OneToOneField(User, models.CASCADE, primary_key=True, related_name="membership")
     team = models.ForeignKey(Team, models.CASCADE, related_name="memberships")
-    # As assigned. What the member may do follows from `acting_role`.
+    # The role that was assigned. What the member may do follows from `acting_role`.
     role = models.PositiveSmallIntegerField(choices=Role)
     # Set until the member's key is certified. Meanwhile the invite's key holds their envelopes.
     pending_invite = models.OneToOneField(Invite, models.PROTECT, null=True, related_name="membership")

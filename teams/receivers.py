@@ -1,4 +1,4 @@
-"""What other changes do to service accounts."""
+"""Signal receivers that end expired service accounts, and flag those whose maker is demoted or removed."""
 
 from uuid import UUID
 

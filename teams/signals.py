@@ -1,4 +1,4 @@
-"""What happens to a team's people, for code that lies in another layer.
+"""Signals about changes to a team's people, for code in another layer.
 
 Each is sent inside the transaction, with the `trail` of the action.
 """

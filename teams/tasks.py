@@ -7,7 +7,10 @@ from teams.models import Team
 
 @shared_task
 def erase_mail_of_deleted_teams() -> None:
-    """A deleted team's mail server lasts until its members have been told, or that has been given up."""
+    """Deletes the mail settings and the outbox of deleted teams.
+
+    A working mail server is kept until the members have been told, or sending has been given up.
+    """
     deleted = Team.objects.filter(deleted_at__isnull=False).values("id")
     sending = OutgoingMail.objects.filter(next_attempt_at__isnull=False).values("team_id")
     MailServer.objects.filter(team_id__in=deleted).exclude(

@@ -62,16 +62,21 @@ def create_invite(*, actor: Actor, new: NewInvite) -> Invite:
 
 
 def refuse_replay(actor: Actor, member_id: UUID, sealed: SealedInvite) -> None:
-    """Whoever copied an invite's certificate and statement could make it again, and get a code of their own.
+    """Refuses an invite whose id was used before.
 
-    Its rows can be deleted, so this goes by its event, which has the invite's id as its inputs.
+    Otherwise whoever copied an invite's certificate and statement could make it again, and get a code of
+    their own. Its rows can be deleted, so this looks for its audit event, which has the invite's id as its
+    inputs.
     """
     if newest_link(actor.team_id, target_id=member_id, inputs_hash=digest(sealed.id.bytes)):
         raise Conflict("That id is already in use.", code="exists")
 
 
 def issue(actor: Actor, invite: Invite, sealed: SealedInvite, subjects: set[UUID]) -> None:
-    """Completes, saves and mails `invite`, which says who it is for. `subjects` are those that it gives."""
+    """Completes, saves and mails `invite`, which already says who it is for.
+
+    `subjects` are those whose keys the invite gives.
+    """
     if sealed.expires_at and sealed.expires_at > timezone.now() + LONGEST_LIFETIME:
         raise Invalid(f"An invite lasts at most {LONGEST_LIFETIME.days} days.", field="expires_at")
     invite.id, invite.team_id, invite.created_by_id = sealed.id, actor.team_id, actor.user_id
@@ -125,7 +130,8 @@ def _check_terms(person: Person, new: NewInvite) -> None:
     person.require_keys(Role.MANAGER)
     if new.role == Role.OWNER or new.role > person.role:
         raise Forbidden(f"You cannot invite someone as {new.role.label}.")
-    # An address in another team shows only at acceptance, so that teams learn nothing of each other.
+    # Checks only this team, so that teams learn nothing of each other. An address that is in another team is
+    # refused when the invite is accepted.
     if User.objects.filter(membership__team=person.team_id, email=new.email).exists():
         raise Conflict(f"{new.email} is already in the team.", code="exists", field="email")
     if new.member == new.id or Key.objects.filter(subject_id=new.member).exists():

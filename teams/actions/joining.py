@@ -90,7 +90,10 @@ def join(*, origin: Actor, code: str, account: NewAccount, vault: NewVault, bund
 
 
 def confirmable(person: Person, user_id: UUID) -> Invite:
-    """The invite of a waiting member: for them, their inviter, or an Admin."""
+    """Returns the invite of a member who awaits confirmation.
+
+    It refuses unless `person` is that member, their inviter, or an Admin.
+    """
     if user_id != person.id:
         person.require_keys(Role.MANAGER)
     invite = access.member(person, user_id).pending_invite
@@ -149,7 +152,10 @@ def _unused(code: str) -> Invite | None:
 
 
 def _notify_inviter(invite: Invite, name: str) -> None:
-    """Confirming withdraws the message, so it seldom goes out for someone who has their access key."""
+    """Mails the inviter that a mailed invite was accepted.
+
+    Confirming withdraws the message, so it seldom goes out for someone who has their access key.
+    """
     if invite.mailed_at and invite.created_by.email:
         mail.queue(
             team_id=invite.team_id,

@@ -29,7 +29,11 @@ GRACE = timedelta(days=30)
 def remove_member(
     *, actor: Actor, user_id: UUID, heir_id: UUID | None, bundle: Bundle, unreadable: Collection[UUID] = ()
 ) -> None:
-    """Nobody can prevent their own removal by giving a vault of theirs a key that does not open."""
+    """Removes a member from the team, and passes their team vaults to the heir, by default the actor.
+
+    Vaults in `unreadable` pass on without an envelope, so that nobody can prevent their own removal by giving
+    a vault of theirs a key that does not open.
+    """
     with audited(actor) as trail:
         person = access.person_of(actor)
         membership = access.subordinate(person, user_id)
@@ -45,7 +49,10 @@ def remove_member(
 
 
 def expel(trail: Trail, membership: Membership, news: str) -> None:
-    """Takes away everything but personal vaults. The caller records why."""
+    """Ends a membership and signs the user out, leaving only their personal vaults.
+
+    The caller records why.
+    """
     user, invite = membership.user, membership.pending_invite
     member_leaving.send(Membership, trail=trail, user=user)
     take_shared_keys(membership)
@@ -77,7 +84,7 @@ def close_lapsed_accounts() -> None:
 
 
 def close_own_account(*, actor: Actor) -> None:
-    """For someone who was removed, and has exported what they need."""
+    """Closes a removed member's account and deletes their personal vaults, before the grace period is over."""
     with audited(actor) as trail:
         user = User.objects.filter(id=actor.user_id, removed_at__isnull=False).first()
         if not user:
@@ -86,7 +93,11 @@ def close_own_account(*, actor: Actor) -> None:
 
 
 def free_address(address: str) -> None:
-    """For a new account. Anyone who can invite can register any address, so that must destroy nothing."""
+    """Closes the removed member's account that has this address, if any, so that a new account can use it.
+
+    Anyone who can invite can register any address, so this must destroy nothing: it refuses if that account
+    still has entries.
+    """
     former = User.objects.filter(email=address, removed_at__isnull=False).first()
     if not former or not former.removed_at:
         return

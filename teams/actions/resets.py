@@ -91,7 +91,7 @@ def reset_account(*, actor: Actor, user_id: UUID, sealed: SealedInvite) -> Invit
 
 
 def open_former_kit(*, actor: Actor, token: bytes) -> tuple[bytes, QuerySet[Envelope]]:
-    """The old key as the kit locks it, and the personal vaults under that key."""
+    """Returns the user's key from before a reset, as the kit locks it, and its personal vaults' envelopes."""
     with audited(actor) as trail:
         kit = _former_kit(actor, token)
         trail.record(events.FORMER_KIT_USED, target_id=actor.id)

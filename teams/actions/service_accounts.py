@@ -96,7 +96,10 @@ def end_service_account(trail: Trail, token: Token, event_type: EventType) -> No
 
 
 def flag_tokens_made_by(trail: Trail, maker_id: UUID) -> None:
-    """They keep working, so that no pipeline breaks unannounced, but their maker may have kept a copy."""
+    """Marks the service account tokens that this person made as needing replacement.
+
+    Their maker may have kept a copy. They keep working, so that no pipeline breaks unannounced.
+    """
     for token in (
         service_tokens().filter(created_by=maker_id, needs_replacing=False).select_related("created_by")
     ):

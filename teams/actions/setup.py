@@ -60,7 +60,10 @@ def check_token(*, origin: Actor, token: str) -> None:
 
 
 def _spend_token(token: str) -> None:
-    """The caller holds the transaction in which the team is made."""
+    """Uses up a set-up link, and voids all first-run links.
+
+    Call it in the transaction that makes the team.
+    """
     with connection.cursor() as cursor:
         # Two first-run links used at once must not make two teams.
         cursor.execute("LOCK TABLE teams_setuptoken IN EXCLUSIVE MODE")

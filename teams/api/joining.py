@@ -179,7 +179,10 @@ def confirm(request: HttpRequest, member_id: UUID, body: Confirmation) -> None:
 
 
 def _confirmer(request: HttpRequest, member_id: UUID) -> Actor:
-    """A new member uses their access key before they can have added a second factor. Others need theirs."""
+    """Returns the actor, and enforces the second-factor policy unless they are confirming themselves.
+
+    A new member uses their access key before they can have added a second factor.
+    """
     actor = actor_of(request)
     if actor.id != member_id:
         require(Gate.UNLOCKED, caller_of(request))

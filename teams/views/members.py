@@ -29,7 +29,10 @@ FORMER_SHOWN = 50
 
 
 def overseer(request: HttpRequest) -> Reach:
-    """The pages about people say who can reach what, so they are access reports."""
+    """Returns the caller's `Reach`, and refuses below the Auditor role.
+
+    The pages about people say who can reach what, so they count as access reports.
+    """
     reach = reach_for(request)
     reach.person.require(Role.AUDITOR)
     return reach
@@ -113,7 +116,7 @@ def _tokens_to_replace(person: Person, maker_id: UUID) -> list[Token]:
 
 
 def _allows(check: Callable[[Person, UUID], object], person: Person, user_id: UUID) -> bool:
-    """Asks the action's own check, so that the page offers exactly what would succeed."""
+    """Whether an action's own check passes. The page then offers exactly what would succeed."""
     try:
         check(person, user_id)
     except Refusal:

@@ -54,7 +54,7 @@ def service_accounts(request: HttpRequest) -> HttpResponse:
 
 @require_safe
 def new_service_account(request: HttpRequest, service_id: UUID | None = None) -> HttpResponse:
-    """With `service_id`, the form offers the access that this account has."""
+    """Shows the form for a new service account. With `service_id`, it offers that account's access."""
     reach = reach_for(request)
     reach.person.require_keys(Role.MANAGER)
     context = _inherited(reach, token_of(reach.person, service_id)) if service_id else _places(reach)
