@@ -46,7 +46,10 @@ def under_containers(subject_ids: Collection[UUID]) -> QuerySet[Envelope]:
 
 
 def take_away(envelopes: QuerySet[Envelope]) -> None:
-    """Deletes envelopes, and marks their subjects' current keys exposed and stale: holders may have copies."""
+    """Deletes envelopes, and marks their subjects' current keys exposed and stale.
+
+    The holders may have kept what was in the envelopes.
+    """
     subjects = envelopes.values("key__subject_id")
     exposed = list(Key.objects.filter(subject_id__in=subjects, current=True).values_list("id", flat=True))
     envelopes.delete()

@@ -84,7 +84,7 @@ def close_lapsed_accounts() -> None:
 
 
 def close_own_account(*, actor: Actor) -> None:
-    """Closes a removed member's account and deletes their personal vaults, before the grace period is over."""
+    """Lets a removed member close their account, and delete its vaults, before the grace period ends."""
     with audited(actor) as trail:
         user = User.objects.filter(id=actor.user_id, removed_at__isnull=False).first()
         if not user:
