@@ -1,4 +1,4 @@
-"""What vaults do when an action starts or people change, and what the audit log needs to know of them."""
+"""Signal receivers: the expiry sweep, clean-up after changes to people, and vault names for the log."""
 
 from uuid import UUID
 

@@ -15,7 +15,10 @@ from vaults.models import Entry, Folder, Grant, Resource, Rights, Vault
 
 @dataclass(frozen=True)
 class Access:
-    """With no `grants`, the rights come from owning the vault or from being an Admin."""
+    """One person's rights on one resource, and the grants behind them.
+
+    With no `grants`, the rights come from owning the vault or from being an Admin.
+    """
 
     person: Person
     resource: Resource
@@ -31,7 +34,7 @@ def with_names(grants: QuerySet[Grant]) -> QuerySet[Grant]:
 
 
 class Audience:
-    """Answers for several resources of one team from two queries."""
+    """Works out who has access to several resources of one team, from two queries."""
 
     def __init__(self, people: Sequence[Person], grants: QuerySet[Grant]) -> None:
         self.people = people
@@ -80,7 +83,10 @@ def reachable_by(person: Person) -> list[Access]:
 
 
 def may_know_effect(reach: Reach, items: Sequence[Folder | Entry], to: Vault | Folder) -> bool:
-    """Who gains and who loses tells who has access at both ends, so the person must be able to see both."""
+    """Whether they may be told who gains and who loses access by a move.
+
+    That reveals who has access at both ends, so they must be allowed to see both.
+    """
     ends: list[Resource] = [*items, to]
     return all(
         reach.sees_audience(end) or (end.vault.personal and end.vault.owner_id == reach.person.id)

@@ -1,4 +1,4 @@
-"""A move must not be a way to give oneself rights, which otherwise takes Can manage."""
+"""Refuses moves that would raise the mover's own rights, which otherwise takes Can manage."""
 
 from collections.abc import Iterable
 from datetime import UTC, datetime
@@ -20,7 +20,7 @@ def refuse_raising_rights(reach: Reach, moved: Folder | Entry, to: Vault | Folde
 
 
 def refuse_raising_rights_by_deleting(reach: Reach, folder: Folder) -> None:
-    """Deleting a folder moves every entry below it to the top of the vault."""
+    """Refuses to delete a folder if its entries' move to the top of the vault would raise their rights."""
     for entry in Entry.objects.filter(folder__path__contains=[folder.id]).select_related("vault", "folder"):
         if gain := _gain(reach, entry, folder.vault):
             raise reach.forbid(
@@ -31,7 +31,10 @@ def refuse_raising_rights_by_deleting(reach: Reach, folder: Folder) -> None:
 
 
 def _gain(reach: Reach, moved: Folder | Entry, to: Vault | Folder) -> str | None:
-    """What the mover would gain on anything moved that they do not manage, with {} for that thing."""
+    """Describes what the mover would gain on anything moved that they do not manage, or returns None.
+
+    The text has {} in place of that thing's name.
+    """
     inside = _granted_inside(reach, moved) if isinstance(moved, Folder) else []
     for item in (moved, *inside):
         if Rights.ADMIN in reach.rights(item):
@@ -51,7 +54,11 @@ def _joinable_until(reach: Reach, lineage: Iterable[UUID]) -> datetime:
 
 
 def _granted_inside(reach: Reach, folder: Folder) -> list[Folder | Entry]:
-    """What has a grant of its own can fare otherwise than the folder: a grant limits an Admin."""
+    """Returns the folders and entries within `folder` on which they have a grant.
+
+    A move can change their rights on these differently from those on the folder, since a grant limits an
+    Admin.
+    """
     ids = list(reach.granted)
     folders = Folder.objects.filter(id__in=ids, path__contains=[folder.id]).select_related("vault")
     entries = Entry.objects.filter(id__in=ids, folder__path__contains=[folder.id])
@@ -59,7 +66,10 @@ def _granted_inside(reach: Reach, folder: Folder) -> list[Folder | Entry]:
 
 
 def _rights_rise(reach: Reach, item: Folder | Entry, vault: Vault, lineage: Iterable[UUID]) -> bool:
-    """Compares now, and again after each expiry, since rights change only then."""
+    """Whether they would have any right at the new place that they lack at the old one.
+
+    It compares now, and again after each grant's expiry, since rights change only then.
+    """
     before, after = reach.terms_on(item.lineage), reach.terms_on(lineage)
     for moment in {None, *(expires_at for _, expires_at in (*before, *after))}:
         here, there = (

@@ -1,4 +1,7 @@
-"""Its maker knows an invite's key, so an invite must not outlast their right to what it holds."""
+"""Ends invites, including those whose maker can no longer give what they hold.
+
+The maker knows an invite's key, so the invite must not outlast their right to what it holds.
+"""
 
 from uuid import UUID
 
@@ -27,8 +30,9 @@ def void_unbacked_invites(trail: Trail, *, demoted_id: UUID | None = None) -> No
 
 
 def end_invite(trail: Trail, invite: Invite, event_type: EventType) -> None:
-    """Someone who has already joined through it stays, as a Member with nothing, for an Admin to confirm.
+    """Takes away an invite's keys, records why, and deletes it unless it was accepted or is a reset.
 
+    Someone who has already joined through it stays, as a Member with nothing, for an Admin to confirm.
     Someone whose account was reset keeps their role and grants, and needs another reset to get the keys.
     """
     staleness.take_away(staleness.held_by([invite.id]))
@@ -51,7 +55,10 @@ def end_invite(trail: Trail, invite: Invite, event_type: EventType) -> None:
 
 
 def forget_invite(invite: Invite) -> None:
-    """For an invite whose key holds nothing any more. Its certificate stays, as it may vouch for a member."""
+    """Deletes an invite whose key holds nothing any more.
+
+    Its certificate stays, as it may vouch for a member.
+    """
     staleness.retire([invite.id])
     mail.withdraw(invite.id)
     invite.delete()

@@ -41,7 +41,10 @@ def _tell(lost: Sequence[Grant]) -> None:
 
 
 def _named(lost: Sequence[Grant]) -> str:
-    """Whoever has a folder or an entry may not know its vault, so that is left out."""
+    """Lists the vaults and folders by name, and counts the entries.
+
+    The vault around a folder or an entry is left out, since the holder may not know it.
+    """
     places = [place.name for grant in lost if (place := grant.vault or grant.folder)]
     names = places[:MOST_NAMED]
     if more := len(places) - len(names):

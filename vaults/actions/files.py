@@ -1,4 +1,4 @@
-"""Files travel a chunk to a request, so the server's memory stays flat."""
+"""Uploads and downloads of files, one chunk per request, so that the server's memory stays flat."""
 
 from collections.abc import Mapping
 from datetime import timedelta
@@ -54,7 +54,10 @@ def cancel_upload(*, actor: Actor, file_id: UUID) -> None:
 
 
 def attach(uploader_id: UUID, owners: Mapping[UUID, UUID]) -> None:
-    """Gives each file to its owner, if it is theirs already or is a finished upload of this person."""
+    """Attaches each file to its entry or share. `owners` maps a file's id to that owner's id.
+
+    It refuses a file unless it is attached there already, or is a finished upload of this person.
+    """
     if not owners:
         return
     files = File.objects.select_for_update().in_bulk(list(owners))
@@ -75,7 +78,10 @@ def attach(uploader_id: UUID, owners: Mapping[UUID, UUID]) -> None:
 
 
 def read_chunk(*, actor: Actor, entry_id: UUID, file_id: UUID, index: int) -> bytes:
-    """The stream cannot be decrypted without its first chunk, so that is the one which is logged."""
+    """Returns a chunk of an entry's file.
+
+    Only the first chunk is logged as a download, since the stream cannot be decrypted without it.
+    """
     if index == 0:
         with audited(actor) as trail:
             entry = reach_of(actor).entry(entry_id)

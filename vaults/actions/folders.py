@@ -97,7 +97,10 @@ def move_folder(*, actor: Actor, folder_id: UUID, parent_id: UUID | None, bundle
 
 
 def delete_folder(*, actor: Actor, folder_id: UUID) -> None:
-    """Its entries, and those of its subfolders, move to the vault's root. So it needs WRITE there too."""
+    """Deletes a folder and its subfolders.
+
+    Their entries move to the vault's root, so it needs WRITE there too.
+    """
     with audited(actor) as trail:
         reach = reach_of(actor)
         folder = reach.folder(folder_id, Rights.WRITE)
@@ -112,7 +115,7 @@ def delete_folder(*, actor: Actor, folder_id: UUID) -> None:
                 "This folder is shared, so only someone who can manage it may delete it.", folder
             )
         refuse_raising_rights_by_deleting(reach, folder)
-        # As when revoking them: an Admin who ends a grant that limits them gains rights.
+        # Checked as when revoking the grants, since an Admin who ends a grant that limits them gains rights.
         for shared in dict.fromkeys(grant.resource for grant in with_names(grants)):
             managed(trail, reach, shared)
         end_grants(trail, grants, events.GRANT_REVOKED)
@@ -124,7 +127,7 @@ def delete_folder(*, actor: Actor, folder_id: UUID) -> None:
 
 
 def _changeable(reach: Reach, folder_id: UUID) -> Folder:
-    """A folder's name and place are part of what holds it."""
+    """Fetches a folder that they may rename or move, which needs WRITE on it and on what holds it."""
     folder = reach.folder(folder_id, Rights.WRITE)
     if Rights.WRITE not in reach.rights(folder.container):
         raise reach.forbid("You can edit what is in this folder, but not rename or move it.", folder)

@@ -24,7 +24,10 @@ from vaults.schemas import Terms
 
 
 def grant(*, actor: Actor, resource_id: UUID, target_id: UUID, terms: Terms, bundle: Bundle) -> UUID:
-    """Replaces the target's standing grant there, or their expiring one, whichever this is."""
+    """Grants a member or a group rights on a resource, and returns the grant's id.
+
+    It replaces the target's standing grant there, or their expiring one, whichever this is.
+    """
     with audited(actor) as trail:
         reach = reach_of(actor)
         resource = managed(trail, reach, reach.resource(resource_id))
@@ -55,7 +58,10 @@ def revoke(*, actor: Actor, grant_id: UUID) -> None:
 
 
 def managed(trail: Trail, reach: Reach, resource: Resource) -> Resource:
-    """For a resource whose grants are about to change."""
+    """Returns `resource` if they may change its grants. Call it just before changing them.
+
+    If they may only as the vault's owner or an Admin, against their own grant, it records the override.
+    """
     if Rights.ADMIN not in reach.rights(reach.manageable(resource)):
         record(trail, events.GRANTS_OVERRIDDEN, resource)
     return resource

@@ -1,4 +1,4 @@
-"""Mail that says something is waiting. It never says what an entry is called."""
+"""Mails people about access, requests and copies. Such mail never says what an entry is called."""
 
 from collections.abc import Iterable
 from uuid import UUID

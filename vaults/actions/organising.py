@@ -24,7 +24,7 @@ from vaults.recording import by_vault, name_of, record_entries
 def movable_entries(
     reach: Reach, entry_ids: Collection[UUID], vault_id: UUID, folder_id: UUID | None
 ) -> tuple[list[Entry], Vault | Folder]:
-    """Those not there already, and the place."""
+    """Checks that they may move these entries. Returns those not at the destination, and the destination."""
     target = reach.container(vault_id, folder_id, Rights.WRITE)
     entries = [e for e in reach.these_entries(entry_ids, Rights.WRITE) if e.container.id != target.id]
     for entry in entries:

@@ -44,7 +44,11 @@ class Step:
 
 
 def pending(team_id: UUID, entry_ids: Collection[UUID] = ()) -> QuerySet[Key]:
-    """Stale keys that should not wait. Other entries are re-keyed at their next write."""
+    """Returns the stale keys to replace now.
+
+    Those are the keys of roles, groups, vaults and folders, and of entries that are granted or in
+    `entry_ids`. Other entries are re-keyed at their next write.
+    """
     stale = Key.objects.filter(team_id=team_id, stale=True, current=True)
     granted = Grant.objects.filter(team=team_id, entry__isnull=False).values_list("entry", flat=True)
     named = Key.objects.filter(
@@ -54,10 +58,11 @@ def pending(team_id: UUID, entry_ids: Collection[UUID] = ()) -> QuerySet[Key]:
 
 
 def plan(reach: Reach, entry_ids: Collection[UUID] = ()) -> list[Step]:
-    """The steps that this person can take and that shut someone out, each after those that it rests on.
+    """Returns the re-keying steps that this person can take and that shut someone out, top-down.
 
-    `entry_ids` may name folders too. They and all above them are judged by their envelopes, whatever the
-    mark `stale` says, because clients refuse to write by the same evidence.
+    Each step comes after those that it rests on. `entry_ids` may name folders too. They and all above them
+    are judged by their envelopes, whatever the mark `stale` says, because clients refuse to write by the same
+    evidence.
     """
     keys = list(pending(reach.person.team_id) | _at_and_above(reach.person.team_id, entry_ids))
     resources = _resources(keys)
@@ -102,7 +107,8 @@ def rekey(*, actor: Actor, bundle: Bundle, dropped: Collection[Dropped] = ()) ->
         edges = {Edge(step.outgoing.subject_id, holder) for step in steps for holder in step.holders}
         staleness.mark_stale([step.outgoing.id for step in steps if not step.outgoing.stale])
         left_out = {Edge(each.subject, each.holder) for each in dropped} & edges
-        # A client may have met a planted envelope elsewhere, such as among the keys of its groups.
+        # Planted holders are left out even if the client kept them. It may have met a planted envelope
+        # elsewhere, such as among the keys of its groups.
         planted = _planted(actor, steps) - left_out
         left_out |= planted
         bundles.store(
@@ -121,7 +127,7 @@ def rekey(*, actor: Actor, bundle: Bundle, dropped: Collection[Dropped] = ()) ->
 
 
 def require_fresh(reach: Reach, keys: Collection[Key]) -> None:
-    """Holds back a write under stale keys, if its author can do something about them."""
+    """Refuses a write under stale keys with `rekey_needed`, but only if its author can replace them."""
     stale = {key.subject_id for key in keys if key.stale}
     if stale and any(step.outgoing.subject_id in stale for step in plan(reach, stale)):
         raise Conflict("Someone lost access here, so this must be re-keyed first.", code="rekey_needed")
@@ -189,7 +195,10 @@ def _without(bundle: Bundle, edges: set[Edge]) -> Bundle:
 
 
 def _drop(trail: Trail, step: Step, holder_id: UUID) -> None:
-    """One false envelope must not hold up a re-keying. Whoever should have the key can be given it again."""
+    """Records that a holder was left out of a re-keying, and refuses one that cannot be left out.
+
+    One false envelope must not hold up a re-keying. Whoever should have the key can be given it again.
+    """
     if not _can_leave_out(trail.actor, step, holder_id):
         raise Invalid("That holder cannot be left out.", field="dropped")
     holder = Key.objects.filter(subject_id=holder_id, certificate__isnull=False).order_by("generation").last()
@@ -207,7 +216,7 @@ def _drop(trail: Trail, step: Step, holder_id: UUID) -> None:
 
 
 def _record(trail: Trail, steps: Collection[Step]) -> None:
-    """One event for each team key, and one for each vault."""
+    """Records one event for each team key, and one for each vault."""
     in_vault: dict[Vault, list[Resource]] = defaultdict(list)
     for step in steps:
         if step.resource:

@@ -24,7 +24,10 @@ def delete_expired() -> None:
 
 
 def _in_batches(log: Log, period: str, step: Callable[[Trail, datetime], int]) -> None:
-    """Each batch reads the period and the legal hold again, under the team's lock."""
+    """Runs `step` until it has no full batch left.
+
+    Each batch reads the period and the legal hold again, under the team's lock.
+    """
     while True:
         with audited(job(log.id)) as trail:
             days = Log.objects.filter(id=log.id, legal_hold=False).values_list(period, flat=True).first()

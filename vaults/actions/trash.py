@@ -33,7 +33,7 @@ def purge_entries(*, actor: Actor, entry_ids: Collection[UUID]) -> None:
 
 
 def empty_trash(*, actor: Actor, vault_id: UUID) -> None:
-    """In batches, so that the team's other actions can go on in between."""
+    """Deletes a vault's trashed entries in batches, so that the team's other actions can go on in between."""
     while True:
         with audited(actor) as trail:
             vault = reach_of(actor).vault(vault_id, Rights.ADMIN)

@@ -164,7 +164,7 @@ def list_entries(request: HttpRequest, query: Query[ListQuery]) -> HttpResponse:
     body = orjson.dumps(listing.changes(reach_of(actor_of(request)), query.cursor, query.after, query.limit))
     if "gzip" not in request.headers.get("Accept-Encoding", ""):
         return HttpResponse(body, content_type="application/json")
-    # On a large list, the standard library's zlib would take as long as all the rest.
+    # Uses ISA-L: on a large list, the standard library's zlib would take as long as all the rest.
     packed = isal_zlib.compress(body, level=1, wbits=31)
     return HttpResponse(packed, content_type="application/json", headers={"Content-Encoding": "gzip"})
 

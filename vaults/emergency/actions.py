@@ -24,7 +24,7 @@ from vaults.models.emergency import days, inactivity_counts_from
 
 
 def find(person: Person, id: UUID, *, as_contact: bool = False, as_admin: bool = False) -> EmergencyAccess:
-    """Its owner always finds it. Anyone else does only in a part that is named here."""
+    """Fetches an emergency access for its owner, or for its contact or an Admin if the flags allow that."""
     access = clocks.in_team(person.team_id).filter(id=id).first()
     if access and (
         access.owner_id == person.id
@@ -52,7 +52,7 @@ def name_contact(
     inactivity: timedelta | None,
     bundle: Bundle,
 ) -> EmergencyAccess:
-    """Naming someone again replaces their terms."""
+    """Names an emergency contact for some personal vaults, or replaces the terms of an existing one."""
     with audited_while_signed_in(actor) as trail:
         reach = reach_of(actor)
         _check_periods(policy_allowing(reach.person), wait, inactivity)
@@ -76,7 +76,7 @@ def name_contact(
 
 
 def request_access(*, actor: Actor, id: UUID) -> EmergencyAccess:
-    """By the contact, or by an Admin for them. The wait is the same."""
+    """Starts the wait. The contact can ask, or an Admin can for them, and the wait is the same."""
     with audited(actor) as trail:
         access = find(person_of(actor), id, as_contact=True, as_admin=True)
         if access.owner_id == actor.id:
@@ -116,7 +116,7 @@ def refuse(*, actor: Actor, id: UUID) -> EmergencyAccess:
 
 
 def approve(*, actor: Actor, id: UUID) -> EmergencyAccess:
-    """Only the owner can cut the wait short."""
+    """Opens a requested access at once. Only the owner can cut the wait short."""
     with audited(actor) as trail:
         access = _requested(actor, id)
         access.wait_ends_at = timezone.now()
@@ -125,7 +125,7 @@ def approve(*, actor: Actor, id: UUID) -> EmergencyAccess:
 
 
 def revoke(*, actor: Actor, id: UUID) -> None:
-    """By the owner, or by a contact who steps down."""
+    """Ends an emergency access. The owner can do so, or a contact who steps down."""
     with audited(actor) as trail:
         access = find(person_of(actor), id, as_contact=True)
         deed = "revoked it" if access.owner_id == actor.id else "stepped down"

@@ -1,4 +1,7 @@
-"""What the passing of time does. Access opens without the worker, which only sends the news sooner."""
+"""The wait and inactivity timers of emergency access.
+
+Access opens without the worker, which only sends the news sooner.
+"""
 
 from datetime import timedelta
 from uuid import UUID
@@ -25,7 +28,7 @@ def still_closed(candidates: QuerySet[EmergencyAccess]) -> QuerySet[EmergencyAcc
 
 
 def opened_for(contact_id: UUID, team_id: UUID) -> frozenset[UUID]:
-    """The vaults that are open to a contact at this instant. Each opening is in the log on return."""
+    """Returns the ids of the vaults that are open to a contact now, after logging any new opening."""
     theirs = EmergencyAccess.objects.filter(contact=contact_id, vaults__isnull=False)
     due = list(theirs.filter(is_due(timezone.now())).values_list("vaults", "recorded_at"))
     if all(recorded_at for _, recorded_at in due):
@@ -45,7 +48,7 @@ def record_openings(team_id: UUID) -> None:
 
 def record_opening(trail: Trail, access: EmergencyAccess, reason: str) -> None:
     access.recorded_at = timezone.now()
-    # The clocks too: a note of activity takes no lock, and may have moved one since it was read.
+    # Saves the timers too: `note_activity` takes no lock, and may have moved one since it was read.
     access.save(update_fields=["recorded_at", "wait_ends_at", "inactivity_ends_at"])
     record(trail, events.OPENED, access, reason=reason, opened_at=access.opens_at)
     owner, contact = access.owner, access.contact
@@ -67,7 +70,10 @@ def note_activity(owner_id: UUID) -> None:
 
 
 def restart_after_restore() -> None:
-    """A backup knows of no activity and no refusal since it was made, so its age must open nothing."""
+    """Cancels the requests and restarts the inactivity timers of all access that has not been opened.
+
+    A backup knows of no activity and no refusal since it was made, so its age must open nothing.
+    """
     EmergencyAccess.objects.filter(recorded_at=None).update(
         requested_by=None,
         requested_at=None,
@@ -87,7 +93,10 @@ def send_news() -> None:
 
 
 def _needs_warning(access: EmergencyAccess) -> bool:
-    """A clock that is set back brings its warnings back. Of several that were missed, one is sent."""
+    """Whether the time for one of WARNINGS has come since the last warning was sent.
+
+    A timer that is set back brings its warnings back. Of several that were missed, one is sent.
+    """
     period = access.wait if access.opens_by_request else access.inactivity
     if not access.opens_at or not period:
         return False

@@ -16,7 +16,10 @@ from vaults.models.emergency import INACTIVITY_DAYS
 
 
 def withdraw(contact_id: UUID, vaults: Collection[Vault]) -> None:
-    """Calls for re-keying even if access never opened, since backups hold the envelope."""
+    """Takes these vaults' envelopes and favorites away from a contact.
+
+    The keys go stale even if access never opened, since backups hold the envelopes.
+    """
     for vault in vaults:
         staleness.take_away(staleness.between(vault.id, contact_id))
     Favorite.objects.filter(user=contact_id, entry__vault__in=vaults).delete()
@@ -40,7 +43,10 @@ def end_to_and_by(trail: Trail, user: User, reason: str) -> None:
 
 
 def uncover(trail: Trail, vault: Vault, **whose: UUID) -> None:
-    """Takes a vault off the contacts' lists. Those who have other vaults keep these."""
+    """Takes a vault out of emergency access.
+
+    A contact keeps their other vaults. With none left, their access ends.
+    """
     for access in clocks.in_team(vault.team_id).filter(vaults=vault, **whose):
         access.vaults.remove(vault)
         withdraw(access.contact_id, [vault])
@@ -49,7 +55,10 @@ def uncover(trail: Trail, vault: Vault, **whose: UUID) -> None:
 
 
 def apply_policy(trail: Trail, policy: Policy) -> None:
-    """Periods only ever grow here, so no change of policy gets anyone in sooner."""
+    """Ends all emergency access if the policy forbids it, or else lengthens periods that are too short.
+
+    Periods only ever grow here, so no change of policy gets anyone in sooner.
+    """
     everyone = clocks.in_team(policy.team_id)
     if not policy.allow_emergency_access:
         end(trail, everyone, "the team’s policy no longer allows it")

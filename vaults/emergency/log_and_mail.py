@@ -1,4 +1,4 @@
-"""The log's record and the mail about one step. Neither names a personal vault."""
+"""Audit events and mail about emergency access. Neither names a personal vault."""
 
 from django.urls import reverse
 

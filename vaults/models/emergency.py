@@ -65,7 +65,10 @@ class EmergencyAccess(models.Model):
 
 
 def inactivity_counts_from() -> datetime:
-    """Activity is noted only now and then, and what follows a note must not be counted as absence."""
+    """Returns the time from which inactivity counts: now, plus SEEN_PRECISION.
+
+    Activity is noted only that often, and use just after a note must not be counted as absence.
+    """
     return timezone.now() + SEEN_PRECISION
 
 

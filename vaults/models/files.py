@@ -8,7 +8,7 @@ class File(models.Model):
     id = models.UUIDField(primary_key=True)
     uploader = models.ForeignKey(User, models.PROTECT, related_name="+")
     chunk_count = models.PositiveSmallIntegerField()
-    # The entry or share that it belongs to. Null during the upload, and a job clears what stays so.
+    # The entry or share that it belongs to. Null during the upload. A job deletes files left unattached.
     attached_to = models.UUIDField(null=True, db_index=True)
     created_at = models.DateTimeField(default=timezone.now)
 

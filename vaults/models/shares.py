@@ -28,12 +28,15 @@ class Ending(models.TextChoices):
 
 
 class Share(models.Model):
-    """The row outlasts its ciphertext, as the record of what became of it."""
+    """The fields that copies and links have in common.
+
+    The row outlasts its ciphertext, as the record of what became of it.
+    """
 
     id = models.UUIDField(primary_key=True)
     team = models.ForeignKey(Team, models.CASCADE, related_name="+")
     maker = models.ForeignKey(User, models.PROTECT, related_name="+")
-    # The team's, or the maker's own if it comes from a personal vault.
+    # The log that its events go to: the team's, or the maker's own if it comes from a personal vault.
     log_id = models.UUIDField()
 
     # Null for a text or a file that comes from no entry.
@@ -46,7 +49,7 @@ class Share(models.Model):
     memo = models.BinaryField()
     payload = models.BinaryField(null=True)
     file_id = models.UUIDField(null=True)
-    # What its file is attached to. Not `id`: a client chooses that, and could choose an entry's.
+    # The `attached_to` of its file. It is not `id`, since a client chooses that and could choose an entry's.
     file_owner_id = models.UUIDField(null=True)
 
     created_at = models.DateTimeField(default=timezone.now)
@@ -64,7 +67,10 @@ class Share(models.Model):
 
 
 class Copy(Share):
-    """`payload` holds the details, which leave the server only through a recorded request."""
+    """A copy sent to a teammate.
+
+    `payload` holds the details, which leave the server only through a recorded request.
+    """
 
     recipient = models.ForeignKey(User, models.PROTECT, related_name="+")
     seal = models.BinaryField(null=True)
@@ -107,7 +113,7 @@ class Link(Share):
 
 
 class LinkPolicy(models.Model):
-    """A team without a row has the defaults."""
+    """Which links a team allows, and for how long. A team without a row has the defaults."""
 
     class Allowed(models.TextChoices):
         ALL = "all", "Allow links"

@@ -41,7 +41,10 @@ def one_of(found: QuerySet[AccessRequest], id: UUID) -> AccessRequest:
 
 
 def grant_cut_short(request: AccessRequest) -> Grant | None:
-    """Someone has one expiring grant on a vault. This is theirs, if approving would leave them with less."""
+    """Returns the asker's expiring grant on the vault, if approving would replace it with less.
+
+    Someone has only one expiring grant on a vault.
+    """
     present = (
         live_grants().filter(vault=request.vault_id, user=request.user_id).exclude(expires_at=None).first()
     )

@@ -26,7 +26,7 @@ def links() -> QuerySet[Link]:
 
 
 def team_links(team_id: UUID) -> QuerySet[Link]:
-    """All but those from personal vaults."""
+    """Returns the team's links, apart from those from personal vaults."""
     return links().filter(team=team_id, log_id=team_id)
 
 
@@ -51,7 +51,10 @@ def one_of(shares: QuerySet[S], id: UUID) -> S:
 
 
 class Standing:
-    """A share works only while its maker could make it again. This holds at once, without the job."""
+    """Tells whether shares work now, are paused or have ended.
+
+    A share works only while its maker could make it again. That holds at once, without waiting for the job.
+    """
 
     def __init__(self, shares: Collection[Share]) -> None:
         entry_ids = [share.entry_id for share in shares if share.entry_id]
@@ -59,7 +62,11 @@ class Standing:
         self._reach_of = cache(lambda maker_id: Reach(person_with(maker_id)))
 
     def source(self, share: Share) -> Entry | None:
-        """Not once it has crossed between the team and a personal vault, whose logs are kept apart."""
+        """Returns the share's entry, or None if it has none any more.
+
+        An entry that has crossed between the team and a personal vault counts as gone, as their logs are kept
+        apart.
+        """
         entry = self._entries.get(share.entry_id)
         return entry if entry and entry.vault.log_id == share.log_id else None
 
@@ -73,7 +80,10 @@ class Standing:
         return None
 
     def pause(self, share: Share) -> str:
-        """What can be undone only stops it for the time being."""
+        """Returns why a share is paused, or "".
+
+        A cause that can be undone pauses a share, and does not end it.
+        """
         entry = self.source(share)
         if entry and entry.trashed_at:
             return "Paused while the entry is in the trash"

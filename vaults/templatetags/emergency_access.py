@@ -23,5 +23,8 @@ def emergency_contacts_of(owner: User) -> QuerySet[EmergencyAccess]:
 
 @register.simple_tag
 def emergency_alerts_for(owner: User) -> QuerySet[EmergencyAccess]:
-    """Requested or open. A team may have no mail, so every page says it."""
+    """Returns the owner's emergency access that is requested or open.
+
+    Every page shows it, since a team may have no mail.
+    """
     return emergency_contacts_of(owner).filter(Q(wait_ends_at__isnull=False) | is_due(timezone.now()))

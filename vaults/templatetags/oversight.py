@@ -34,7 +34,10 @@ def requests_to_decide(request: HttpRequest) -> list[Waiting]:
 
 @register.simple_tag
 def offboarding_report(request: HttpRequest, member: User) -> Report:
-    """A member's page shows it twice: in full, and in brief before removing them."""
+    """Returns the report, cached on the request.
+
+    A member's page shows it twice: in full, and in brief before removing them.
+    """
     if "offboarding_report" not in vars(request):
         vars(request)["offboarding_report"] = Report(request, member)
     report: Report = vars(request)["offboarding_report"]

@@ -21,7 +21,7 @@ from vaults.views.wording import Wording
 @dataclass(frozen=True)
 class GrantRow:
     grant: Grant
-    # What it was made on, if that lies above.
+    # The vault or folder that the grant is on, if it is inherited.
     source: SafeString | None
     # Whether the viewer's own access rests on it.
     is_own: bool

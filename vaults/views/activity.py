@@ -15,7 +15,7 @@ from vaults.access import Reach
 from vaults.models import Entry, Rights, Vault
 from vaults.views.frames import frame, reach_for
 
-# These name a place that the viewer may not know of.
+# Events that name a place that the viewer may not know of.
 MOVES = (events.ITEM_MOVED.name, events.ITEM_MOVED_IN.name, events.FOLDER_MOVED.name)
 
 
@@ -29,7 +29,7 @@ def vault_activity(request: HttpRequest, vault_id: UUID) -> HttpResponse:
 def entry_activity(request: HttpRequest, entry_id: UUID) -> HttpResponse:
     reach = reach_for(request)
     entry = reach.entry(entry_id)
-    # What happened to it in an earlier vault is for that vault's managers.
+    # Only events in its present vault. What happened in an earlier one is for that vault's managers.
     return _tab(request, reach, entry, Filters({"vault_id": [entry.vault_id]}, entry.id))
 
 
@@ -43,7 +43,8 @@ def _tab(request: HttpRequest, reach: Reach, resource: Vault | Entry, filters: F
             event["metadata"] |= {"before": "elsewhere", "after": "another place"}
     context = {
         "timeline": found,
-        # An event about many entries would tell how many others there are.
+        # Replaces the resource's name, which in an event about many entries would tell how many others there
+        # are.
         "subject": "this entry" if isinstance(resource, Entry) else "",
         "resource_id": resource.id,
         "in_audit_log": reads_log and not resource.vault.personal,

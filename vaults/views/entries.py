@@ -38,7 +38,10 @@ def edit_entry(request: HttpRequest, entry_id: UUID) -> HttpResponse:
 
 @require_safe
 def history(request: HttpRequest, entry_id: UUID, number: int | None = None) -> HttpResponse:
-    """With a number, that version is compared with the one before it, or with the present one."""
+    """Lists an entry's versions.
+
+    With `number`, compares that one with the one before it or the present one.
+    """
     found = reach_for(request).entry(entry_id)
     versions = Version.objects.filter(entry=found).order_by("-number")
     rows = versions.values("number", "secret_version", "created_at", "author__name")

@@ -15,7 +15,10 @@ from vaults.models import Entry, Favorite, Folder, Resource, Rights, Vault
 
 
 def reach_for(request: HttpRequest) -> Reach:
-    """One for a page and its sidebar. Actions read their own, under the team's lock."""
+    """Returns the request's `Reach`, cached so that a page and its sidebar share it.
+
+    Actions read their own, under the team's lock.
+    """
     if "reach" not in vars(request):
         vars(request)["reach"] = reach_of(actor_of(request))
     reach: Reach = vars(request)["reach"]
@@ -31,7 +34,7 @@ def address_of(resource: Resource) -> str:
 
 
 def entries_in(place: Vault | Folder) -> QuerySet[Entry]:
-    """With those in folders below it, and in the trash."""
+    """Returns the entries in a vault or a folder, including those in folders below it and in the trash."""
     entries = Entry.objects.filter(vault=place.vault)
     return entries.filter(folder__path__contains=[place.id]) if isinstance(place, Folder) else entries
 
@@ -64,7 +67,7 @@ class Frame:
 
     @property
     def may_reshape(self) -> bool:
-        """Whether they can rename it. A folder's name is part of what holds it."""
+        """Whether they can rename it. For a folder, that needs WRITE on what holds it."""
         if isinstance(self.resource, Vault):
             return self.may_administer
         return bool(self.above) and Rights.WRITE in self.reach.rights(self.above[-1])

@@ -52,7 +52,8 @@ class Sidebar:
     def _add(self, place: Vault | Folder, parent: Branch | None) -> Branch:
         entrusted = self._reach.is_entrusted(place.vault)
         name = f"{place.vault.owner.name}’s {place.name}" if entrusted and not parent else place.name
-        # A row shows only what follows the last slash, and must still say whose it is.
+        # An entrusted vault's trail has no slash: a row shows only what follows the last one, and must still
+        # say whose vault it is.
         trail = f"{parent.trail} {'›' if entrusted else '/'} {name}" if parent else name
         self._branches[place.id] = Branch(place, Rights.WRITE in self._reach.rights(place), name, trail)
         return self._branches[place.id]
@@ -70,7 +71,7 @@ class Sidebar:
                 branch.trashed += trashed
 
     def _note_expiries(self) -> None:
-        """Marks what will disappear: a place at the top, all of whose grants expire."""
+        """Sets `expires_at` on each top-level branch that will disappear, as all its grants expire."""
         person = self._reach.person
         grants = live_grants().filter(target_id__in=person.principal_ids).values_list("resource_id")
         ends = grants.annotate(last=Max("expires_at"), standing=Count("id", filter=Q(expires_at=None)))

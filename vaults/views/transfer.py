@@ -49,7 +49,10 @@ def _vaults(reach: Reach) -> list[Vault]:
 
 
 def _writable_places(reach: Reach) -> list[tuple[list[str], Vault | Folder]]:
-    """Each with the names that lead to it. Personal vaults come first, so nothing is shared by default."""
+    """Returns the places that they can write to, each with the names that lead to it.
+
+    Personal vaults come first, so nothing is shared by default.
+    """
     places: list[Vault | Folder] = [*reach.vaults(), *reach.folders()]
     names = {place.id: place.name for place in places} | {
         place.vault.id: place.vault.name for place in places

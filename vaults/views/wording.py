@@ -26,7 +26,10 @@ class Explained:
 
 
 class Wording:
-    """`resources` are all that will be named, so that their folders load in one query."""
+    """Names resources and explains grants for one viewer.
+
+    Pass all the `resources` that will be named, so that their folders load in one query.
+    """
 
     def __init__(self, viewer: Reach, resources: Iterable[Resource]) -> None:
         self._viewer = viewer
@@ -54,7 +57,10 @@ class Wording:
         return Explained(access, self.name(access.resource), ICONS[noun(access.resource)], reasons)
 
     def reason(self, grant: Grant, resource: Resource) -> SafeString:
-        """For example "Can edit, through the group Engineering on AWS / Production, until Friday"."""
+        """Puts a grant into words.
+
+        For example "Can edit, through the group Engineering on AWS / Production, until Friday".
+        """
         inherited = grant.resource_id != resource.id
         if grant.group:
             source = format_html("through the group <bdi>{}</bdi>", grant.group.name)
@@ -69,7 +75,10 @@ class Wording:
         return format_html("{}, {}{}{}", grant.label, source, where, until)
 
     def _knows(self, resource: Resource) -> bool:
-        """Those who read the audit log see every name there."""
+        """Whether the viewer may see the resource's name.
+
+        Auditors and up see every name in the log anyway.
+        """
         return self._viewer.person.role >= Role.AUDITOR or bool(self._viewer.rights(resource))
 
 

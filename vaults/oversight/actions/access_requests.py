@@ -68,7 +68,10 @@ def request_access(*, actor: Actor, vault_id: UUID, rights: int, hours: int, rea
 
 
 def approve_request(*, actor: Actor, request_id: UUID, replaces: UUID | None, bundle: Bundle) -> None:
-    """The time asked for starts now. `replaces` shows that the approver knows which grant it cuts short."""
+    """Approves a request, and grants the access from now for the time asked for.
+
+    If that cuts an existing grant short, `replaces` must name it, which shows that the approver knows.
+    """
     with audited(actor) as trail:
         request = _decidable(actor, request_id)
         asker = person_with(request.user_id)
@@ -134,7 +137,10 @@ def _still_waiting(request: AccessRequest) -> AccessRequest:
 
 
 def _refuse_if_needless(person: Person, request: AccessRequest, message: str) -> None:
-    """Besides being of no use, a grant would take rights from an Admin who has none."""
+    """Refuses a request for rights that the person already has for at least as long.
+
+    Besides being of no use, the grant could take rights away from an Admin who has no grant.
+    """
     lasting = live_grants().filter(
         Q(expires_at=None) | Q(expires_at__gte=timezone.now() + request.duration),
         vault=request.vault,

@@ -43,7 +43,10 @@ def review_grant(*, actor: Actor, grant_id: UUID, keep: bool, granted_at: dateti
 
 
 def finish_review(*, actor: Actor, vault_id: UUID, keep: Collection[str]) -> None:
-    """`keep` names the undecided grants that the reviewer was shown, so that none is kept unseen."""
+    """Keeps the vault's undecided grants, and records that the review is finished.
+
+    `keep` names the undecided grants that the reviewer was shown, so that none is kept unseen.
+    """
     with audited(actor) as trail:
         reach = reach_of(actor)
         vault = reach.manageable(reach.vault(vault_id))

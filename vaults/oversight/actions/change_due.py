@@ -20,7 +20,7 @@ def may_mark(reach: Reach, entry: Entry) -> bool:
 
 
 def due_for(reach: Reach) -> QuerySet[Entry]:
-    """Those who read the audit log see all of the team's."""
+    """Returns the entries marked “change due” that they can read. Auditors and up get all of the team's."""
     due = team_entries(reach.person.team_id).filter(change_due_at__isnull=False, trashed_at=None)
     return due if reach.person.role >= Role.AUDITOR else due.filter(id__in=reach.entries().values("id"))
 
@@ -49,7 +49,7 @@ def mark_change_due(*, actor: Actor, user_id: UUID, also_reachable: bool = False
 
 
 def dismiss_change_due(*, actor: Actor, entry_id: UUID) -> None:
-    """For a secret that cannot be changed, or no longer matters."""
+    """Clears the mark without a new secret, for one that cannot be changed or no longer matters."""
     with audited(actor) as trail:
         entry = reach_of(actor).entry(entry_id, Rights.ADMIN)
         if entry.change_due_at:

@@ -34,7 +34,10 @@ def _is_unused(grant: Grant, last_use: datetime | None) -> bool:
 
 @dataclass(frozen=True)
 class Line:
-    """One way in which one person reaches a vault or a part of it. With no grant, it is their position."""
+    """One way in which one person reaches a vault or a part of it.
+
+    With no grant, they reach it as its owner or as an Admin.
+    """
 
     person: Person
     vault: Vault
@@ -71,7 +74,7 @@ class GrantUse:
 
 
 def reviewable_vaults(reach: Reach) -> list[Vault]:
-    """All of the team's for those who read the audit log, and otherwise those that they manage."""
+    """Returns all team vaults for Auditors and up, and otherwise those that the person manages."""
     vaults = Vault.objects.filter(team=reach.person.team_id, personal=False).select_related(
         "review__reviewer"
     )
@@ -91,7 +94,7 @@ def is_decided(grant: Grant, vault: Vault) -> bool:
 
 
 def as_shown(grant: Grant) -> str:
-    """Names a grant with its present terms. A change keeps the id, but grants it anew."""
+    """Identifies a grant with its present terms. A change keeps the id, but renews `granted_at`."""
     return f"{grant.id}/{grant.granted_at.timestamp()}"
 
 
@@ -136,7 +139,10 @@ class AccessReview:
         )
 
     def _last_uses_inside(self, people: Collection[UUID]) -> dict[tuple[UUID, UUID], datetime]:
-        """By person and folder or entry: using one folder says nothing about a grant on another."""
+        """Returns when each person last used each folder and entry.
+
+        The vault's last use is not enough: using one folder says nothing about a grant on another.
+        """
         uses = sorted(last_per_entry(self.team_id, people, USES), key=lambda use: use.seq)
         entries = Entry.objects.filter(id__in={use.entry_id for use in uses}, vault__in=self.vaults)
         paths = dict(entries.values_list("id", "folder__path"))

@@ -42,7 +42,10 @@ MOVES = (events.ITEM_MOVED, events.ITEM_MOVED_IN)
 
 
 class Sighting(NamedTuple):
-    """It was of `secret_version` if that is known, and otherwise of the latest one at `seq`."""
+    """An occasion on which someone saw an entry's secret.
+
+    They saw `secret_version` if that is known, and otherwise the one that was the latest at `seq`.
+    """
 
     entry_id: UUID
     at: datetime
@@ -107,7 +110,10 @@ def exposure_of(user: User) -> Exposure:
 
 
 def remember_reach(user: User) -> None:
-    """Call it before a member loses anything: afterwards the grants no longer tell."""
+    """Stores which team entries a member can read, for the report after their removal.
+
+    Call it before they lose anything: afterwards the grants no longer tell.
+    """
     entry_ids = list(_reachable_now(user).values_list("id", flat=True))
     Departure.objects.update_or_create(user=user, defaults={"entry_ids": entry_ids})
 
@@ -122,7 +128,10 @@ def _reachable(user: User) -> QuerySet[Entry]:
 
 
 def _reachable_now(user: User) -> QuerySet[Entry]:
-    """Whoever made a service token may have kept it."""
+    """Returns the team entries that they can read, themselves or through a service token that they made.
+
+    Whoever made a service token may have kept it.
+    """
     services = Token.objects.filter(created_by=user, scope=Token.Scope.SERVICE).values_list("user", flat=True)
     readable = Entry.objects.none()
     for id in (user.id, *services):
@@ -131,7 +140,7 @@ def _reachable_now(user: User) -> QuerySet[Entry]:
 
 
 def _as_before_a_reset(person: Person) -> Person:
-    """A reset suspends their rights, but until then they had them."""
+    """Treats a member whose reset is pending as confirmed, since they had their rights until the reset."""
     waits = Membership.objects.filter(user=person.id, pending_invite__member_generation__gt=1).exists()
     return replace(person, confirmed=True) if waits else person
 
@@ -143,7 +152,8 @@ def _sightings(user: User) -> Iterator[Sighting]:
         if event["vault_id"]:
             version = event["metadata"].get("secret_version")
             yield _sighting(event, event["target_id"])._replace(secret_version=version)
-    # What they do with an entry there is in their personal log, which the team does not read.
+    # A move to or from a personal vault counts as seeing the entry. What they do with it there is in their
+    # personal log, which the team does not read.
     for event in _read(user.team_id, actor_id=user.id, action__in=names(MOVES)):
         if "a personal vault" in (event["metadata"].get("before"), event["metadata"].get("after")):
             yield from (_sighting(event, id) for id in event["entry_ids"] or [event["target_id"]])
@@ -162,7 +172,7 @@ def _sighting(event: Record, entry_id: str) -> Sighting:
 def _is_of_present_secret(seen: Sighting, entry: Entry, origin: Origin) -> bool:
     if seen.secret_version is not None:
         return seen.secret_version >= origin.secret_version
-    # The log's order is exact, where two clocks may disagree.
+    # Prefers the log's order, which is exact, to timestamps from two clocks that may disagree.
     return seen.at >= entry.secret_changed_at if origin.seq is None else seen.seq >= origin.seq
 
 

@@ -13,7 +13,7 @@ from audit.reading import events_of, scope
 from audit.timestamps import time_of
 from vaults import events
 
-# Each of these hands out, or brings in, the version that is the latest at that moment.
+# The events that hand out, or bring in, the version that is the latest at that moment.
 WITH_LATEST_VERSION = (
     events.ITEM_VIEWED,
     events.ITEMS_EXPORTED,
@@ -54,7 +54,7 @@ def last_per_entry(
 
 
 def last_per_vault(team_id: UUID, vault_ids: Collection[UUID]) -> dict[tuple[UUID, UUID], datetime]:
-    """By person and vault."""
+    """Returns the time of the last use, by (person's id, vault's id)."""
     uses = events_of(team_id).filter(action__in=names(USES), vault_id__in=vault_ids)
     with scope(team_id):
         rows = uses.values_list("actor_id", "vault_id").annotate(Max("timestamp"))

@@ -68,7 +68,7 @@ def of_vault(request: HttpRequest, vault_id: UUID) -> HttpResponse:
         "rows": rows,
         "undecided": [as_shown(use.grant) for use in review.grants if not is_decided(use.grant, vault)],
         "by_position": review.by_position,
-        # Revoking one of these may take the page itself away.
+        # Revoking a grant to one of these may take away the viewer's access to this page.
         "own_ids": () if reach.person.role >= Role.AUDITOR else reach.person.principal_ids,
         "may_finish": reach.may_manage(vault),
     }

@@ -65,7 +65,7 @@ def open_copy(*, actor: Actor, copy_id: UUID) -> bytes:
 def accept_copy(
     *, actor: Actor, copy_id: UUID, vault_id: UUID, entry: NewEntry, bundle: Bundle, allow_stale: bool = False
 ) -> UUID:
-    """Returns the id of the entry, which is that of the first one if it was accepted before."""
+    """Turns a copy into an entry, and returns the entry's id. A repeated call returns the first one's."""
     with audited(actor) as trail:
         copy = _received(actor, copy_id)
         if copy.accepted_as:

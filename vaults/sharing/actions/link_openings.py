@@ -20,7 +20,8 @@ from vaults.sharing.actions.links import RELEASE_LABEL, hash_proof, hash_token
 from vaults.sharing.actions.shares import DOWNLOAD_TIME, end, record_share, share_event_fields
 
 TICKET_LABEL = "link-ticket"
-# Its holder learns that someone else was first, but nothing of what goes on in the team.
+# The only endings that a link's holder is told. They learn that someone else was first, but nothing of what
+# goes on in the team.
 _TOLD: dict[Ending | None, str] = {
     Ending.EXPIRED: "This link has expired.",
     Ending.USED_UP: "This link has been opened as often as it allows. If not by you, tell its sender.",
@@ -52,7 +53,7 @@ def open_link(*, origin: Actor, token: bytes, proof: bytes) -> Opening:
     # Under the team's lock, so that openings and guesses are counted one at a time.
     with audited(actor) as trail:
         outcome = _attempt(trail, _find(token), proof)
-    # Raised only now, so that the record of it is kept.
+    # Raised after the transaction, so that the refusal's event is not rolled back.
     if isinstance(outcome, Refusal):
         raise outcome
     return outcome
@@ -106,7 +107,8 @@ def _attempt(trail: Trail, link: Link, proof: bytes) -> Opening | Refusal:
 
 
 def _record_refusal(trail: Trail, link: Link, reason: str) -> None:
-    # Past a few a minute these are only counted, and counts are kept for the team's log alone.
+    # Skipped for personal links: past a few a minute, refusals are only counted, and counts are kept for the
+    # team's log alone.
     if not link.is_personal:
         record_refusal(trail.actor, events.LINK_REFUSED, **share_event_fields(link, {"reason": reason}))
 
@@ -123,7 +125,10 @@ def _gone(ending: Ending | None) -> Gone:
 
 
 def _visitor(origin: Actor, link: Link) -> Actor:
-    """A signed-in member of the team goes by name, so that the offboarding report counts what they saw."""
+    """Returns the actor for a link's events, who is anonymous unless a signed-in member opens a team link.
+
+    A member goes by name, so that the offboarding report counts what they saw.
+    """
     if origin.team_id == link.team_id and not link.is_personal:
         return replace(origin, connector="link")
     return replace(origin, team_id=link.team_id, id=None, name="", agent_id=None, connector="link")

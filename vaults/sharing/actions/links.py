@@ -72,7 +72,10 @@ def revoke_link(*, actor: Actor, link_id: UUID) -> None:
 
 
 def set_link_policy(*, actor: Actor, allowed: LinkPolicy.Allowed, longest_days: int) -> None:
-    """Applies to the links that exist, too. Loosening it again brings none back."""
+    """Saves the policy on links, and shortens or ends existing links to fit it.
+
+    Loosening it again brings none back.
+    """
     with audited(actor) as trail:
         person_of(actor).require(Role.ADMIN)
         policy = LinkPolicy.of(actor.team_id)
@@ -91,7 +94,7 @@ def set_link_policy(*, actor: Actor, allowed: LinkPolicy.Allowed, longest_days: 
 
 
 def expire_every_link() -> None:
-    """For the whole server. The job then deletes them, and records that."""
+    """Makes every link on the server expire now. The job then deletes them, and records that."""
     Link.objects.filter(ended_at=None).update(expires_at=timezone.now())
 
 

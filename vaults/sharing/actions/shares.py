@@ -75,7 +75,10 @@ def record_share(
 
 
 def erase(share: Share, ending: Ending) -> None:
-    """Deletes its ciphertext. The caller records why."""
+    """Ends a share and deletes its ciphertext. The caller records why.
+
+    The file of a used-up or expired link stays while it may still be downloading.
+    """
     if not share.ended_at:
         share.ended_at, share.ending = timezone.now(), ending
     share.payload = None
@@ -92,7 +95,7 @@ def erase(share: Share, ending: Ending) -> None:
 
 
 def end(trail: Trail, share: Share, ending: Ending) -> None:
-    """For an ending that nobody asked for."""
+    """Records that a share ended without anyone asking for it, such as by expiry, and erases it."""
     if not share.ended_at:
         event_type = events.COPY_ENDED if isinstance(share, Copy) else events.LINK_ENDED
         record_share(trail, event_type, share, {"reason": ending.label.lower()})
@@ -100,7 +103,7 @@ def end(trail: Trail, share: Share, ending: Ending) -> None:
 
 
 def end_shares_of(trail: Trail, user_id: UUID, *, as_maker: Ending, as_recipient: Ending) -> None:
-    """For someone whose key is no longer to be used."""
+    """Ends the shares made by or sent to someone whose key is no longer to be used."""
     for share in _with_ciphertext(maker=user_id):
         end(trail, share, as_maker)
     for copy in copies().filter(recipient=user_id, ended_at=None):

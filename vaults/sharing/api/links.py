@@ -1,4 +1,4 @@
-"""A link's holder names it by a token in the body, so that no address in any log leads to it."""
+"""The routes for links. A holder sends the token in the body, so that no URL in any log leads to a link."""
 
 from datetime import datetime
 from typing import Annotated

@@ -31,7 +31,7 @@ class LinkPolicyForm(forms.Form):
 @public
 @require_safe
 def opening_page(request: HttpRequest) -> HttpResponse:
-    """The same for every link: which one is meant is in the fragment, which no request carries."""
+    """Serves the same page for every link. The link's secret is in the fragment, which no request carries."""
     return render(request, "vaults/sharing/open_link.html")
 
 

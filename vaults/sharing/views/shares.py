@@ -38,7 +38,7 @@ def rows_of(shares: Iterable[Share]) -> list[ShareRow]:
 
 
 def paged(request: HttpRequest, shares: QuerySet[Copy] | QuerySet[Link]) -> dict[str, object]:
-    """Those that have not ended come first."""
+    """Returns the template context for a page of shares. Those that have not ended come first."""
     has_ended = ExpressionWrapper(Q(ended_at__isnull=False), BooleanField())
     ordered = shares.order_by(has_ended, "-created_at", "id")
     page = Paginator(ordered, PAGE_SIZE).get_page(request.GET.get("page"))
