@@ -1,4 +1,7 @@
-"""Who may read the log and change its settings. A higher app's backend answers for the permissions."""
+"""Who may read the log and change its settings.
+
+`teams.backends.RoleBackend` decides who has the permissions.
+"""
 
 from collections.abc import Callable
 
@@ -11,7 +14,8 @@ from audit.actor import Actor, actor_of
 
 READ_LOG = "audit.read_log"
 ADMINISTER = "teams.administer"
-# Added to a permission, this asks whether the user's assigned role has it. It only chooses a refusal's words.
+# A suffix for a permission, which asks whether the user's assigned role would have it once they are
+# confirmed. It is used only to choose a refusal's message.
 ONCE_CONFIRMED = ":once_confirmed"
 
 REFUSALS = {
@@ -21,13 +25,19 @@ REFUSALS = {
 
 
 def permitted(request: HttpRequest, permission: str = READ_LOG) -> Actor:
-    """For pages and routes, whose user was read from the database for this request."""
+    """Returns the request's actor if they have the permission.
+
+    Use it in pages and routes, whose user was read from the database for this request.
+    """
     _check(request.user.has_perm, permission)
     return actor_of(request)
 
 
 def require(actor: Actor, permission: str) -> None:
-    """For actions, which read the user again once they hold the team's lock."""
+    """Reads the actor's user again, and refuses unless they have the permission.
+
+    Use it in actions, once they hold the team's lock.
+    """
     user = get_user_model().objects.filter(pk=actor.id).first() if actor.id else None
     _check((user or AnonymousUser()).has_perm, permission)
 

@@ -38,7 +38,7 @@ class Actor:
 
     @property
     def user_id(self) -> UUID:
-        """For actions that only someone signed in can take."""
+        """The signed-in user's id. It raises `SignInNeeded` if the actor has none."""
         if self.id is None:
             raise SignInNeeded("Sign in to continue.")
         return self.id
@@ -48,9 +48,10 @@ class Actor:
         return network_of(self.ip_address)
 
     def require_recent_proof(self) -> None:
-        """For what an unlocked screen alone must not allow.
+        """Refuses unless the session has signed in or unlocked recently. Tokens and jobs always pass.
 
-        Call it after checking rights, so that nobody types a password only to be refused.
+        Use it for what an unlocked screen alone must not allow. Call it after checking rights, so that nobody
+        types a password only to be refused.
         """
         if self.proven_at and timezone.now() - self.proven_at > RECENT:
             raise ReauthenticationNeeded("Enter your master password again to do this.")

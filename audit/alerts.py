@@ -25,7 +25,7 @@ BETWEEN_MAILS = timedelta(minutes=15)
 LINES_IN_A_MAIL = 25
 RISK_QUIET = DAY // 4
 RETENTION_QUIET = 7 * DAY
-# How far back to read again when the mark of how far was read is not this server's.
+# How far back to read again if the tag on `watched_seq` is wrong, so that it cannot be trusted.
 READ_AGAIN = 7 * DAY
 
 
@@ -43,7 +43,10 @@ def recent(log_id: UUID, *, days: int, limit: int) -> list[Alert]:
 
 
 def notify(log_id: UUID) -> None:
-    """Events that are held back stay pending, and go with the next mail."""
+    """Mails the Admins the alarming events that are new, at most once in BETWEEN_MAILS.
+
+    Events that are held back stay pending, and go with the next mail.
+    """
     log = Log.objects.only("seq", "watched_seq", "watched_tag").get(id=log_id)
     unchanged = Log.objects.filter(id=log_id, watched_seq=log.watched_seq)
     if not marks.was_watched(log):
@@ -63,7 +66,10 @@ def notify(log_id: UUID) -> None:
 
 
 def _read_through(log: Log) -> dict[str, object]:
-    """Goes by a signed event. A raised `seq` would get a mark that skips events yet to come."""
+    """Returns the columns that mark the log as read through its newest event, if that is authentic.
+
+    It does not trust `log.seq`: a raised one would get a mark that skips events yet to come.
+    """
     newest = newest_link(log.id, seq__lte=log.seq)
     return marks.watched(log.id, newest.seq if newest and newest.authentic else log.watched_seq)
 

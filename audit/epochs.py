@@ -1,4 +1,4 @@
-"""Marks, in every log, a break that only the operator can cause."""
+"""Starts a new epoch in every log, after the operator restores a backup or replaces the root secret."""
 
 import time
 from contextlib import suppress
@@ -18,7 +18,7 @@ from audit.verification import all_log_ids, newest_link
 
 
 def start_epoch(cause: EventType) -> None:
-    """`cause` is `events.LOG_RESTORED` or `events.ROOT_SECRET_CHANGED`."""
+    """Starts an epoch in every log, with `events.LOG_RESTORED` or `events.ROOT_SECRET_CHANGED` as `cause`."""
     for log_id in {SERVER_LOG_ID, *all_log_ids()}:
         create_log(log_id)
         log = Log.objects.get(id=log_id)

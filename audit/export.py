@@ -31,7 +31,10 @@ CONTENT_TYPES = {"csv": "text/csv; charset=utf-8", "json": "application/json"}
 
 
 def batches(search: Search, limit: int | None = None) -> Iterator[list[Record]]:
-    """Newest first. Each batch is its own transaction, as a response outlives its view."""
+    """Yields the matches in batches, newest first.
+
+    Each batch is its own transaction, as a streaming response outlives its view.
+    """
     rest = copy.copy(search)
     while batch := rest.page(BATCH if limit is None else min(BATCH, limit)):
         yield batch
@@ -77,13 +80,16 @@ def _line(record: Record) -> str:
 
 
 def _unnamed_target(record: Record) -> str:
-    """Events about one's own account record no name for it."""
+    """Returns the target of an event with no resource name: its id, or the actor's name if it is them.
+
+    Events about one's own account record no name for it.
+    """
     own = record["target_id"] and record["target_id"] == record["actor_id"]
     return (own and record["user_name"]) or record["target_id"] or ""
 
 
 def _token(text: str) -> str:
-    """Keeps ids and hashes, which never repeat, out of the cache."""
+    """Formats an id or a hash as a cell. These never repeat, so plain ones skip the cache of `cell`."""
     return text if text.isalnum() else cell(text)
 
 
@@ -109,7 +115,10 @@ def download(actor: Actor, form: DownloadForm) -> StreamingHttpResponse:
 
 
 def start(actor: Actor, source: Iterable[list[Record]], details: Record) -> Iterator[bytes]:
-    """Records the start at once, and the end when the answer has been read."""
+    """Records that an export has started, and returns its content.
+
+    The end is recorded when that has been read.
+    """
     with audited(actor) as trail:
         trail.record(events.EXPORT_STARTED, metadata=details)
     totals = details | {"rows": 0}
@@ -126,7 +135,10 @@ def start(actor: Actor, source: Iterable[list[Record]], details: Record) -> Iter
 def recording_hash(
     actor: Actor, event_type: EventType, content: Iterable[bytes], details: Record
 ) -> Iterator[bytes]:
-    """Holds the last piece back, so that no file is whole before its hash is in the log."""
+    """Yields `content`, and records its SHA-256 in the log.
+
+    It holds the last piece back until then, so that no file is whole before its hash is in the log.
+    """
     file_hash, held = hashlib.sha256(), b""
     for piece in filter(None, content):
         yield held

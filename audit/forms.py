@@ -131,7 +131,7 @@ class FilterForm(forms.Form):
             self.add_error("end_time", "The end is before the start.")
 
     def filters(self) -> Filters:
-        """Raises an `Invalid` that names the first wrong parameter."""
+        """Returns the parsed filters, or raises an `Invalid` that names the first wrong parameter."""
         for name, values in self.query.lists():
             if name not in self.fields:
                 raise _wrong(name[:60], "There is no such parameter.")
@@ -162,13 +162,13 @@ def _wrong(name: str, reason: str) -> Invalid:
 
 
 class PageForm(FilterForm):
-    """The only one that takes empty values, which the page's unused controls send."""
+    """The audit page's filters. It is the only form that takes empty values, which unused controls send."""
 
     before = TimeField("Shows the page of events before this time.")
 
 
 def before_of(query: QueryDict) -> int | None:
-    """Where a page without filters starts."""
+    """Parses the `before` parameter, which pages through a timeline that has no filter form."""
     try:
         return TimeField("").clean(query.get("before"))
     except forms.ValidationError as error:

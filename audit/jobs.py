@@ -11,7 +11,7 @@ from django.utils.text import capfirst
 from argon_core.schedule import collect_schedule
 from audit.models import JobRun
 
-# Alerts are looked for every minute.
+# The worker counts as stopped when no job has finished for this long. The alerts job runs every minute.
 SILENCE = timedelta(minutes=3)
 
 

@@ -1,7 +1,7 @@
-"""The marks on a log that hold back a repeated alarm. Only a mark that this server tagged counts.
+"""Tagged columns on a `Log` that hold back a repeated alarm. Only a mark that this server tagged counts.
 
-Each reads only its own columns, and a time only once the database has found it recent. PostgreSQL stores
-times that Python cannot load, such as infinity, and one of those must not stop the job.
+Each function reads only its own columns, and a time only once the database has found it recent. PostgreSQL
+stores times that Python cannot load, such as infinity, and one of those must not stop the job.
 """
 
 from datetime import datetime, timedelta

@@ -62,12 +62,18 @@ class Log(Tagged):
 
     @property
     def team_log_id(self) -> UUID:
-        """The log whose Admins answer for this one. An untagged `team_id` could send an alarm elsewhere."""
+        """The id of the team log whose Admins answer for this log.
+
+        `team_id` counts only if the row's tag is right, since a forged one could send an alarm elsewhere.
+        """
         return self.team_id if self.team_id and self.is_vouched_for else self.id
 
 
 def _index(field: str, condition: Q | None = None, *, include: tuple[str, ...] = ()) -> models.Index:
-    """With `include`, a combination of filters that matches nothing is ruled out in the index."""
+    """Builds an index on (log_id, field, seq).
+
+    With `include`, a combination of filters that matches nothing is ruled out in the index.
+    """
     return models.Index(
         name=f"audit_by_{field}", fields=["log_id", field, "seq"], condition=condition, include=include
     )

@@ -15,7 +15,10 @@ SHORTENING_DELAY = timedelta(days=7)
 
 
 def set_retention(*, actor: Actor, days: int) -> None:
-    """A longer period applies at once. A shorter one waits, so that the other Admins can object."""
+    """Sets how long events are kept.
+
+    A longer period applies at once. A shorter one waits, so that the other Admins can object.
+    """
     with audited(actor) as trail:
         require(actor, ADMINISTER)
         actor.require_recent_proof()
@@ -68,7 +71,7 @@ def set_options(
 
 
 def request_verification(*, actor: Actor) -> bool:
-    """Answers False if an earlier request is still waiting for the worker."""
+    """Asks for a full verification. Returns False if an earlier request is still waiting for the worker."""
     with audited(actor) as trail:
         require(actor, READ_LOG)
         trail.record(events.VERIFICATION_REQUESTED)
@@ -81,5 +84,5 @@ def _apply_retention(log_id: UUID, days: int) -> None:
 
 
 def _update(log_id: UUID, **values: object) -> None:
-    """Never `save`, which would write back a head that has since moved."""
+    """Updates only these columns of a log. `save` would write back a head that has since moved."""
     Log.objects.filter(id=log_id).update(**values)

@@ -19,7 +19,7 @@ from audit.models import Event
 BATCH = 1000
 
 FIELDS = [field.name for field in Event._meta.fields]
-# Records hold these as text, and making UUIDs of them first would take longer than all the rest.
+# Ids are read as text, as records hold them. Making UUIDs of them first would take longer than all the rest.
 AS_TEXT = {
     **{name: Cast(name, TextField()) for name in ("log_id", "actor_id", "agent_id", "target_id", "vault_id")},
     "entry_ids": Cast("entry_ids", ArrayField(TextField())),
@@ -46,7 +46,10 @@ def scope(*log_ids: UUID) -> Iterator[None]:
 
 
 def records(rows: QuerySet[Event]) -> list[Record]:
-    """Rows as they are exported: decrypted, and each verifiable on its own. Needs a scope."""
+    """Returns events as they are exported: decrypted, and each verifiable on its own.
+
+    Call it inside `scope`.
+    """
     certificate, decrypt = keys.signer().certificate, root_secret.decryptor(keys.DETAILS_LABEL)
     found = [dict(zip(FIELDS, row, strict=True)) for row in rows.values_list(*COLUMNS)]
     for record in found:
@@ -73,7 +76,10 @@ def find(log_id: UUID, event_id: str) -> Record | None:
 
 
 def resume_point(log_id: UUID, cursor: Cursor) -> int:
-    """The `seq` to read on from. A restore since the cursor was taken has used some positions again."""
+    """Returns the `seq` after which to go on reading.
+
+    It is before the cursor's if a restore since the cursor was taken has used some positions again.
+    """
     starts = events_of(log_id).filter(action__in=events.EPOCH_STARTS, epoch__gt=cursor.epoch)
     with scope(log_id):
         return min([cursor.seq, *(seq - 1 for seq in starts.values_list("seq", flat=True))])

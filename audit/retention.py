@@ -31,7 +31,8 @@ def prune(log_id: UUID) -> None:
             return
         if "retention" not in settings.DATABASES:
             raise ImproperlyConfigured("Retention needs ARGON_RETENTION_DATABASE_URL in the worker.")
-        # Removing a damaged prefix would remove the evidence, and a changed time could expire an event early.
+        # Verifies first: removing a damaged prefix would remove the evidence, and a changed time could expire
+        # an event early.
         if verify(log_id).fault:
             return
         _remove(log, first, _announce(log, first))
@@ -57,7 +58,10 @@ def _removable_through(log: Log) -> int:
 
 
 def _announce(log: Log, first: int) -> int:
-    """Decides again under the team's lock, which a legal hold and a new destination also take."""
+    """Records how far the log will be pruned, and returns that `seq`, or 0 for nothing.
+
+    It decides again under the team's lock, which a legal hold and a new destination also take.
+    """
     with audited(job(log.team_id or log.id)) as trail:
         through = _removable_through(log)
         if last := newest_link(log.id, seq=through):
@@ -68,7 +72,7 @@ def _announce(log: Log, first: int) -> int:
 
 
 def _remove(log: Log, first: int, through: int) -> None:
-    """Oldest first, so that what is left verifies wherever this stops."""
+    """Deletes events in batches, oldest first, so that what is left verifies wherever this stops."""
     for start in range(first, through + 1, ROWS_AT_ONCE):
         if _governing(log).legal_hold:
             return

@@ -18,7 +18,10 @@ MOST_BRANCHES = 12
 
 @dataclass(frozen=True)
 class Filters:
-    """`columns` maps a column to the values it may have. Times are nanoseconds, and `end` is left out."""
+    """What to search for.
+
+    `columns` maps a column to the values it may have. Times are in nanoseconds, and `end` is exclusive.
+    """
 
     columns: dict[str, list[Any]] = field(default_factory=dict)
     resource_id: UUID | None = None
@@ -33,7 +36,10 @@ class Search:
         self._pin_range()
 
     def _pin_range(self) -> None:
-        """Turns times into positions, which every index ends with. Later events are left out."""
+        """Turns the times into a range of `seq`, which every index ends with.
+
+        Events written after this are left out.
+        """
         by_time = events_of(self.log_id).order_by("-timestamp").values_list("seq", flat=True)
         start, end = self.filters.start, self.filters.end
         with scope(self.log_id):

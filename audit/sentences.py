@@ -18,7 +18,7 @@ def plain(record: Record) -> str:
 
 
 def as_html(record: Record, resource: SafeString | None = None) -> SafeString:
-    """`resource` stands in for the resource's recorded name."""
+    """Returns the event's sentence as HTML. `resource` stands in for the resource's recorded name."""
     values = _values(record)
     # <bdi> keeps a name with right-to-left controls from reordering the words around it.
     marked = {name: format_html("<b><bdi>{}</bdi></b>", values[name]) for name in ("actor", "resource")}
@@ -32,7 +32,10 @@ def as_html(record: Record, resource: SafeString | None = None) -> SafeString:
 
 
 def is_about_an_entry(record: Record) -> bool:
-    """Grants on an entry, too, know it only by type and vault: a login in Finance."""
+    """Whether the event's target is an entry, judged by a name such as "a login in Finance".
+
+    Events about grants on an entry name it that way too.
+    """
     inside_vault = record["vault_id"] not in (None, record["target_id"])
     return inside_vault and bool(record["resource_name"].startswith(("a ", "an ")))
 

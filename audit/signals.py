@@ -1,3 +1,5 @@
+"""Signals by which the audit app notifies and asks the apps above it, without importing them."""
+
 from typing import Any
 
 from django.dispatch import Signal

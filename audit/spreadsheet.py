@@ -14,7 +14,10 @@ NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 
 @lru_cache(maxsize=2048)
 def cell(text: str) -> str:
-    """Names and browsers repeat from row to row, which makes this much faster than the `csv` module."""
+    """Escapes one cell, and puts an apostrophe before anything that could start a formula.
+
+    Names and browsers repeat from row to row, so the cache makes this much faster than the `csv` module.
+    """
     text = FORMULA_START.sub(r"\1'", text)
     return '"' + text.replace('"', '""') + '"' if NEEDS_QUOTES.search(text) else text
 

@@ -24,7 +24,8 @@ SCHEDULE = {
 
 LONGEST_BUSY = timedelta(hours=1)
 
-# Since when this worker has found each log's lock taken. In the database, the lock's holder could reset it.
+# Since when this worker has found each log's lock taken. It is kept in memory, since in the database the
+# lock's holder could reset it.
 _busy_since: dict[UUID, float] = {}
 
 
@@ -63,12 +64,18 @@ def prune_logs() -> None:
 
 @worker_ready.connect
 def _catch_up(**_: object) -> None:
-    """The schedule would wait a whole interval first, and a new log would show as not verified."""
+    """Verifies new events as soon as the worker starts.
+
+    The schedule would wait a whole interval first, and a new log would show as not verified.
+    """
     verify_new_events.delay()
 
 
 def _verify_unless_busy(log_id: UUID) -> None:
-    """A full check can take many intervals, and the runs that waited for it would fill the worker's pool."""
+    """Verifies a log, or skips it if its lock is taken. Raises `StaysBusy` after an hour of that.
+
+    A full check can take many intervals, and runs that waited for it would fill the worker's pool.
+    """
     with verification.upkeep_lock(log_id, wait=False) as held:
         if held:
             _busy_since.pop(log_id, None)
@@ -88,7 +95,10 @@ def _close_tallies(log_id: UUID) -> None:
 
 
 def _each_busy_last(log_ids: Iterable[UUID], work: Callable[[UUID], object]) -> None:
-    """`work` waits for a log's lock, which must not keep the other logs waiting."""
+    """Runs `work` on each log, leaving until last those whose lock is taken.
+
+    `work` waits for a log's lock, which must not keep the other logs waiting.
+    """
     busy = []
 
     def unless_busy(log_id: UUID) -> None:
@@ -105,7 +115,7 @@ def _each_busy_last(log_ids: Iterable[UUID], work: Callable[[UUID], object]) -> 
 
 
 def _each(log_ids: Iterable[UUID], work: Callable[[UUID], object]) -> None:
-    """One log's failure fails the job, but only once the other logs have had their turn."""
+    """Runs `work` on each log. A failure fails the job, but only once the other logs have had their turn."""
     failures = []
     for log_id in log_ids:
         try:

@@ -1,4 +1,4 @@
-"""Clients choose the ids of new accounts and teams. The logs remember an id after its row is deleted."""
+"""Checks the ids that clients choose for new accounts and teams against the logs, which outlast the rows."""
 
 from uuid import UUID
 
@@ -9,7 +9,10 @@ from audit.reading import events_of, scope
 
 
 def require_unused(id: UUID, *, team_id: UUID) -> None:
-    """Whoever took over an id would take over its history, and whatever else still names it."""
+    """Refuses an id that a log, an event or a checkpoint already knows.
+
+    Whoever took over an id would take over its history, and whatever else still names it.
+    """
     with scope(id, team_id):
         has_events = events_of(id).exists() or events_of(team_id).filter(actor_id=id).exists()
     if has_events or Log.objects.filter(id=id).exists() or checkpoints.path_of(id).exists():

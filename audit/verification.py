@@ -37,7 +37,7 @@ class Outcome:
 
 
 def link_of(record: Record, signer: Signer | None = None) -> Link:
-    # Ed25519 is deterministic, and signing again takes a third of the time of verifying.
+    # Signs again and compares: Ed25519 is deterministic, and signing takes a third of the time of verifying.
     content = canonical(record)
     expected = (signer or keys.signer()).sign(RECORD, content)
     if hmac.compare_digest(expected.encode(), record["signature"].encode()):
@@ -52,7 +52,7 @@ def newest_link(log_id: UUID, **conditions: object) -> Link | None:
 
 
 def verified_checkpoint(log_id: UUID) -> Record | None:
-    """A checkpoint at the last verified event. Unlike the stored one, any node can give it."""
+    """Signs a checkpoint at the last verified event. Unlike the stored one, any node can give it."""
     log = Log.objects.filter(id=log_id).only("verified_seq").first()
     link = log and newest_link(log_id, seq=log.verified_seq)
     return checkpoints.sign(link) if link and link.authentic else None
@@ -66,12 +66,12 @@ def current_checkpoint(log_id: UUID) -> Record:
 
 
 def all_log_ids() -> list[UUID]:
-    """Includes the logs that only a checkpoint remembers."""
+    """Returns the id of every log, including those that only a checkpoint file remembers."""
     return sorted(set(Log.objects.values_list("id", flat=True)) | checkpoints.log_ids())
 
 
 def check(log_id: UUID, *, only_new: bool = False, progress: Progress | None = None) -> Outcome:
-    """Changes nothing. With `only_new`, starts at the stored checkpoint."""
+    """Checks a log's chain, and changes nothing. With `only_new`, it starts at the stored checkpoint."""
     try:
         stored = checkpoints.stored(log_id)
     except checkpoints.Damaged as damage:
@@ -95,7 +95,8 @@ def verify(log_id: UUID, *, only_new: bool = False, progress: Progress | None = 
         if outcome.fault:
             logger.error("The audit log %s failed verification. %s", log_id, outcome.fault)
             if not marks.fault_was_reported(log_id, within=REMINDER_AFTER):
-                # The first bad position may lie before what is new.
+                # Checks the whole log for the report, since the first bad position may lie before what is
+                # new.
                 _report(log_id, (only_new and check(log_id).fault) or outcome.fault)
         elif outcome.last:
             if outcome.last.seq != outcome.start or not checkpoints.path_of(log_id).exists():
@@ -154,7 +155,10 @@ def _report(log_id: UUID, fault: str) -> None:
 
 
 def _teams_to_tell(log_id: UUID) -> list[UUID]:
-    """Goes only by rows with the server's tag. If none says whose log it is, every team is told."""
+    """Returns the teams that own a log, going only by rows with the server's tag.
+
+    If none says whose log it is, it returns every team.
+    """
     if log_id == SERVER_LOG_ID:
         return [log_id]
     found: set[UUID] = set().union(*signals.ask(signals.owning_teams, log_id=log_id))

@@ -59,7 +59,7 @@ def add_destination(*, actor: Actor, kind: str, name: str, config: Config, from_
 
 
 def change_destination(*, actor: Actor, destination_id: UUID, name: str, config: Config) -> None:
-    """An empty credential keeps the stored one."""
+    """Saves a destination's name and settings. An empty credential keeps the stored one."""
     with _changing(actor, destination_id) as (trail, destination):
         before = (destination.config() or {}) | {"name": destination.name}
         config = config | {"credential": config["credential"] or _kept_credential(before, config)}
@@ -109,7 +109,7 @@ def remove_destination(*, actor: Actor, destination_id: UUID) -> None:
 
 
 def send_test(*, actor: Actor, destination_id: UUID) -> str | None:
-    """Answers with what went wrong, if anything. The request is made outside the team's lock."""
+    """Sends a test message, outside the team's lock. Returns what went wrong, if anything."""
     # One at a time, so that a receiver that hangs cannot occupy the web server's threads.
     with advisory_lock(f"siem test {actor.team_id}", wait=False) as held:
         with audited(actor) as trail:
@@ -128,7 +128,10 @@ def send_test(*, actor: Actor, destination_id: UUID) -> str | None:
 
 
 def retire_destinations(*, log_id: UUID) -> None:
-    """For a deleted team: its destinations get the last events, and are then erased."""
+    """Schedules a deleted team's destinations to be erased once they have the last events.
+
+    Those that are not enabled are erased at once.
+    """
     Destination.objects.filter(log_id=log_id).exclude(state=State.ENABLED).delete()
     Destination.objects.filter(log_id=log_id).update(erase_at=timezone.now() + LAST_DELIVERY_PERIOD)
 
@@ -154,6 +157,6 @@ def _update(destination: Destination, **changes: object) -> None:
 
 
 def _record(trail: Trail, event_type: EventType, destination: Destination, **details: object) -> None:
-    # Only the host: a webhook's path often holds a token.
+    # Records only the host, since a webhook's path often holds a token.
     metadata = {"host": destination.host, **details}
     trail.record(event_type, target_id=destination.id, resource_name=destination.name, metadata=metadata)

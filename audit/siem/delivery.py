@@ -34,7 +34,7 @@ logger = logging.getLogger(__name__)
 
 
 def due() -> QuerySet[Destination]:
-    """The destinations that lack something, and may be tried now."""
+    """Returns the destinations that have events or a checkpoint to receive, and may be tried now."""
     behind = ~Q(epoch=F("log__epoch"), seq=F("log__seq")) | ~Q(checkpoint_seq=F("log__verified_seq"))
     waiting = Q(retry_at__gt=timezone.now())
     return Destination.objects.filter(behind, ~waiting, state=State.ENABLED).select_related("log")
@@ -127,7 +127,10 @@ class Courier:
 
 
 def _unless_moved(destination: Destination) -> QuerySet[Destination]:
-    """An Admin may have started a backfill while a request was in flight."""
+    """Selects the destination only if its cursor is unchanged.
+
+    An Admin may have started a backfill while a request was in flight.
+    """
     return Destination.objects.filter(id=destination.id, epoch=destination.epoch, seq=destination.seq)
 
 

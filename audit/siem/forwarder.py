@@ -37,7 +37,10 @@ class Forwarder:
         self._watcher.start()
 
     def stop(self, seconds: float) -> None:
-        """Waits for requests in flight. One that is cut off is sent again later."""
+        """Stops, and waits up to `seconds` for requests in flight.
+
+        One that is cut off is sent again later.
+        """
         self._stopping.set()
         deadline = time.monotonic() + seconds
         if self._watcher.is_alive():

@@ -21,7 +21,7 @@ KEEP_ALIVE_SECONDS = 4
 
 
 class Client:
-    """For one thread. Keeps its connection open between requests."""
+    """An HTTPS client for one thread. It keeps its connection open between requests."""
 
     def __init__(self, ca_certificates: str, seconds: float) -> None:
         self._network = _Network()
@@ -34,7 +34,7 @@ class Client:
 
     def post(self, url: str, headers: Mapping[str, str], body: bytes) -> Reply:
         self._network.deadline = time.monotonic() + self._seconds
-        # httpcore would leave the brackets off an IPv6 address.
+        # Sets Host itself, since httpcore would leave the brackets off an IPv6 address.
         sent = {"Host": urlsplit(url).netloc, "User-Agent": "Argon", "Accept-Encoding": "identity", **headers}
         try:
             with self._pool.stream("POST", url, headers=list(sent.items()), content=body) as response:
@@ -68,7 +68,10 @@ def _bounded(chunks: Iterable[bytes]) -> bytes:
 
 
 class _Network(httpcore.NetworkBackend):
-    """httpcore's own time-outs start again with each byte, and it would look the host up unchecked."""
+    """Connects through `outbound`, and holds a whole request to one deadline.
+
+    httpcore's own time-outs start again with each byte, and it would look the host up unchecked.
+    """
 
     deadline = 0.0
 

@@ -33,7 +33,7 @@ class Message:
 
 def of_event(record: Record) -> Message:
     if record["metadata"] and (size := len(orjson.dumps(record["metadata"]))) > LARGEST_METADATA:
-        # An event that no request can hold would stop every event behind it.
+        # Drops the metadata, since an event that no request can hold would stop every event behind it.
         record = record | {"metadata": {"omitted_bytes": size}}
     return Message("audit", record["id"], record["created_at"], sentences.plain(record), record)
 

@@ -65,7 +65,7 @@ class Destination(models.Model):
         return Cursor(self.epoch, self.seq)
 
     def config(self) -> Config | None:
-        """None if it was encrypted under another root secret, or altered."""
+        """Decrypts the settings. Returns None if they were altered, or are under another root secret."""
         try:
             content = root_secret.decrypt(CONFIG_LABEL, bytes(self.encrypted_config), context=self._context)
         except root_secret.Undecryptable:

@@ -67,7 +67,10 @@ def failing_destinations(team_id: UUID) -> list[Destination]:
 
 
 def slowest_cursor(*, log_id: UUID, **_: object) -> Cursor | None:
-    """Answers retention. A paused destination counts, since it expects to catch up."""
+    """Returns the cursor of the destination that is furthest behind, which retention must not pass.
+
+    A paused destination counts, since it expects to catch up.
+    """
     destinations = Destination.objects.filter(log_id=log_id).exclude(state=State.DISABLED)
     cursors = [destination.cursor for destination in destinations]
     return min(cursors, key=lambda cursor: resume_point(log_id, cursor), default=None)

@@ -136,7 +136,7 @@ def _destination_page(request: HttpRequest, destination_id: UUID, **problem: obj
     context = _progress(request, destination_id, REFRESHES) | {"backfill_form": BackfillForm(), **problem}
     response = render(request, "audit/siem/destination.html", context)
     if problem:
-        # The address that was posted to cannot be reloaded.
+        # Keeps the POST's URL out of the address bar, since it cannot be reloaded.
         response["HX-Push-Url"] = "false"
     return response
 

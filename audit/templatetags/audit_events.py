@@ -16,7 +16,10 @@ TONES = {"warning": "warning", "critical": "danger"}
 
 @register.filter
 def sentence(record: Record, subject: str = "") -> SafeString:
-    """The browser fills in an entry's title, for a viewer who holds its key."""
+    """Renders an event as a sentence.
+
+    The browser fills in an entry's title, for a viewer who holds its key.
+    """
     if subject:
         return sentences.as_html(record, escape(subject))
     if not sentences.is_about_an_entry(record):
@@ -34,7 +37,10 @@ def sentence(record: Record, subject: str = "") -> SafeString:
 
 @register.filter
 def accesses_this_week(resource_id: object) -> str:
-    """With SHARE, because a copy or a link shows a secret to someone who never opens the entry."""
+    """Returns the URL of the audit log, filtered to this week's accesses to a resource.
+
+    It includes SHARE, because a copy or a link shows a secret to someone who never opens the entry.
+    """
     return f"{reverse('audit_log')}?target_id={resource_id}&categories=ENTRY,SHARE&period=7d"
 
 

@@ -46,7 +46,10 @@ class NamedEntry:
 
 
 def entry_searched_for(resource_id: UUID | None, found: list[Record]) -> NamedEntry | None:
-    """The log knows no entries, so only the events that were found can tell that the id is one."""
+    """Returns the entry that the search is for, if the id is an entry's.
+
+    The audit app knows no entries, so only the events that were found can tell.
+    """
     if not resource_id:
         return None
     wanted = str(resource_id)

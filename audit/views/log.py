@@ -37,7 +37,10 @@ def audit_log(request: HttpRequest) -> HttpResponse:
 
 @require_safe
 def audit_overview(request: HttpRequest) -> HttpResponse:
-    """Counting reads every match, so the page asks for it once the first rows are shown."""
+    """Renders the chart of a search's matches and, for a resource, the people who appear most.
+
+    Counting reads every match, so the page asks for this once the first rows are shown.
+    """
     search = Search(permitted(request).team_id, FilterForm(request.GET).filters())
     context = {"chart": chart.draw(search), "people": search.people() if search.filters.resource_id else []}
     return render(request, "audit/overview.html", context)
@@ -83,6 +86,9 @@ def my_activity(request: HttpRequest) -> HttpResponse:
 
 
 def _last_reset(team_id: UUID, user_id: UUID) -> int | None:
-    """An Admin could have used the reset's invite, and must learn nothing of the earlier personal vaults."""
+    """Returns when the account was last reset, which is where My activity starts the personal log.
+
+    An Admin could have used the reset's invite, and must learn nothing of the earlier personal vaults.
+    """
     resets = Search(team_id, Filters({"target_id": [user_id], "action": ["account_reset"]})).page(1)
     return int(resets[0]["timestamp"]) if resets else None

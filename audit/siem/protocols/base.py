@@ -26,11 +26,11 @@ class Sender(ABC):
 
     @abstractmethod
     def encode(self, message: Message) -> bytes:
-        """One message's share of a request."""
+        """Returns one message's part of a request's body."""
 
     @abstractmethod
     def post(self, messages: Sequence[Message], parts: Sequence[bytes]) -> None:
-        """Returns only if every message was accepted."""
+        """Sends the encoded messages, and raises a `Failure` unless every one was accepted."""
 
     def send(self, messages: Sequence[Message], parts: Sequence[bytes] | None = None) -> None:
         try:
@@ -50,7 +50,10 @@ class Sender(ABC):
         return str(urlsplit(settings.ARGON_PUBLIC_URL).hostname)
 
     def _fit_to_show(self, text: str) -> str:
-        """An error quotes the receiver, which may in turn quote a credential."""
+        """Hides credentials in an error's text, and makes it short and printable.
+
+        An error quotes the receiver, which may in turn quote a credential.
+        """
         for secret in self.secrets():
             text = text.replace(secret, "[hidden]")
         shown = "".join(letter if letter.isprintable() else " " for letter in text[:LONGEST_ERROR])

@@ -9,7 +9,7 @@ from audit.siem.messages import Message
 from audit.siem.protocols.base import Sender
 
 PATH = "/services/collector/event"
-# The last two mean accepted, with a queue nearly full.
+# HEC's codes for success. The last two mean accepted, with a queue nearly full.
 ACCEPTED_CODES = (0, 24, 25)
 
 
