@@ -9,7 +9,7 @@ from argon_core.errors import Conflict
 
 @contextmanager
 def unless_taken(message: str, *, field: str | None = None) -> Iterator[None]:
-    """Lets the database decide what is unique, and words its refusal."""
+    """Turns a unique constraint's violation into a `Conflict` with this message."""
     try:
         yield
     except IntegrityError as error:

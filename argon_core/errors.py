@@ -46,7 +46,7 @@ class Forbidden(Denial):
 
 
 class Unconfirmed(Forbidden):
-    """For someone who would be allowed, had they been confirmed."""
+    """The person would be allowed to do this, had they been confirmed."""
 
     def __init__(self) -> None:
         super().__init__("That has to wait until you are confirmed, or have entered your access key.")

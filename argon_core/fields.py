@@ -55,7 +55,7 @@ NewId = UUID4
 Counter = Annotated[int, Field(ge=1, lt=2**31)]
 Name = Annotated[str, AfterValidator(clean_name)]
 Address = Annotated[str, AfterValidator(clean_address)]
-# A client's clock may run ahead.
+# A future time becomes now instead of being refused, since a client's clock may run ahead.
 PastTime = Annotated[AwareDatetime, AfterValidator(lambda moment: min(moment, timezone.now()))]
 FutureTime = Annotated[AwareDatetime, AfterValidator(_in_the_future)]
 

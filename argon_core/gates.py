@@ -1,4 +1,4 @@
-"""Marks for the few pages that do not need an unlocked session."""
+"""Decorators that mark the few pages that do not need a fully unlocked session."""
 
 from collections.abc import Callable
 from enum import Enum

@@ -43,7 +43,10 @@ def refusal(address: Address, allowed: Sequence[Network]) -> str | None:
 
 
 def check_literal(host: str) -> None:
-    """For forms: refuses a host that is written as an address. A name is checked on each connection."""
+    """Refuses a host that is written as a forbidden IP address.
+
+    Forms use it. A host name passes here, and is checked on each connection.
+    """
     try:
         address = ip_address(host)
     except ValueError:

@@ -53,7 +53,7 @@ def decrypt(label: str, blob: bytes, *, context: bytes) -> bytes:
 
 
 def decryptor(label: str) -> Callable[[bytes, bytes], bytes]:
-    """For many values: looks the key up once, and takes each blob and its context."""
+    """Returns a function that decrypts a blob with its context. It derives the key once, for many values."""
     header, key = FORMAT_VERSION + secret_id(), derive(f"encrypt/{label}")
     body_start = HEADER_BYTES + NONCE_BYTES
 

@@ -33,6 +33,9 @@ class Tagged(models.Model):
         return matches(self.tag, self.expected_tag())
 
     def vouch(self) -> Self:
-        """The caller saves the row. Saving does not tag, or it would tag whatever was read."""
+        """Sets the row's tag. The caller saves the row.
+
+        `save` does not tag by itself, or it would tag whatever was read, forged or not.
+        """
         self.tag = self.expected_tag()
         return self

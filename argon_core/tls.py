@@ -6,7 +6,10 @@ import certifi
 
 @lru_cache(maxsize=16)
 def tls_context(ca_certificates: str) -> ssl.SSLContext:
-    """Trusts only the given authorities or, with none, the system's and Mozilla's."""
+    """Returns a TLS context.
+
+    It trusts only the given authorities or, with none, the system's and Mozilla's.
+    """
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
     context.minimum_version = ssl.TLSVersion.TLSv1_2
     if ca_certificates:
