@@ -44,4 +44,4 @@ def _announce(**_: object) -> None:
 
 @signals.setup_logging.connect
 def _keep_djangos_logging(**_: object) -> None:
-    """With a receiver here, Celery leaves the log's handlers alone."""
+    """Does nothing. Having a receiver here keeps Celery from replacing Django's log handlers."""

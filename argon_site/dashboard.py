@@ -34,7 +34,7 @@ MAIL_PATIENCE = timedelta(minutes=5)
 class Step(NamedTuple):
     label: str
     detail: str
-    # Vaults are made in a dialog, which has none.
+    # The URL of the step's page. None if there is none, as for vaults, which are made in a dialog.
     address: str | None
     done: bool
 
@@ -43,7 +43,7 @@ class Step(NamedTuple):
 def dashboard(request: HttpRequest) -> HttpResponse:
     reach = overseer(request)
     person = reach.person
-    # What has expired leaves keys to replace, whether or not the worker runs.
+    # Sweeps first, so that the keys that an expiry leaves to replace are counted even if the worker is down.
     expiry.sweep(person.team_id)
     figures = _figures(person)
     attention = _about_access(reach)

@@ -8,7 +8,7 @@ from argon_site.runtime import options
 from argon_site.runtime.data_dir import PREPARING_LOCK, default_data_dir
 from argon_site.runtime.locks import wait_for_lock
 
-# Loading makes little garbage, and looking for it would slow the start.
+# Loading makes little garbage, and collecting it would slow the start. `when_ready` turns this back on.
 gc.disable()
 
 wsgi_app = "argon_site.wsgi:application"

@@ -35,7 +35,7 @@ def probe_token() -> str:
 
 
 def _how_it_arrived(request: HttpRequest) -> HttpResponse:
-    """Lets `doctor` see what the proxy in front does to a request."""
+    """Reports the request's scheme, host and peer, so that `doctor` can see what the proxy does to them."""
     arrival = {
         "scheme": request.scheme,
         "host": request.headers.get("Host", ""),

@@ -18,7 +18,7 @@ from argon_site.runtime.errors import CannotRun
 
 MigrationName = tuple[str, str]
 
-# It tags the rows that it finds, so running it twice would tag those that were forged in between.
+# The migration that tags existing rows. Running it twice would tag those that were forged in between.
 BINDING_MIGRATION = ("argon_site", "0002_bind_rows")
 
 
@@ -65,7 +65,10 @@ def refuse_lost_binding(applied: list[MigrationName]) -> None:
 
 
 def binding_marker() -> Path:
-    """Lies outside the database, so that nobody who can only write to that can undo it."""
+    """Returns the path of the file that says that BINDING_MIGRATION has run.
+
+    It lies outside the database, so that nobody who can only write to that can undo it.
+    """
     return Path(settings.ARGON_DATA_DIR) / "rows-bound"
 
 

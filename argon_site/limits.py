@@ -29,7 +29,7 @@ class LengthNeeded(Invalid):
 
 
 def limit_size(get_response: Handler) -> Handler:
-    """Goes by the headers, so that an oversized body is not read.
+    """Middleware that refuses an oversized body by its Content-Length, without reading it.
 
     Any other body is read before the caller is identified. Otherwise a sender could hold back its end, and
     act with a session that has ended meanwhile.
@@ -87,7 +87,10 @@ class RateLimiter:
 
 
 def limit_rate(get_response: Handler) -> Handler:
-    """Counts in this process's memory, so that a flood costs the database no writes."""
+    """Middleware that limits requests per user, or per machine for those not signed in.
+
+    It counts in this process's memory, so that a flood costs the database no writes.
+    """
     limiter = RateLimiter()
 
     def middleware(request: HttpRequest) -> HttpResponseBase:
@@ -108,5 +111,5 @@ def limit_rate(get_response: Handler) -> Handler:
 
 
 def _machine(address: str) -> Hashable:
-    """One machine can have a whole /64."""
+    """Returns the address, or for IPv6 its /64 network, since one machine can have a whole /64."""
     return ip_network((address, 64), strict=False) if ":" in address else address

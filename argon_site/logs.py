@@ -17,7 +17,7 @@ from argon_site.headers import Handler
 
 METHODS = {"GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"}
 
-# These name things in the program or the system, and never quote data.
+# Exceptions whose messages are logged. They name things in the program or the system, and never quote data.
 SAFE_MESSAGES = {"AttributeError", "ImportError", "ModuleNotFoundError", "NameError", "TypeError"}
 SAFE_MESSAGES |= {"ConnectionRefusedError", "OperationalError", "TemplateDoesNotExist", "TemplateSyntaxError"}
 
@@ -51,7 +51,7 @@ def route_of(request: HttpRequest) -> str:
 
 
 class SkipHealthAnswers(logging.Filter):
-    """Django logs any 503 as an error, though "not yet" is a right answer to a health check."""
+    """Drops Django's error line for a 503 from /healthz, where "not yet" is a right answer."""
 
     def filter(self, record: logging.LogRecord) -> bool:
         path = getattr(getattr(record, "request", None), "path", "")
@@ -78,7 +78,7 @@ def _message(record: logging.LogRecord) -> str:
 
 
 def _stacks(error: BaseException | None) -> Iterator[str]:
-    """The exception, then each one that led to it."""
+    """Yields the type and the stack of the exception, then of each one that led to it."""
     seen: list[BaseException] = []
     while error and error not in seen:
         name = type(error).__name__

@@ -13,7 +13,7 @@ from audit.trail import Unrecorded, record_denial
 
 def answer(request: HttpRequest, refusal: Refusal) -> HttpResponse:
     if isinstance(refusal, Denial):
-        # The pattern, not the path, which a stranger chooses.
+        # Logs the URL pattern, not the path, which a stranger chooses.
         route = request.resolver_match.route if request.resolver_match else ""
         try:
             record_denial(actor_of(request), refusal, route=f"{request.method} /{route}")

@@ -59,7 +59,7 @@ def replace_root_secret() -> None:
 
 
 def _take_on_trust() -> None:
-    """The old tags can no longer be checked, so each row that has one gets a new one."""
+    """Tags every tagged row again, unchecked, since the old tags can no longer be verified."""
     vouch_for_recovery_kits()
     for model in (User, Key, Invite, Envelope, Log):
         _tag_again(model._default_manager.filter(tag__isnull=False))

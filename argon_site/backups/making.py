@@ -22,8 +22,8 @@ KEPT_BEFORE_MIGRATIONS = 3
 
 
 def write_backup(path: Path, passphrase: bytes) -> None:
-    """Takes no lock that a request needs."""
-    # Read before the snapshot, so that none of them lies beyond the events in it.
+    """Writes a backup from one snapshot of the database. It takes no lock that a request needs."""
+    # The checkpoints are read before the snapshot, so that none of them lies beyond the events in it.
     marks = {str(log_id): checkpoints.path_of(log_id).read_bytes() for log_id in checkpoints.log_ids()}
     with transaction.atomic():
         connection.connection.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")

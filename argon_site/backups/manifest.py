@@ -19,7 +19,7 @@ class Manifest:
 
 
 def check_backup(path: Path, passphrase: bytes) -> Manifest:
-    """Reads the whole file, which shows that it is complete and unchanged."""
+    """Returns a backup's manifest. It reads the whole file, which shows that it is complete and unchanged."""
     records = read_records(path, passphrase)
     stated = json.loads(next(records)[1])
     for _ in records:

@@ -43,7 +43,7 @@ def _ask(*, twice: bool) -> bytes:
 
 
 def _normalized(passphrase: bytes) -> bytes:
-    """The same words give the same key, whether typed, piped or saved by an editor."""
+    """Normalises a passphrase, so that it gives the same key whether typed, piped or saved by an editor."""
     passphrase = passphrase.rstrip(b"\r\n")
     with suppress(UnicodeDecodeError):
         return unicodedata.normalize("NFKC", passphrase.decode()).encode()

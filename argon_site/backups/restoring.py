@@ -19,7 +19,8 @@ from vaults.sharing.actions.links import expire_every_link
 
 def restore_backup(path: Path, passphrase: bytes, manifest: Manifest) -> list[str]:
     """Fills an empty database, wholly or not at all. Returns what is wrong with the audit logs in it."""
-    # A backup is authentic, and one from before rows had tags must get them.
+    # Lets the binding migration run again: a backup is authentic, and one from before rows had tags must get
+    # them.
     installation.binding_marker().unlink(missing_ok=True)
     with transaction.atomic():
         _create_schema(set(manifest.migrations))

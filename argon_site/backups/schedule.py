@@ -24,7 +24,7 @@ class BackupSchedule:
         self._next_look = 0.0
 
     def is_due(self) -> bool:
-        """Says yes once, and not again until a failed backup should be retried."""
+        """Whether to start a backup now. After a yes, it says no until a failed backup should be retried."""
         if time.time() < self._next_look:
             return False
         wait = 0.0

@@ -40,7 +40,7 @@ Record = tuple[Kind, bytes]
 
 
 def write_records(path: Path, passphrase: bytes, records: Iterable[Record]) -> None:
-    """The file appears whole or not at all."""
+    """Encrypts records into a backup file, which appears whole or not at all."""
     draft = path.with_name(f".{path.name}.part")
     draft.unlink(missing_ok=True)
     try:
@@ -57,7 +57,10 @@ def write_records(path: Path, passphrase: bytes, records: Iterable[Record]) -> N
 
 
 def read_records(path: Path, passphrase: bytes) -> Iterator[Record]:
-    """Each record is authentic when yielded. Only reaching the end shows that none is missing."""
+    """Decrypts and yields a backup's records.
+
+    Each is authentic when yielded. Only reaching the end shows that none is missing.
+    """
     damaged = CannotRun(f"{path} is damaged or cut short.")
     with path.open("rb") as file:
         header = file.read(HEADER.size)

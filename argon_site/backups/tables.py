@@ -34,7 +34,7 @@ def has_tables(database: Connection[Any]) -> bool:
 
 
 def copy_out(database: Connection[Any]) -> Iterator[Record]:
-    # With this, a policy that would hide rows is an error.
+    # With row_security off, a policy that would hide rows raises an error instead.
     database.execute("SET LOCAL row_security = off; SET LOCAL datestyle = ISO; SET LOCAL bytea_output = hex")
     for name, columns in database.execute(TABLES).fetchall():
         yield Kind.TABLE, json.dumps({"name": name, "columns": columns}).encode()
@@ -44,8 +44,11 @@ def copy_out(database: Connection[Any]) -> Iterator[Record]:
 
 
 def copy_in(database: Connection[Any], records: Iterable[Record]) -> None:
-    """Call in a transaction: foreign keys are checked at the end, so the tables' order does not matter."""
-    # A migration earlier in this transaction may have made some immediate.
+    """Replaces the rows of every table with a backup's.
+
+    Call it in a transaction: foreign keys are checked at the end, so the tables' order does not matter.
+    """
+    # A migration earlier in this transaction may have made some constraints immediate.
     database.execute("SET CONSTRAINTS ALL DEFERRED")
     tables = [Identifier(name) for name, _ in database.execute(TABLES)]
     database.execute(SQL("TRUNCATE {}").format(SQL(", ").join(tables)))

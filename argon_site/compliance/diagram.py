@@ -91,7 +91,7 @@ def _kind(actor_id: UUID | None, agent_id: UUID | None) -> str:
 
 
 def _column(counts: list[tuple[Any, int]], labels: dict[Any, str]) -> dict[Any, Node]:
-    """The busiest, and one node for all the rest."""
+    """Lays out one column of the diagram: a node for each of the busiest, and one for all the rest."""
     totals: Counter[Any] = Counter()
     for id, count in counts:
         totals[id] += count

@@ -43,7 +43,7 @@ class Outlet(io.BytesIO):
 
 
 def make_package(*, actor: Actor, start: date, end: date) -> Iterator[bytes]:
-    """Both days are included, in UTC."""
+    """Returns the zip as a stream, and records it in the log. `start` and `end` are inclusive days in UTC."""
     period = {"start": start.isoformat(), "end": end.isoformat()}
     with audited(actor) as trail:
         require(actor, READ_LOG)

@@ -66,7 +66,11 @@ def _second_factors(team_id: UUID) -> dict[UUID, list[str]]:
 
 
 def rights(team_id: UUID) -> list[Right]:
-    """Everyone on each team vault, and on a folder or an entry those who hold a grant on that very thing."""
+    """Lists who has access to what.
+
+    A team vault lists everyone with access. A folder or an entry lists only those with a grant on that very
+    thing.
+    """
     grants = live_grants().filter(team=team_id)
     audience = Audience(roster(team_id), grants)
     vaults = Vault.objects.filter(team=team_id, personal=False).order_by("name")

@@ -10,7 +10,7 @@ from audit.catalogue import EVENT_TYPES, Category
 from audit.search import Filters, Search
 
 ROWS_IN_REPORT = 40
-# How the names of actions end that read something, and change nothing.
+# The endings of the names of actions that read something, and change nothing.
 READS = ("_opened", "_downloaded", "_exported", "_started", events.VERIFICATION_REQUESTED.name)
 
 

@@ -26,7 +26,10 @@ KEPT_SETTINGS = (
 
 @contextmanager
 def demo_environment() -> Iterator[None]:
-    """Forgets the settings of any real installation, so that the demo cannot touch it."""
+    """Runs the demo in a temporary data directory.
+
+    It forgets the settings of any real installation, so that the demo cannot touch it.
+    """
     for name in [name for name in os.environ if name.startswith("ARGON_") and name not in KEPT_SETTINGS]:
         del os.environ[name]
     with tempfile.TemporaryDirectory(prefix="argon-demo-") as directory:

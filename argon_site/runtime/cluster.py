@@ -24,7 +24,7 @@ SERVER_OPTIONS = {
     "unix_socket_directories": ".",
     "unix_socket_permissions": "0700",
     "port": "5432",
-    # Failed statements and error details quote the values in them.
+    # Keeps values out of PostgreSQL's log: failed statements and error details quote them.
     "log_min_error_statement": "panic",
     "log_error_verbosity": "terse",
     "log_checkpoints": "off",
@@ -50,10 +50,11 @@ class Cluster:
             return Child([*command, *settings], when_orphaned="INT", **options)
 
     def prepare(self, superuser_password: str) -> None:
-        """Call only while no PostgreSQL runs on this directory."""
+        """Creates the cluster if need be, and clears old lock files. Call it only while it is not running."""
         if not self.path.exists():
             self._create(superuser_password)
-        # The keeper runs detached, so a missing version is reported from here.
+        # Fails early if that version of PostgreSQL is missing, since the keeper runs detached and cannot say
+        # so.
         programs_for(self.path)
         # After a crash, the process ids in these may belong to something else.
         for stale in ("postmaster.pid", ".s.PGSQL.5432.lock"):
@@ -105,14 +106,17 @@ class Cluster:
 
 
 def _unicode_case_rules(major: int) -> list[str]:
-    """Text sorts by its bytes either way, so no update of the system's libraries can spoil an index."""
+    """Returns the initdb options that give Unicode's case rules.
+
+    Text sorts by its bytes either way, so no update of the system's libraries can spoil an index.
+    """
     return (
         ["--locale-provider=builtin", "--builtin-locale=C.UTF-8"] if major >= 17 else ["--lc-ctype=C.UTF-8"]
     )
 
 
 def _unprivileged_account(cluster: Path) -> pwd.struct_passwd:
-    """PostgreSQL refuses to run as root."""
+    """Picks the system account for PostgreSQL, which refuses to run as root."""
     with suppress(FileNotFoundError, KeyError):
         if owner := cluster.stat().st_uid:
             return pwd.getpwuid(owner)

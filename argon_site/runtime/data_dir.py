@@ -41,14 +41,14 @@ def open_data_dir() -> Path:
 
 
 def lock_data_dir(path: Path) -> BinaryIO:
-    """Held by `serve`, and by the commands that must not run beside it."""
+    """Takes the lock that `serve` holds, so that commands that must not run beside it are refused."""
     if (lock := try_lock(path / "run" / "serve.lock")) is None:
         raise CannotRun(f"Argon is already serving from {path}. Stop it, or set ARGON_DATA_DIR.")
     return lock
 
 
 def write_once(path: Path, text: str) -> None:
-    """Makes a private file whole or not at all. If the file exists, it wins."""
+    """Makes a private file, whole or not at all. An existing file is left as it is."""
     with tempfile.NamedTemporaryFile("w", dir=path.parent, prefix=".new-") as draft:
         draft.write(text)
         draft.flush()

@@ -2,7 +2,8 @@ from typing import Any
 
 from psycopg.conninfo import conninfo_to_dict
 
-# Connections are kept for good, and a server that vanishes in a failover closes none of them.
+# Time-outs and TCP keepalives. Connections are kept for good, and a server that vanishes in a failover closes
+# none of them.
 DEFAULTS: dict[str, Any] = {
     "connect_timeout": 10,
     "keepalives_idle": 30,
@@ -13,7 +14,10 @@ DEFAULTS: dict[str, Any] = {
 
 
 def django_database(url: str) -> dict[str, Any]:
-    """Parsed by libpq, so that a URL means the same to Django as to pg_dump."""
+    """Turns a URL into an entry for DATABASES.
+
+    libpq parses it, so it means the same to Django as to pg_dump.
+    """
     options = conninfo_to_dict(url)
     return {
         "ENGINE": "django.db.backends.postgresql",

@@ -37,7 +37,7 @@ class Deployment:
 
     @property
     def highest_role(self) -> str:
-        """A node may be without the owner's password, if another one migrates."""
+        """The owner role if this node has it, and otherwise the app's: another node may do the migrating."""
         return OWNER if OWNER in self.urls else APP
 
     def environment(self, role: str = APP, *, retention: bool = False) -> dict[str, str]:
@@ -66,7 +66,10 @@ def uses_external_database() -> bool:
 
 
 def open_existing_data_dir() -> Path:
-    """So that a command with the wrong ARGON_DATA_DIR does not quietly start a new installation."""
+    """Opens the data directory, and refuses one with no database unless the database is external.
+
+    A command with the wrong ARGON_DATA_DIR must not quietly start a new installation.
+    """
     path = default_data_dir()
     if not uses_external_database() and not (path / "postgres").exists():
         raise CannotRun(f"There is no Argon data in {path}. Set ARGON_DATA_DIR, or run `argon-server serve`.")

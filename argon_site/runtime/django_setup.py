@@ -19,7 +19,10 @@ def set_up_django(deployment: Deployment, role: str) -> None:
 
 @contextmanager
 def django_on_existing_data(role: str) -> Iterator[Deployment]:
-    """Refuses a database that does not belong with this root secret or this version."""
+    """Sets Django up on an existing installation.
+
+    It refuses a database that does not belong with this root secret or this version.
+    """
     with open_deployment(open_existing_data_dir()) as deployment:
         set_up_django(deployment, role)
         from argon_site.installation import refuse_mismatch

@@ -16,7 +16,8 @@ POLL_SECONDS = 0.1
 
 
 def keep(cluster: Cluster, lease: Path, running_lock: int) -> int:
-    # A service manager may signal every process at once. The leases still decide when to stop.
+    # Ignores SIGTERM, since a service manager may signal every process at once. The leases decide when to
+    # stop.
     signal.signal(signal.SIGTERM, lambda *_: None)
     postgres = cluster.start(running_lock)
     while postgres.running:

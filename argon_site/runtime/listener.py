@@ -26,14 +26,14 @@ class Listener:
 
     @property
     def url(self) -> str:
-        # Passkeys work with a name, and never with an address.
+        # Prefers localhost, since passkeys work with a host name and never with an IP address.
         host = "localhost" if self._address in ("127.0.0.1", "::1") else self._address
         return f"{'https' if self.tls_files else 'http'}://{f'[{host}]' if ':' in host else host}:{self.port}"
 
     def answers(self) -> bool:
         connection = HTTPConnection(self._address, self.port, timeout=1)
         if self.tls_files:
-            # The certificate names the public host, and this request carries nothing.
+            # Skips verification: the certificate names the public host, and this request carries nothing.
             context = ssl.create_default_context()
             context.check_hostname, context.verify_mode = False, ssl.CERT_NONE
             connection = HTTPSConnection(self._address, self.port, timeout=1, context=context)

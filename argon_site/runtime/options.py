@@ -20,7 +20,7 @@ def text(name: str) -> str:
 
 
 def public_url() -> str:
-    """As a browser writes it in the Origin header."""
+    """Returns ARGON_PUBLIC_URL as a browser writes it in the Origin header."""
     origin = ORIGIN.fullmatch(text("ARGON_PUBLIC_URL").lower() or "http://localhost:8000")
     if not origin or int(origin[3] or 0) > 65535:
         raise CannotRun("ARGON_PUBLIC_URL must look like https://argon.example.com, with no path.")
@@ -62,7 +62,7 @@ def metrics_token() -> str:
 
 
 def check_all() -> None:
-    """Lets `serve` explain a mistake once, before each of its children would."""
+    """Reads every option, so that `serve` explains a mistake once, before each of its children would."""
     for read in (public_url, logs_requests, broker_url, metrics_token):
         read()
     for name in NETWORK_LISTS:

@@ -104,7 +104,10 @@ class Postgres:
                 time.sleep(0.02)
 
     def _socket_directory(self) -> Path:
-        """Socket paths hold about 100 bytes, so a long one is reached through a link."""
+        """Returns the directory of the Unix socket.
+
+        Socket paths hold about 100 bytes, so a long one, or one with a comma, is reached through a symlink.
+        """
         path = self.cluster.path
         if len(bytes(path)) <= LONGEST_SOCKET_DIRECTORY and "," not in str(path):
             return path

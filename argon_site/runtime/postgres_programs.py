@@ -27,7 +27,7 @@ class Programs:
     bundled: bool = False
 
     def readable_by_all(self) -> Path:
-        """For a PostgreSQL that runs under another account than Argon does."""
+        """Returns a directory of these programs that another account can run, copying them if need be."""
         if all(path.stat().st_mode & 0o001 for path in (self.directory, *self.directory.parents)):
             return self.directory
         if self.bundled:
@@ -36,7 +36,7 @@ class Programs:
 
 
 def programs_for(cluster: Path) -> Programs:
-    """A database stays with the major version that made it, since no other can read its files."""
+    """Picks the build for a cluster: the major version that made it, since no other can read its files."""
     candidates = list(_candidates())
     if not cluster.exists():
         return candidates[0]
@@ -51,7 +51,7 @@ def programs_for(cluster: Path) -> Programs:
 
 
 def _candidates() -> Iterator[Programs]:
-    """The system's builds come first: they get its security updates."""
+    """Yields the usable builds. The system's come first, since they get its security updates."""
     chosen = os.environ.get("ARGON_POSTGRES_PROGRAMS")
     if not chosen:
         yield from _debian_builds()
@@ -89,7 +89,10 @@ def _bundled() -> Programs:
 
 
 def _readable_copy(programs: Path) -> Path:
-    """For an installation in a private place, such as root's home. The copy still belongs to root."""
+    """Copies the bundled programs out of a private place, such as root's home.
+
+    The copy still belongs to root.
+    """
     site_packages = programs.parents[2]
     build = hashlib.sha256((programs / "postgres").read_bytes()).hexdigest()[:16]
     copy = SYSTEM_CACHE / f"postgres-{build}"

@@ -64,7 +64,7 @@ class Supervisor:
             link: str = child.process.communicate()[0]
         finally:
             if child.process.returncode != 0:
-                # At once, or the web server would answer on a database that is not ready for it.
+                # Stops at once, or the web server would answer on a database that is not ready for it.
                 self.stop(0)
         if child.process.returncode:
             raise SystemExit(1)
