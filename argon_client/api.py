@@ -13,7 +13,7 @@ Body = Mapping[str, object] | bytes | None
 
 
 class Api:
-    """Paths are given without `/v1`. A body is a JSON object, or raw bytes."""
+    """A client for the JSON API. Paths are given without `/v1`. A body is a JSON object, or raw bytes."""
 
     def __init__(self, server: str, *, transport: Transport | None = None) -> None:
         self.server = server_address(server)

@@ -65,7 +65,7 @@ class Archive:
 
 
 def _harmless(name: str) -> str:
-    """Any writer of the vault chose the name, so it must not lead anywhere."""
+    """Makes a file name safe to write. Any writer of the vault chose it, so it must not lead anywhere."""
     return re.sub(r"[^\w. -]", "_", name).encode()[-_MOST_NAME_BYTES:].decode(errors="ignore")
 
 

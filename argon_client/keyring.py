@@ -69,7 +69,11 @@ class Keyring:
         return (kind, subject) in self._newest
 
     def newest(self, kind: Kind, subject: UUID, *, personal_vault: UUID | None = None) -> Key:
-        """The newest key, if it follows from the one that this device has seen. There is no fallback."""
+        """Returns a subject's newest key, and remembers it unless it is an entry's.
+
+        It raises `RolledBack` unless that follows from the key that this device has seen. There is no
+        fallback to an older key.
+        """
         key = self._offered(kind, subject, personal_vault)
         seen = self.memory.recall(kind, subject)
         if seen and not self._follows(key, seen):
@@ -79,7 +83,10 @@ class Keyring:
         return key
 
     def _follows(self, key: Key, seen: Seen) -> bool:
-        """Only someone who had the remembered key can have wrapped it under this one."""
+        """Whether `key` is the remembered key, or a successor that it is wrapped under.
+
+        Only someone who had the remembered key can have wrapped it under this one.
+        """
         try:
             earlier = self.key(seen.id, key.kind, key.subject)
         except FormatError:
@@ -126,7 +133,10 @@ class Keyring:
         return self.trust.recipient(kind, subject)
 
     def _should_hold(self, kind: Kind, subject: UUID) -> bool:
-        """A role's key opens every team vault or group, so hiding one's envelopes spares it no check."""
+        """Whether the user has this key, or a role's key that should lead to it.
+
+        A role's key opens every team vault or group, so a server that hides their envelopes avoids no check.
+        """
         roles = (ALWAYS_HELD_BY[kind], Kind.ADMINS) if kind in ALWAYS_HELD_BY else ()
         return self.has(kind, subject) or any(held in roles for held, _ in self._newest)
 
@@ -150,7 +160,10 @@ class Keyring:
         return key
 
     def emergency_envelope(self, vault: UUID) -> Envelope | None:
-        """Unchecked."""
+        """Returns the envelope that seals this personal vault's key for the user, if any.
+
+        It is not verified.
+        """
         name = self._newest.get((Kind.PERSONAL, vault))
         envelope = self._envelopes[name].get(self.own_key.id) if name else None
         return envelope if envelope and envelope.is_sealed else None
@@ -244,7 +257,10 @@ class Keyring:
                 yield holder
 
     def is_held_by(self, key: Key, holder: Certificate) -> bool:
-        """A shared key's earlier generations count. A person's do not: that account was reset."""
+        """Whether `key` was really sealed for this holder.
+
+        Earlier generations of a group's or a role's key count. A person's do not: that account was reset.
+        """
         ids = self.trust.key_ids(holder.kind, holder.subject) if holder.kind in SHARED else [holder.key]
         return any(self._was_given(key, id) for id in ids)
 
@@ -254,7 +270,7 @@ class Keyring:
         if envelope is None:
             return False
         try:
-            # A contact who was let in holds a personal key too, so holding it is not enough.
+            # A personal key counts only if its owner sealed it, since a contact who was let in holds it too.
             if key.kind is Kind.PERSONAL and sender_of(envelope.blob) != self.own_key.id:
                 return False
             sender = self.trust.signing_key_of_author(sender_of(envelope.blob))

@@ -40,7 +40,7 @@ def label(kind: Kind, subject: UUID) -> str:
 
 
 def _hashed(address: str) -> str:
-    """So that what outlives signing out does not list the team's addresses."""
+    """Hashes an address, so that the memory, which outlives signing out, does not list the team's."""
     return hashlib.sha256(address.encode(errors="replace")).hexdigest()
 
 
@@ -65,7 +65,10 @@ class Memory:
         return (self.entries if kind is Kind.ENTRY else self.held).get(label(kind, subject))
 
     def note_key(self, kind: Kind, subject: UUID, generation: int, key: str) -> None:
-        """For a key that this device made, or that is known to follow from the remembered one."""
+        """Remembers a key.
+
+        It must be one that this device made, or known to follow from the remembered one.
+        """
         if kind is Kind.ENTRY:
             self.note_version(subject, 0, key)
         else:
@@ -92,7 +95,10 @@ class Memory:
         self.owners[_hashed(address)] = Seen(0, str(owner))
 
     def is_the_admins(self, subject: UUID) -> bool:
-        """The first one seen is. The root names no subject, so a former Admin could certify another."""
+        """Whether this subject is the team's admins. The first one seen is remembered as that.
+
+        The root names no subject, so a former Admin could certify another.
+        """
         return _uuid(self.owners.setdefault("admins", Seen(0, str(subject)))) == subject
 
     def _forget_oldest_entries(self) -> None:

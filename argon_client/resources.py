@@ -95,6 +95,6 @@ class Offer:
 
 
 def split_members(members: Document) -> tuple[Document, Document]:
-    """The overview and the details. Whatever is not known to be fit for the list is secret."""
+    """Splits members into the overview and the details. Any not known to be fit for the list are secret."""
     overview = {name: value for name, value in members.items() if name in MEMBERS["overview"]}
     return overview, {name: value for name, value in members.items() if name not in overview}

@@ -86,7 +86,7 @@ class Session:
         return self._keyring
 
     def forget_keys(self) -> None:
-        """They are fetched again when next needed."""
+        """Drops the keyring, which is fetched again when next needed."""
         self._keyring = None
 
     def with_keys(self, work: Callable[[], T]) -> T:
@@ -177,7 +177,7 @@ class Session:
         return key
 
     def key_to_share(self, resource: Container | Entry) -> Key:
-        """The key to seal for someone else. Nothing in a personal vault has one."""
+        """Returns the key to seal for someone else. It refuses anything in a personal vault."""
         if isinstance(resource, Entry):
             places = self.load_entry_keys([resource.id])
             self._refuse_personal(places.get(resource.id, resource.container))
@@ -190,7 +190,7 @@ class Session:
         return key
 
     def _refuse_personal(self, container: Container) -> None:
-        """As the server would, but before anything is sealed."""
+        """Refuses to share from a personal vault, as the server would, but before anything is sealed."""
         if self.personal(container.vault):
             message = "A personal vault is yours alone. Move this to a team vault to share it."
             raise ApiError(403, "forbidden", message)
@@ -213,7 +213,10 @@ class Session:
         )
 
     def load_entry_keys(self, ids: list[UUID]) -> dict[UUID, Container]:
-        """Opens no details, so it leaves no view in the log. Gives the place of each entry that was found."""
+        """Adds these entries' envelopes to the keyring, and returns the place of each that was found.
+
+        It opens no details, so it leaves no view in the log.
+        """
         places = {}
         for batch in wire.batches(ids):
             for row in self.api.post("/entries/overviews", {"entries": batch}):
@@ -227,7 +230,7 @@ class Session:
         return self.keyring.newest(Kind.ENTRY, id, personal_vault=self.personal(places[id].vault))
 
     def admins(self) -> UUID:
-        """The keyring brings the certificates that tell."""
+        """Returns the id of `system-admins`. It loads the keyring first, which brings the certificates."""
         return self.keyring.trust.admins()
 
     def role_key(self, role: int) -> Key | None:
@@ -244,7 +247,11 @@ class Session:
             wire.absorb(self.keyring, self.api.post("/certificates", {"subjects": batch}))
 
     def recipient(self, target: Target) -> Certificate:
-        """Fetched each time, with whoever had the address before: the name may have changed, and the key."""
+        """Returns the certificate to seal for, after checking that it matches `target`.
+
+        It is fetched each time, with that of whoever had the address before: the name may have changed, and
+        the key.
+        """
         self.fetch_certificates([target.id, self.memory.owner_of(target.address) or target.id])
         self.trust.chosen(target.kind, target.id, target.name, target.address)
         return self.keyring.recipient(target.kind, target.id)

@@ -80,7 +80,7 @@ def _connect(server: SplitResult) -> HTTPConnection:
 
 
 class Connection:
-    """Follows no redirect, so a bearer token goes nowhere but to the server that was named."""
+    """A connection to one server. It follows no redirect, so a bearer token goes nowhere else."""
 
     def __init__(self, server: str) -> None:
         self._server = server
@@ -134,5 +134,5 @@ def _explain(error: Exception) -> str:
         return f"has a certificate that is not trusted: {error.verify_message.rstrip('.')}. {advice}"
     if isinstance(error, IncompleteRead):
         return "broke off its answer."
-    # Only the system's own words: other errors can quote a header, and so a token.
+    # Quotes only an OSError's text: other errors can quote a header, and so a token.
     return f"did not answer: {error if isinstance(error, OSError) else type(error).__name__}."

@@ -71,7 +71,8 @@ class Trust:
             return False
         if seen is None:
             return True
-        # Each admins key certifies the next, so a former Admin's branch of that chain shows.
+        # Walks back to the generation that was seen. Each admins key certifies the next, so a former Admin's
+        # branch of that chain shows.
         while certificate.kind is Kind.ADMINS and certificate.generation > seen.number:
             certificate = self._by_key[certificate.issuer]
         return certificate.generation > seen.number or certificate.key == seen.id
@@ -141,12 +142,12 @@ class Trust:
         return certificate
 
     def chosen(self, kind: Kind, subject: UUID, name: str, address: str = "") -> Certificate:
-        """The certificate to seal for, if it is of whom the user was shown."""
+        """Returns the certificate to seal for, if it has the name and address that the user was shown."""
         certificate = self.recipient(kind, subject)
         stated = self.profile_of(certificate)
         if name != stated.name or address not in ("", stated.address):
             raise FormatError(f"The key offered for “{name}” belongs to “{' '.join(stated).strip()}”.")
-        # Two members may have one name, so it tells them apart only where no address was shown.
+        # Two members may have one name, so a borrowed name is refused only where no address was shown.
         if self._borrowed(certificate) & {stated.address, address or name} or self._was_anothers(certificate):
             raise FormatError(
                 f"The key offered for “{name}” belongs to “{certificate.name} {certificate.address}”, "

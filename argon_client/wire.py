@@ -26,7 +26,7 @@ def batches(items: Sequence[T], size: int = BATCH) -> Iterator[list[T]]:
 
 
 def clean_address(email: str) -> str:
-    """As the server stores it, since certificates must agree."""
+    """Normalises an address as the server stores it, since certificates must agree."""
     return "".join(email.split()).lower()
 
 
@@ -42,7 +42,10 @@ class Bundle:
     envelopes: list[Envelope] = field(default_factory=list)
 
     def add_key(self, key: Key, **statement: bytes) -> Key:
-        """A principal's key comes with its `certificate`, or with a `request` for one."""
+        """Adds a new key, and returns it.
+
+        A principal's comes with a `certificate`, or a `request` for one.
+        """
         record = {"id": key.id, "kind": key.kind, "subject": key.subject, "generation": key.generation}
         self.keys.append({**record, **statement})
         return key
@@ -98,7 +101,7 @@ def version_json(version: Version) -> Document:
 
 
 def read_version_at(row: Document, *, entry: UUID, type: int, number: int) -> Version:
-    """The place is the caller's: what was asked for, not what the reply says."""
+    """Parses a version. Its entry, type and number are what the caller asked for, not what the reply says."""
     keys = read_key_id(row, "key"), read_key_id(row, "author")
     header = VersionHeader(entry, type, number, read_count(row, "secret_version"), *keys)
     return Version(header, *(read_bytes(row, name) for name in ("overview", "details", "signature")))

@@ -1,3 +1,5 @@
+"""The `verify-audit` command."""
+
 import base64
 import json
 import zipfile

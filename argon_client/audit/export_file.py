@@ -47,7 +47,10 @@ def _link(record: Any, authority: Authority) -> Link:
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """Two values for one name would let a reader and the verifier see different events."""
+    """Builds a JSON object, and refuses a repeated name.
+
+    Two values for one name would let a reader and the verifier see different events.
+    """
     members = dict(pairs)
     if len(members) < len(pairs):
         raise Unreadable(f"A field appears twice in event {members.get('seq', '')}.")
@@ -55,7 +58,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _array_items(file: TextIO) -> Iterator[Any]:
-    """Parses one item at a time, since an export can be larger than memory."""
+    """Yields a JSON array's items one at a time, since an export can be larger than memory."""
     decoder = json.JSONDecoder(object_pairs_hook=_without_repeats)
     text, position, separator = "", 0, "["
     try:
@@ -77,7 +80,7 @@ def _array_items(file: TextIO) -> Iterator[Any]:
 
 
 def _next_item(decoder: json.JSONDecoder, file: TextIO, text: str, position: int) -> tuple[Any, str, int]:
-    """Also gives the text, which grows if the item reaches past it, and where the item ends."""
+    """Parses one item. Returns it, the text, which grows if the item reaches past it, and the item's end."""
     while True:
         try:
             item, end = decoder.raw_decode(text, position)

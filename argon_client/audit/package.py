@@ -16,7 +16,7 @@ LARGEST_MANIFEST = 1 << 20
 
 
 def verify_package(path: Path, authority: Authority) -> Record:
-    """Returns the manifest."""
+    """Checks that the zip holds exactly the files of its signed manifest, unchanged. Returns the manifest."""
     try:
         with zipfile.ZipFile(path) as archive:
             manifest = _manifest(archive, authority)

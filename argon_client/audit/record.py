@@ -29,7 +29,11 @@ UNSIGNED_FIELDS = ("signature", "certificate", "created_at")
 
 
 def canonical(document: Mapping[str, Any]) -> bytes:
-    """RFC 8785, given what documents are limited to: no fractions, safe integers and keys within the BMP."""
+    """Returns the bytes to hash and sign: the document without UNSIGNED_FIELDS, as canonical JSON.
+
+    That is RFC 8785, given what documents are limited to: no fractions, safe integers and keys within the
+    BMP.
+    """
     signed = dict(document)
     for name in UNSIGNED_FIELDS:
         signed.pop(name, None)

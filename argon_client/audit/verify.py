@@ -93,7 +93,7 @@ def _decode(text: str) -> bytes:
 
 @dataclass
 class Chain:
-    """Takes links oldest first. With `start`, every position from there on must be present."""
+    """Checks links, oldest first. With `start`, every position from there on must be present."""
 
     log_id: str
     start: int | None

@@ -4,7 +4,7 @@ import gc
 
 
 def main() -> None:
-    # The process is short-lived, and collecting among thousands of rows would only slow it.
+    # The process is short-lived, and garbage collection among thousands of rows would only slow it.
     gc.disable()
     from .root import argon
 

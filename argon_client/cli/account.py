@@ -1,3 +1,5 @@
+"""The `login`, `unlock`, `lock`, `logout` and `status` commands."""
+
 from contextlib import suppress
 
 import click
@@ -86,7 +88,7 @@ def unlock(password_stdin: bool) -> None:
 def lock() -> None:
     """Lock the session. It also locks after the team's idle time."""
     saved = state.load_login()
-    # Where there is a key, no request to the server may come before its removal.
+    # `saved_session` may call the server, so it is avoided while a key is stored: the key must go first.
     leaving.lock(saved if saved and saved.session_token else saved_session()[0])
     say("Locked.")
 

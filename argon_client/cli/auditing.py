@@ -13,7 +13,7 @@ _AUDIT_TOKEN_PREFIX = "argon_audit_"  # noqa: S105
 
 @contextmanager
 def _reader() -> Iterator[Api]:
-    """The log needs no keys, so an audit token will do."""
+    """Yields an `Api` that can read the log. The log needs no keys, so an audit token will do."""
     if not token_text().startswith(_AUDIT_TOKEN_PREFIX):
         with connected() as client:
             yield client.api

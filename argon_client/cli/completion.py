@@ -8,7 +8,7 @@ from .terminal import harmless, write
 
 
 def complete_name(ctx: click.Context, parameter: click.Parameter, typed: str) -> list[str]:
-    """Vaults and folders, and the entries in the one typed so far. Nothing while locked."""
+    """Completes vaults and folders, and the entries in the one typed so far. Offers nothing while locked."""
     try:
         with connected(may_ask=False) as client:
             directory = Directory(client)

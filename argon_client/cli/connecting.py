@@ -30,7 +30,7 @@ def chosen_server() -> str:
 
 @contextmanager
 def when_signed_out(message: str) -> Iterator[None]:
-    """Replaces the server's advice, which is meant for a browser."""
+    """Turns `sign_in_needed` into `Locked` with this message. The server's own is meant for a browser."""
     try:
         yield
     except ApiError as refusal:

@@ -9,7 +9,7 @@ from ..format.documents import Document
 from ..resources import Opened
 from .names import folded, matching
 
-# The first is the one meant when none is named.
+# Each type's standard fields. The first is the one meant when none is named.
 _STANDARD: dict[int, tuple[str, ...]] = {
     EntryType.LOGIN: ("password", "username", "url", "totp"),
     EntryType.NOTE: ("notes",),
@@ -44,7 +44,10 @@ def _text_fields(entry: Opened) -> dict[str, str]:
 
 
 def read_field(client: Client, entry: Opened, name: str | None) -> str | bytes:
-    """An empty field counts as missing, so that a script never goes on with a blank password."""
+    """Returns a field's value, or the main field's if there is no `name`.
+
+    An empty field counts as missing, so that a script never goes on with a blank password.
+    """
     name = name or ("otp" if entry.type == EntryType.ONE_TIME_CODE else standard_fields(entry.type)[0])
     filled = _text_fields(entry)
     if folded(name) in filled:
@@ -66,7 +69,7 @@ def one_time_code(client: Client, entry: Opened) -> str:
         raise NotFound(f"“{entry.title}” has no one-time code.")
     generator = read_generator(text)
     if generator.counter is not None:
-        # Saved first, so that nobody else is given the same code.
+        # Saves the next counter before returning the code, so that nobody else is given the same one.
         client.entries.save(entry, totp=with_counter(text, generator.counter + 1))
     return generator.code(time.time())
 

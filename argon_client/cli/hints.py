@@ -1,7 +1,7 @@
-"""Spares a look-up that was made before from decrypting every title again.
+"""Caches look-ups by name, so that a repeated one need not decrypt every title again.
 
-Whatever bears a name now either bore it then, or has changed since. So a hint cannot hide a newer twin.
-The file holds keyed hashes, ids and cursors, and no name.
+An entry that has a name now either had it then, or has changed since. So a hint cannot hide a newer entry of
+the same name. The file holds keyed hashes, ids and cursors, and no name.
 """
 
 from collections.abc import Collection

@@ -29,7 +29,10 @@ def lock(login: Login) -> None:
 
 
 def keep_sign_out_ticket(login: Login) -> None:
-    """In a file of its own, since a login at another server may follow before this one is told."""
+    """Stores the login's sign-out ticket until the server can be told.
+
+    It gets a file of its own, since a login at another server may follow before this one is told.
+    """
     if login.sign_out_ticket:
         state.write(f"sign-out-{uuid4()}.json", {"server": login.server, "ticket": login.sign_out_ticket})
 
@@ -70,7 +73,10 @@ def _present_sign_out_tickets(server: str) -> None:
 
 
 def _end_without_ticket(login: Login, path: str) -> None:
-    """For a login that version 0.1.0 of the command saved, or that version of the server gave."""
+    """Locks or signs out with the session's token, for a login that has no tickets.
+
+    Version 0.1.0 of the command saved such logins, and that version of the server gave them.
+    """
     api = Api(login.server)
     api.authorise(login.session_token)
     try:

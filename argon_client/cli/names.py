@@ -34,7 +34,7 @@ def unescaped(name: str) -> str:
 
 
 def matching(name: str, items: Iterable[T], name_of: Callable[[T], str]) -> list[T]:
-    """Those spelt exactly so, or failing that, those that differ only in case."""
+    """Returns the items named exactly so or, failing that, those whose names differ only in case."""
     wanted = folded(name)
     alike = [item for item in items if folded(name_of(item)) == wanted]
     return [item for item in alike if name_of(item) == name] or alike
@@ -63,7 +63,7 @@ class Directory:
         self.searched: list[Entry] = []
 
     def place_of(self, entry: Entry) -> Named:
-        """An entry that is shared by itself shows at the top of its vault."""
+        """Returns the entry's folder or vault. An entry that is shared by itself shows at its vault's top."""
         if place := self.places.get(entry.container):
             return place
         vault = Container(entry.container.vault)
@@ -95,7 +95,10 @@ class Directory:
         return found[0]
 
     def find(self, names: Collection[str]) -> dict[str, list[Entry]]:
-        """In one request. Only a name that starts with no vault is taken for a bare title."""
+        """Finds the entries that match each name, in one request.
+
+        Only a name that starts with no vault is taken for a bare title.
+        """
         holders = {name: self.holders(name) for name in names}
         within = {each for found in holders.values() for each in found} if all(holders.values()) else None
         question = [sorted(names), sorted((str(each.id), self.paths[each]) for each in within or ())]

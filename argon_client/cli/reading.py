@@ -1,3 +1,5 @@
+"""The `list`, `get` and `otp` commands."""
+
 from pathlib import Path
 
 import click

@@ -26,7 +26,7 @@ def _read(match: re.Match[str], variable: str) -> Reference:
 
 
 def references_in(environment: Mapping[str, str]) -> dict[Reference, str]:
-    """Each with a variable that uses it."""
+    """Returns every reference in these variables, each with the name of a variable that uses it."""
     return {
         _read(match, name): name
         for name, value in environment.items()
@@ -35,7 +35,7 @@ def references_in(environment: Mapping[str, str]) -> dict[Reference, str]:
 
 
 def look_up(client: Client, references: Mapping[Reference, str]) -> dict[Reference, str]:
-    """The number of requests does not grow with the number of entries."""
+    """Fetches each reference's value. Entries are opened in batches, not with a request each."""
     ids = resolve(client, {reference.entry for reference in references})
     entries = {entry.id: entry for entry in client.entries.open_many(list(ids.values()))}
     values = {}
@@ -58,7 +58,7 @@ def _as_variable(value: str | bytes) -> str:
 
 
 def substitute(environment: Mapping[str, str], values: Mapping[Reference, str]) -> dict[str, str]:
-    """In one pass, so a secret that looks like a reference stays as it is."""
+    """Replaces references with values in one pass, so a secret that looks like a reference stays as it is."""
 
     def filled(name: str) -> str:
         return _REFERENCE.sub(lambda match: values[_read(match, name)], environment[name])

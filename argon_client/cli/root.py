@@ -64,7 +64,7 @@ class _Root(click.Group):
         try:
             return super().invoke(ctx)
         except BrokenPipeError:
-            raise  # The reader has had enough, and click ends quietly.
+            raise  # The reader has closed the pipe, and click ends quietly.
         except (ClientError, FormatError, OSError) as error:
             code, message = explain(error)
             say(f"Error: {message}")

@@ -1,3 +1,5 @@
+"""The `run` command."""
+
 import os
 import signal
 import sys
@@ -22,7 +24,10 @@ def _read(file: Path) -> dict[str, str]:
 
 
 def _become(command: tuple[str, ...], environment: dict[str, str]) -> NoReturn:
-    """With no process in between, signals, the terminal and the exit code are the program's own."""
+    """Replaces this process with the program, or on Windows runs it and exits with its code.
+
+    With no process in between, signals, the terminal and the exit code are the program's own.
+    """
     try:
         if sys.platform == "win32":
             import subprocess

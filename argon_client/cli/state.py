@@ -20,7 +20,10 @@ LOGIN_FILE = "login.json"
 
 @dataclass(frozen=True)
 class Login:
-    """The key is locked by a secret that the server gives only to this session, while it is unlocked."""
+    """A saved login.
+
+    Its key is locked by a secret that the server gives only to this session, while it is unlocked.
+    """
 
     server: str
     email: str
@@ -60,13 +63,16 @@ def _damaged(name: str) -> BadInput:
 
 
 def _is_stream(path: Path) -> bool:
-    """A device, a pipe, or a name such as /dev/stdout for a file that is already open."""
+    """Whether it is a device, a pipe, or a name such as /dev/stdout for a file that is already open."""
     is_descriptor = path.is_symlink() and (path.is_relative_to("/dev") or path.is_relative_to("/proc"))
     return is_descriptor or (path.exists() and not path.is_file())
 
 
 def write_private(path: Path, data: bytes) -> None:
-    """All or nothing, and never readable by others, whatever the mode of the file that it replaces."""
+    """Writes a file atomically and for its owner only, whatever the mode of the file that it replaces.
+
+    A device or a pipe is written to directly.
+    """
     if _is_stream(path):
         with path.open("ab") as stream:
             stream.write(data)
@@ -111,9 +117,10 @@ def _trust_file(session: Session) -> str:
 
 
 def recall_trust(session: Session, *, signing_in: bool = False) -> None:
-    """Holds the server to the root, keys and entries that this device has seen, also after a logout.
+    """Loads the root, keys and entries that this device has seen, and refuses a root that differs.
 
-    Signing in puts the root back into a keyring that lacks it, as one from a backup may.
+    This memory outlasts a logout. Signing in puts the root back into a keyring that lacks it, as one from a
+    backup may.
     """
     try:
         known = read(_trust_file(session))
@@ -156,7 +163,8 @@ def _trust_of(session: Session) -> Document:
 
 
 def remember_trust(session: Session) -> None:
-    # A pipeline's home is often read-only, and its token carries the root anyway.
+    # A failure to write is ignored: a pipeline's home is often read-only, and its token carries the root
+    # anyway.
     with suppress(OSError):
         known = read(_trust_file(session))
         if known:
@@ -166,5 +174,5 @@ def remember_trust(session: Session) -> None:
 
 
 def replace_trust(session: Session) -> None:
-    """Drops what earlier runs have seen."""
+    """Overwrites the trust file with this session's view, which drops what earlier runs have seen."""
     write(_trust_file(session), _trust_of(session))

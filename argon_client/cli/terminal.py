@@ -17,7 +17,7 @@ password_stdin = click.option(
 
 
 def harmless(text: str) -> str:
-    """Text that someone else wrote, fit for one line of a terminal."""
+    """Escapes control characters in text that someone else wrote, so that it is safe on one terminal line."""
     return _UNSAFE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
 
 
@@ -26,7 +26,7 @@ def say(message: str) -> None:
 
 
 def write(data: str | bytes) -> None:
-    """UTF-8 whatever the locale, and otherwise as it is."""
+    """Writes to standard output: text as UTF-8 whatever the locale, and bytes as they are."""
     rest = memoryview(data.encode(errors="replace") if isinstance(data, str) else data)
     while rest:  # An unbuffered stream may take only a part.
         rest = rest[sys.stdout.buffer.write(rest) :]
@@ -57,7 +57,7 @@ def read_line() -> str:
 
 
 def read_all() -> str:
-    """Without the one line break that `echo` and editors add."""
+    """Reads all of standard input, without the one line break that `echo` and editors add."""
     return _text(sys.stdin.buffer.read()) if sys.stdin else ""
 
 

@@ -1,3 +1,5 @@
+"""The `set` command."""
+
 import mimetypes
 import re
 import secrets
@@ -17,7 +19,7 @@ from .fields import TYPE_NAMES, members_for, standard_fields, type_name
 from .names import Directory, as_id, folded, unescaped
 from .terminal import ask, is_interactive, read_all, say, write
 
-# Nothing that a shell, a URL or an env file would need quoted.
+# For generated passwords. It has nothing that a shell, a URL or an env file would need quoted.
 _ALPHABET = string.ascii_letters + string.digits
 _GENERATED_LENGTH = 32
 _WRITE = 2
@@ -28,7 +30,7 @@ def _existing(directory: Directory, name: str) -> Opened | None:
     if id := as_id(name):
         return directory.client.entries.open(id)
     found = directory.find([name])[name]
-    # An entry that does not decrypt may be the one that is meant, and must not get a twin.
+    # An entry that does not decrypt may be the one that is meant, so no second one of its name is made.
     if not found and directory.holders(name) and not any(each.warning for each in directory.searched):
         return None
     return directory.client.entries.open(directory.only(name, found))

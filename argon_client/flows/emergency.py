@@ -1,3 +1,5 @@
+"""Naming and revoking emergency contacts."""
+
 from collections.abc import Sequence
 from uuid import UUID
 
@@ -22,7 +24,7 @@ class Emergency:
         wait_days: int,
         inactivity_days: int | None = None,
     ) -> UUID:
-        """Naming someone again replaces their terms."""
+        """Names an emergency contact for these personal vaults. Naming someone again replaces their terms."""
         session, ids = self.session, [vault.id for vault in vaults]
 
         def build(bundle: wire.Bundle) -> Document:

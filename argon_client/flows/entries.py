@@ -46,7 +46,8 @@ class Entries:
         if any(id not in rows for id in ids):
             raise NotFound("The server left out an entry that was asked for.")
         asked = {id: rows[id] for id in ids}
-        # An export would push all that the user has viewed out of the device's memory.
+        # Only views are remembered: an export would push all that the user has viewed out of the device's
+        # memory.
         return self.session.with_keys(lambda: self._verified(asked, remember=purpose == "view"))
 
     def history(self, id: UUID) -> list[Opened]:
@@ -197,7 +198,10 @@ class Entries:
         return saved
 
     def _require_same_personal_vault(self, opened: Entry, now: Container) -> None:
-        """Only the user takes an entry out of a personal vault, so the server's word for it is not enough."""
+        """Refuses if the entry was in a personal vault, and the server now says that it is elsewhere.
+
+        Only the user takes an entry out of a personal vault, so the server's word for it is not enough.
+        """
         home = self.session.memory.home_of(opened.id) or opened.container.vault
         if self.session.personal(home) and now.vault != home:
             raise FormatError(_LEFT_PERSONAL_VAULT)
@@ -224,7 +228,8 @@ class Entries:
             places = self.session.load_entry_keys(ids)
             were_personal.update(id for id, place in places.items() if self.session.personal(place.vault))
             holder = self.session.key_to_write(to)
-            # Under its new parent, a key that hung from a replaced one would pass for a sound one.
+            # Checks that each key is up to date: under its new parent, a key that was wrapped under a
+            # replaced one would pass for a sound one.
             keys = [self.session.entry_key_to_write(id, places) for id in ids if places.get(id) != to]
             bundle.envelopes += [wrap(key, holder) for key in keys]
             return {"entries": ids, "vault": to.vault, "folder": to.folder}
@@ -248,7 +253,7 @@ class Entries:
             self.session.api.post(f"/entries/{action}", {"entries": batch})
 
     def upload(self, name: str, content: bytes, media_type: str = "application/octet-stream") -> Document:
-        """Gives the members that make a file entry of it."""
+        """Encrypts and uploads a file. Returns the members that a file entry needs for it."""
         id, secret, api = uuid4(), secrets.token_bytes(KEY_BYTES), self.session.api
         api.post("/files", {"id": id, "chunks": chunk_count(len(content))})
         for index, chunk in enumerate(encrypt_file(secret, id, content)):

@@ -11,7 +11,7 @@ from .rekeying import rekey
 
 
 def group_key(session: Session, group: Target) -> Key:
-    """The key of the group that the user was shown."""
+    """Returns a group's key, after checking that its certificate has the name that the user was shown."""
     key = session.keyring.newest(Kind.GROUP, group.id)
     session.trust.chosen(Kind.GROUP, group.id, group.name)
     return key

@@ -28,7 +28,7 @@ class Invite:
 
     @property
     def link(self) -> str:
-        """The one to copy, which gives access at once."""
+        """The link to copy, with the access key in it, which gives access at once."""
         return f"{self.mailed_link}.{self.access_key}"
 
 

@@ -83,7 +83,7 @@ def set_up(api: Api, link: str, *, team_name: str, email: str, newcomer: Newcome
 
 
 def split_link(link: str) -> tuple[str, str]:
-    """The code and, if the link carries it, the access key. A bare code will do."""
+    """Returns an invite link's code and its access key, which may be empty. It takes a bare code too."""
     code, _, access_key = link.rpartition("#")[2].partition(".")
     return code, access_key
 
@@ -100,7 +100,10 @@ def _open_invite(locked: str, access_key: str, invite: UUID, team: UUID) -> tupl
 
 
 def join(api: Api, link: str, newcomer: Newcomer) -> Unlocked:
-    """With the access key in the link, team vaults open at once. Without it the member is left waiting."""
+    """Creates an account with an invite.
+
+    With the access key in the link, team vaults open at once. Without it the member is left waiting.
+    """
     code, access_key = split_link(link)
     offer = api.post("/join/look", {"code": code})
     team, email = UUID(offer["team"]), offer["email"]

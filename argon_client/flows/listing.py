@@ -58,7 +58,10 @@ class _Rows:
         return None
 
     def _through_keyring(self, id: UUID, container: Container, row: Document) -> Document:
-        """For an entry that is shared by itself, was re-keyed, or lay in a folder that is gone."""
+        """Decrypts an overview the slow way, through the keyring.
+
+        That is needed for an entry that is shared by itself, was re-keyed, or lay in a folder that is gone.
+        """
         keyring = self.session.reading(container.vault)
         keyring.add(wire.read_entry_envelopes(id, row))
         key = keyring.key(row["key"], Kind.ENTRY, id, personal_vault=self.session.personal(container.vault))
@@ -72,7 +75,7 @@ def list_within(
     cursor: str | None = None,
     including: Sequence[UUID] = (),
 ) -> Listing:
-    """A row that does not decrypt gets a warning, and the rest work."""
+    """Fetches and decrypts the rows in these places, or in all. One that does not decrypt gets a warning."""
     places = None if containers is None else [container.id for container in containers]
     answer = session.api.post("/entries/within", {"places": places, "cursor": cursor, "including": including})
     entries = list(map(_Rows(session).read, answer["entries"]))

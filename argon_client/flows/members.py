@@ -29,7 +29,7 @@ class Waiting:
 
 
 def _tier(role: int) -> int:
-    """Roles that hold the same key are of one tier."""
+    """Maps roles that hold the same key to the same number."""
     return 0 if role < Role.MANAGER else min(role, Role.ADMIN)
 
 
@@ -39,7 +39,8 @@ class Members:
 
     def rename_self(self, name: str) -> None:
         session, name = self.session, name.strip()
-        # The address that was signed before: `session.email` is only the server's word.
+        # The profile must carry the address that was signed before, since `session.email` is only the
+        # server's word. Checking that takes the pinned root.
         if session.trust.pin.root is None:
             raise FormatError(
                 "This has to wait until you are confirmed and have accepted your safety number."
@@ -114,7 +115,10 @@ class Members:
         return Waiting(request, safety_number(session.team, session.trust.pin.root, request))
 
     def confirm(self, waiting: Waiting) -> None:
-        """Seals, for the very key whose safety number was shown, what the invite lists and still holds."""
+        """Confirms a member: certifies their key, and seals for it what the invite lists and still holds.
+
+        It uses the very key whose safety number was shown.
+        """
         session, request = self.session, waiting.request
         path = f"/members/{request.subject}/confirmation"
 
@@ -150,7 +154,7 @@ def _promised(statement: bytes, invite: Certificate) -> set[tuple[Kind, UUID]]:
 
 
 def _holds_all(session: Session, member: UUID, holdings: Document, held: list[Key]) -> bool:
-    """Whether envelopes, or the invite that holds their keys meanwhile, bear out the server's word."""
+    """Whether the member really holds these keys, by their envelopes or their pending invite's statement."""
     keyring, trust = session.keyring, session.trust
     wire.absorb(keyring, holdings)
     if holdings["statement"]:

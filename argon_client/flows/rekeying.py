@@ -73,7 +73,11 @@ class _Rekeying:
         )
 
     def _lies_in_personal_vault(self, holders: list[tuple[Kind, UUID]]) -> bool:
-        """A contact who was let in knows the keys inside a personal vault, and could seal them for anyone."""
+        """Whether any of these holders is a personal vault, or a folder in one.
+
+        Such a key is sealed for nobody: a contact who was let in knows it, and could have sealed it for
+        anyone.
+        """
         parents = (self.keyring.newest(kind, subject) for kind, subject in holders if kind in CONTAINERS)
         return any(map(self.keyring.is_personal, parents))
 
@@ -174,5 +178,5 @@ def change_after_rekeying(
     build: Callable[[wire.Bundle], Document],
     entries: Collection[UUID] = (),
 ) -> Document:
-    """`Session.change`, for a `build` that asks for a key to write under or to share."""
+    """Like `Session.change`, but re-keys and tries again if `build` needs a key that must be replaced."""
     return rekeying_first(session, lambda _: session.change(method, path, build), entries)

@@ -1,3 +1,5 @@
+"""Creating and revoking service accounts."""
+
 from datetime import datetime
 from uuid import UUID, uuid4
 

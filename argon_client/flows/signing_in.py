@@ -20,7 +20,7 @@ class Unlocked(NamedTuple):
 
 
 class MasterPassword:
-    """Stretches once for each salt, so that asking for a second factor does not double the wait."""
+    """A master password that caches its Argon2id output, so a second factor does not double the wait."""
 
     def __init__(self, text: str) -> None:
         self._text = text
@@ -38,7 +38,8 @@ class MasterPassword:
 
 def _opened(api: Api, me: Document, locked: bytes, secret: bytes, method: Method) -> Unlocked:
     id, kind = UUID(me["id"]), Kind.SERVICE if method == "service" else Kind.USER
-    # Only a certificate states the generation of one's own key, and nothing is built from the one given here.
+    # Generation 1 is a placeholder. Only a certificate states the generation of one's own key, and nothing is
+    # built from the one given here.
     return Unlocked(api, Key(kind, id, 1, unlock_key(locked, secret, method, id)), me)
 
 
@@ -58,7 +59,7 @@ def unlock(api: Api, email: str, password: MasterPassword) -> Unlocked:
 
 
 def key_to_store(session: Session) -> bytes:
-    """Of use only while the server holds this session unlocked."""
+    """Locks the user's key for storing. It opens only while the server holds this session unlocked."""
     return lock_key(session.key, b64decode(session.me["session_secret"]), "session")
 
 

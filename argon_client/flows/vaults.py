@@ -93,14 +93,17 @@ class Vaults:
             rekey(self.session)
 
     def delete(self, container: Container, *, then_rekey: bool = True) -> None:
-        """A vault goes with all that is in it. A folder's entries move to the top of the vault."""
+        """Deletes a vault with all that is in it, or a folder, whose entries move to the top of the vault."""
         self.session.api.delete(_path(container))
         if then_rekey and container.folder:
             rekey(self.session)
 
 
 def _name(vault: Document) -> str:
-    """Most personal vaults have one name, and a path must go on meaning one's own."""
+    """Returns a vault's name, after its owner's address if it is open by emergency access.
+
+    Most personal vaults have the same name, and a path must go on meaning one's own.
+    """
     owner = vault["entrusted_by"]
     return f"{owner['address']}:{vault['name']}" if owner else str(vault["name"])
 

@@ -113,7 +113,10 @@ def verify_request(blob: bytes) -> Certificate:
 
 
 def may_issue(issuer: Certificate, certificate: Certificate) -> bool:
-    """The table of issuers. Signatures, and that the first admins key is the root, are checked elsewhere."""
+    """Whether `issuer` may issue this certificate, by their kinds and subjects.
+
+    Signatures, and that the first admins key is the root, are checked elsewhere.
+    """
     if issuer.team != certificate.team or issuer.key != certificate.issuer:
         return False
     match certificate.kind, issuer.kind:

@@ -71,7 +71,10 @@ def _is_well_formed(name: str, value: object) -> bool:
 
 
 def check_part(part: Part, members: Document) -> None:
-    """Any writer can put anything in a payload. Members that this version does not know may stay."""
+    """Refuses an overview or details whose known members are malformed.
+
+    Any writer can put anything in a payload. Members that this version does not know may stay.
+    """
     if part == "overview" and "title" not in members:
         raise FormatError("The entry has no title.")
     for name in MEMBERS[part].intersection(members):

@@ -67,7 +67,10 @@ def may_seal(kind: Kind, holder: Kind) -> bool:
 
 
 def _may_entrust(kind: Kind, holder: Kind) -> bool:
-    """Kept apart from `may_seal`, so that no ordinary path makes or accepts an emergency envelope."""
+    """Whether such a key may be sealed for an emergency contact.
+
+    It is kept apart from `may_seal`, so that no ordinary path makes or accepts an emergency envelope.
+    """
     return (kind, holder) == (Kind.PERSONAL, Kind.USER)
 
 

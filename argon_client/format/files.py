@@ -18,7 +18,7 @@ _FINAL = bindings.crypto_secretstream_xchacha20poly1305_TAG_FINAL
 
 
 def chunk_count(size: int) -> int:
-    """Padding adds at least one byte."""
+    """Returns how many chunks a file of this size takes. Padding adds at least one byte."""
     return size // PIECE_BYTES + 1
 
 
@@ -47,7 +47,7 @@ def _pieces(secret: bytes, file: UUID, chunks: Iterable[bytes]) -> Iterator[tupl
 
 
 def decrypt_file(secret: bytes, file: UUID, chunks: Iterable[bytes]) -> bytes:
-    """Gives nothing until the last chunk has shown that the file is whole."""
+    """Decrypts a file. It returns nothing until the last chunk has shown that the file is whole."""
     try:
         pieces = list(_pieces(secret, file, chunks))
     except CryptoError:

@@ -1,4 +1,4 @@
-"""The invite key under its access key, and the number that two people compare instead."""
+"""Locks an invite's key under its access key, and derives the safety number that is compared without one."""
 
 import hashlib
 import struct

@@ -52,7 +52,10 @@ def read_kind(document: Document) -> Kind:
 
 
 def principal_id(signing_public: bytes, sealing_public: bytes) -> str:
-    """It commits to the public keys, so no issuer can put other ones behind an id that holds envelopes."""
+    """Derives a principal's key id from its public keys.
+
+    So no issuer can put other public keys behind an id that holds envelopes.
+    """
     return hashlib.sha256(context("principal", signing_public, sealing_public)).digest()[:KEY_ID_BYTES].hex()
 
 

@@ -18,7 +18,7 @@ def _framed(field: str | int) -> bytes:
 
 
 class OverviewReader:
-    """For entries whose key is wrapped directly under `holder`."""
+    """Decrypts the overviews of entries whose key is wrapped directly under `holder`."""
 
     def __init__(self, holder: Key) -> None:
         if holder.kind not in CONTAINERS:

@@ -32,7 +32,7 @@ def lock_memo(maker: Key, share: UUID, memo: Document) -> bytes:
 
 @dataclass(frozen=True)
 class CopyPlace:
-    """`sender` and `recipient` are key ids."""
+    """What a copy is bound to: its id, and the key ids of its sender and its recipient."""
 
     id: UUID
     sender: str
@@ -95,7 +95,10 @@ def read_copy(
 
 @dataclass(frozen=True)
 class LinkKeys:
-    """`secret` is in the address. `stretched` is Argon2id's output, or empty if there is no password."""
+    """What is derived from a link's secret and its password.
+
+    `secret` is in the address. `stretched` is Argon2id's output, or empty if there is no password.
+    """
 
     secret: bytes = field(repr=False)
     stretched: bytes = field(default=b"", repr=False)

@@ -29,7 +29,7 @@ def in_fours(characters: str, separator: str = "-") -> str:
 
 
 def as_meant(typed: str) -> str:
-    """Forgives spaces, dashes, lower case and letters that look like digits."""
+    """Normalises a typed code: forgives spaces, dashes, lower case and letters that look like digits."""
     kept = (each for each in typed if not each.isspace() and unicodedata.category(each) != "Pd")
     return "".join(kept).upper().translate(_LOOKALIKES)
 
