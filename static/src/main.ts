@@ -1,3 +1,4 @@
+import "./platform/web/index.ts";
 import "./kit/index.ts";
 import "./elements/account/index.ts";
 import "./elements/audit/index.ts";

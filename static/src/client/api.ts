@@ -1,4 +1,5 @@
-// JSON over fetch, with the page's session.
+// Requests to the server's JSON API, with the platform's session.
+import { platform } from "../platform/platform.ts";
 
 export class ApiError extends Error {
   constructor(
@@ -35,24 +36,16 @@ function offline(): ApiError {
   return new ApiError("Argon cannot be reached. Check your connection, then try again.", "offline");
 }
 
-/** From the cookie, since a request that overlapped this page's own may have set another than the page names. */
-export function csrfToken(): string {
-  const name = location.protocol === "https:" ? "__Host-csrftoken" : "csrftoken";
-  const cookie = document.cookie.split("; ").find((pair) => pair.startsWith(`${name}=`));
-  return (
-    cookie?.slice(name.length + 1) ??
-    document.querySelector<HTMLMetaElement>("meta[name=csrf-token]")?.content ??
-    ""
-  );
-}
-
-function encode(method: Method, body: object | undefined): RequestInit {
-  const headers = { Accept: "application/json", "X-CSRFToken": csrfToken() };
-  if (body === undefined) return { method, headers };
+async function encode(method: Method, body: object | undefined): Promise<RequestInit> {
+  const { credentials, headers: proof } = await platform.authenticate();
+  const headers = new Headers({ Accept: "application/json", ...proof });
+  if (body === undefined) return { method, headers, credentials };
   const isBinary = body instanceof Uint8Array;
+  headers.set("Content-Type", isBinary ? "application/octet-stream" : "application/json");
   return {
     method,
-    headers: { ...headers, "Content-Type": isBinary ? "application/octet-stream" : "application/json" },
+    headers,
+    credentials,
     body: isBinary ? (body as Uint8Array<ArrayBuffer>) : JSON.stringify(body),
   };
 }
@@ -75,7 +68,8 @@ async function send<T>(method: Method, path: string, body?: object): Promise<T> 
   let response: Response;
   let reply: unknown;
   try {
-    response = await fetch(path, encode(method, body));
+    // biome-ignore lint/style/noRestrictedGlobals: this is the one way to the server.
+    response = await fetch(platform.origin + path, await encode(method, body));
     reply = await decode(response);
   } catch {
     throw offline();

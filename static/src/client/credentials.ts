@@ -1,10 +1,11 @@
 // New ways to unlock a user's key, in the form that the server stores.
+
 import { randomBytes } from "../crypto/bytes.ts";
 import type { Key } from "../crypto/key.ts";
 import { newStretching, type Stretching } from "../crypto/password.ts";
 import { formatTyped, RECOVERY_KIT_BYTES } from "../crypto/typed.ts";
 import { lockUserKey, signInToken } from "../crypto/unlock.ts";
-import { stretchInWorker } from "./stretching.ts";
+import { platform } from "../platform/platform.ts";
 
 export interface Credential {
   readonly token: string;
@@ -26,7 +27,7 @@ export async function newPassword(
   password: string,
 ): Promise<Credential & { derivation: Stretching }> {
   const derivation = newStretching();
-  return { ...credential(user, "password", await stretchInWorker(password, derivation)), derivation };
+  return { ...credential(user, "password", await platform.stretch(password, derivation)), derivation };
 }
 
 export function newKit(user: Key, email: string): { kit: Kit; recovery: Credential } {

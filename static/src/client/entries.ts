@@ -1,9 +1,11 @@
 // Creating, saving and moving entries.
+
 import { type Content, type EntryType, secretChanged } from "../crypto/content.ts";
 import { wrap } from "../crypto/envelope.ts";
 import { Untrusted } from "../crypto/errors.ts";
 import { Key } from "../crypto/key.ts";
 import { type Place as VersionPlace, writeVersion } from "../crypto/version.ts";
+import { withoutRewinding } from "../vault/one-time-code.ts";
 import { ApiError, api, hasCode } from "./api.ts";
 import { BATCH, batches } from "./batches.ts";
 import { Bundle } from "./bundle.ts";
@@ -47,7 +49,7 @@ export class LeftPersonalVault extends Untrusted {
 
 /** Says that the user took this entry out of a personal vault, to this one. */
 export async function acceptMove(id: string, vault: string): Promise<void> {
-  (await loadKeys()).memory.noteHome(id, vault);
+  await withKeys(({ memory }) => memory.noteHome(id, vault));
 }
 
 // The server's limits, in base64 characters.
@@ -198,7 +200,6 @@ export async function restoreVersion(id: string, number: number): Promise<Opened
   const { overview, details } = content;
   const present = await openEntry(id);
   if (details.totp && present.content.details.totp) {
-    const { withoutRewinding } = await import("../vault/one-time-code.ts");
     details.totp = withoutRewinding(details.totp, present.content.details.totp);
   }
   return saveEntry({ ...present, vault }, { overview, details }, { restoredFrom: number });

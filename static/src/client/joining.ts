@@ -2,9 +2,9 @@
 import { certify, ROLE_KEY_NAMES, signRequest } from "../crypto/certificate.ts";
 import { seal, wrap } from "../crypto/envelope.ts";
 import { Key } from "../crypto/key.ts";
-import { loadSodium } from "../crypto/sodium.ts";
 import type { TeamRoot } from "../crypto/trust.ts";
 import { lockKeyring } from "../crypto/unlock.ts";
+import { platform } from "../platform/platform.ts";
 import { cleanAddress } from "./addresses.ts";
 import { apiOnce } from "./api.ts";
 import { Bundle } from "./bundle.ts";
@@ -52,10 +52,11 @@ async function register(
   const account = { id: user.subject, name, email, ...secrets };
   const me = await apiOnce.post<Me>(path, {
     ...request,
+    connector: platform.connector,
     account,
     vault: { id: vault.subject, name: "Personal" },
   });
-  keepUnlocked(me, user);
+  await keepUnlocked(me, user);
   return kit;
 }
 
@@ -64,7 +65,7 @@ export function checkSetupLink(token: string): Promise<void> {
 }
 
 export async function setUpTeam(token: string, teamName: string, typed: Person): Promise<Kit> {
-  await loadSodium();
+  await platform.loadSodium();
   const person = { ...typed, name: typed.name.trim(), email: cleanAddress(typed.email) };
   const team = crypto.randomUUID();
   const admins = Key.generate("admins", crypto.randomUUID());
@@ -93,7 +94,7 @@ export async function join(
   { name, password }: Omit<Person, "email">,
   accessKey?: string,
 ): Promise<Kit> {
-  await loadSodium();
+  await platform.loadSodium();
   const pinned = accessKey ? openInvite(offer.id, offer.locked, accessKey).pinned : { team: offer.team };
   const person = { name: name.trim(), email: offer.email, password };
   const user = Key.generate("user", offer.member, offer.member_generation);

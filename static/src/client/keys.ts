@@ -68,16 +68,18 @@ export class Keys {
   readonly keyring: Keyring;
   readonly trust: Trust;
   readonly memory: Memory;
+  readonly device: Session["device"];
   readonly #personal: Set<string>;
   readonly #vaultOfFolder: Map<string, string>;
   readonly #entrusted = new Map<string, { owner: Chosen; keys?: ReadingKeys }>();
 
-  constructor({ me, user, memory }: Session, keyring: Keyring, { vaults, folders }: Places) {
+  constructor({ me, user, memory, device }: Session, keyring: Keyring, { vaults, folders }: Places) {
     this.me = me;
     this.user = user;
     this.keyring = keyring;
     this.trust = keyring.trust;
     this.memory = memory;
+    this.device = device;
     this.#personal = new Set(vaults.filter(({ personal }) => personal).map(({ id }) => id));
     this.#vaultOfFolder = new Map(folders.map(({ id, vault }) => [id, vault]));
     for (const { id, owner, entrusted_by: shown } of vaults) {
@@ -173,6 +175,7 @@ async function fetchKeys(resuming: Promise<Session>, isSecondTry = false): Promi
     if (!isSecondTry) return fetchKeys(resuming, true);
     reportRollback();
   }
+  await of.device.flush();
   return new Keys(of, keyring, places);
 }
 
@@ -198,12 +201,16 @@ export function reloadKeys(): Promise<Keys> {
 
 /**
  * Runs `work` with the keys at hand, and again with fresh ones if those turn out to be behind.
- * It must therefore do nothing after its one change on the server.
+ * It must therefore do nothing after its one change on the server. What it notes in the device's memory is
+ * saved before this resolves.
  */
 export async function withKeys<T>(work: (keys: Keys) => T | Promise<T>): Promise<T> {
   for (let attempt = 1; ; attempt++) {
     try {
-      return await work(await loadKeys());
+      const keys = await loadKeys();
+      const result = await work(keys);
+      await keys.device.flush();
+      return result;
     } catch (error) {
       const mayBeBehind = error instanceof Untrusted ? attempt === 1 : hasCode(error, "keys_changed");
       if (!mayBeBehind && error instanceof RolledBack) reportRollback();

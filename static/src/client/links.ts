@@ -6,12 +6,11 @@ import { Untrusted } from "../crypto/errors.ts";
 import { chunkCount, decryptFile } from "../crypto/file.ts";
 import { newStretching, type Stretching } from "../crypto/password.ts";
 import { LinkKeys, lockMemo } from "../crypto/share.ts";
-import { loadSodium } from "../crypto/sodium.ts";
+import { platform } from "../platform/platform.ts";
 import { api } from "./api.ts";
 import type { Progress } from "./places.ts";
 import { session } from "./session.ts";
 import type { Snapshot } from "./snapshots.ts";
-import { stretchInWorker } from "./stretching.ts";
 
 export interface LinkTerms {
   readonly minutes: number;
@@ -36,7 +35,7 @@ const FRAGMENT = /^#([\w-]{43})(?![\w-])/;
 
 export function linkAddress(secret: Uint8Array): string {
   const fragment = toBase64(secret).replaceAll("+", "-").replaceAll("/", "_").replace("=", "");
-  return `${location.origin}/link#${fragment}`;
+  return `${platform.origin}/link#${fragment}`;
 }
 
 /** Punctuation that a mail program has added to the end does no harm. */
@@ -52,7 +51,7 @@ async function keysOf(
   password: string,
   stretching: Stretching | null,
 ): Promise<LinkKeys> {
-  return new LinkKeys(secret, stretching ? await stretchInWorker(password, stretching) : undefined);
+  return new LinkKeys(secret, stretching ? await platform.stretch(password, stretching) : undefined);
 }
 
 /** Returns its address. */
@@ -81,7 +80,7 @@ export async function createLink(
 
 /** Uses nothing up. */
 export async function lookAtLink(secret: Uint8Array): Promise<LinkFacts> {
-  await loadSodium();
+  await platform.loadSodium();
   return api.post("/v1/links/look", { token: new LinkKeys(secret).token });
 }
 

@@ -1,7 +1,8 @@
 import { lockUserKey } from "../crypto/unlock.ts";
-import { api, hasCode } from "./api.ts";
+import type { Challenge, Passkeys } from "../platform/passkeys.ts";
+import { platform } from "../platform/platform.ts";
+import { ApiError, api, hasCode } from "./api.ts";
 import { session } from "./session.ts";
-import { type Challenge, makePasskey, usePasskey } from "./webauthn.ts";
 
 export interface AddedPasskey {
   readonly id: string;
@@ -9,9 +10,18 @@ export interface AddedPasskey {
   readonly is_first_factor: boolean;
 }
 
+/** The platform's passkeys. Throws if it has none. */
+export function authenticator(): Passkeys {
+  if (!platform.passkeys) throw new ApiError("Passkeys work only on Argon’s own pages.", "passkey_failed");
+  return platform.passkeys;
+}
+
 export async function addPasskey(name: string): Promise<AddedPasskey> {
   const { me } = await session();
-  const { attestation, mayUnlock } = await makePasskey(await api.post("/v1/me/passkeys/challenge"), me);
+  const { attestation, mayUnlock } = await authenticator().make(
+    await api.post("/v1/me/passkeys/challenge"),
+    me,
+  );
   const added = await api.post<AddedPasskey>("/v1/me/passkeys", { name, ...attestation });
   try {
     if (mayUnlock) await letPasskeyUnlock(added.id);
@@ -28,7 +38,9 @@ export async function addPasskey(name: string): Promise<AddedPasskey> {
  */
 export async function letPasskeyUnlock(id: string): Promise<boolean> {
   const { user } = await session();
-  const { passkey, secret } = await usePasskey(await api.post<Challenge>(`/v1/me/passkeys/${id}/challenge`));
+  const { passkey, secret } = await authenticator().use(
+    await api.post<Challenge>(`/v1/me/passkeys/${id}/challenge`),
+  );
   if (!secret) return false;
   await api.put(`/v1/me/passkeys/${id}/key`, { passkey, locked_key: lockUserKey(user, "passkey", secret) });
   return true;

@@ -4,12 +4,13 @@ import { type Profile, signProfile } from "../crypto/certificate.ts";
 import { Untrusted } from "../crypto/errors.ts";
 import { NOT_PINNED } from "../crypto/trust.ts";
 import { signInToken } from "../crypto/unlock.ts";
+import type { Challenge } from "../platform/passkeys.ts";
 import { cleanAddress } from "./addresses.ts";
 import { api } from "./api.ts";
 import { addCertificates, type Certificates } from "./keys.ts";
+import { authenticator } from "./passkeys.ts";
 import { type Me, session } from "./session.ts";
 import { passwordSecret } from "./signin.ts";
-import { type Challenge, usePasskey } from "./webauthn.ts";
 
 /** Asked for each time, since another tab may have changed the half that stays. */
 const currentMe = (): Promise<Me> => api.get<Me>("/v1/me");
@@ -25,7 +26,7 @@ async function signed(change: Partial<Profile>): Promise<string> {
 /** Proves who is asking: by the master password or, without one, by a passkey. */
 export async function proof(password: string | undefined): Promise<object> {
   if (password === undefined) {
-    const { passkey } = await usePasskey(await api.post<Challenge>("/v1/unlock/passkey/challenge"));
+    const { passkey } = await authenticator().use(await api.post<Challenge>("/v1/unlock/passkey/challenge"));
     return { passkey };
   }
   return { token: signInToken(await passwordSecret((await currentMe()).email, password)) };

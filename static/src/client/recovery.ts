@@ -1,6 +1,6 @@
-import { loadSodium } from "../crypto/sodium.ts";
 import { parseTyped, RECOVERY_KIT_BYTES } from "../crypto/typed.ts";
 import { signInToken, unlockUserKey } from "../crypto/unlock.ts";
+import { platform } from "../platform/platform.ts";
 import { ApiError, api, apiOnce } from "./api.ts";
 import { type Kit, newKit, newPassword } from "./credentials.ts";
 import { type SecondStep, withSecondFactor } from "./second-factor.ts";
@@ -23,7 +23,7 @@ export interface Recovery extends Pick<Started, "name" | "email" | "password_rul
 }
 
 export async function kitSecret(typedKit: string): Promise<Uint8Array> {
-  await loadSodium();
+  await platform.loadSodium();
   const secret = parseTyped(typedKit, RECOVERY_KIT_BYTES);
   if (!secret) {
     throw new ApiError("That code has a typing error. It is 14 groups of 4 characters.", "mistyped", "kit");
@@ -37,8 +37,13 @@ function recoveryOf(started: Started, secret: Uint8Array): Recovery {
     ...started,
     async finish(password) {
       const { kit, recovery } = newKit(user, started.email);
-      const request = { ticket: started.ticket, password: await newPassword(user, password), recovery };
-      keepUnlocked(await apiOnce.post<Unlocked>("/v1/recovery/finish", request), user);
+      const request = {
+        ticket: started.ticket,
+        password: await newPassword(user, password),
+        recovery,
+        connector: platform.connector,
+      };
+      await keepUnlocked(await apiOnce.post<Unlocked>("/v1/recovery/finish", request), user);
       return kit;
     },
   };
@@ -53,9 +58,8 @@ export async function startRecovery(
   const secret = await kitSecret(typedKit);
   const token = signInToken(secret);
   return withSecondFactor({ email, method: "recovery", token }, async (factor) => {
-    accepted(
-      recoveryOf(await apiOnce.post<Started>("/v1/recovery/start", { email, token, ...factor }), secret),
-    );
+    const request = { email, token, connector: platform.connector, ...factor };
+    accepted(recoveryOf(await apiOnce.post<Started>("/v1/recovery/start", request), secret));
   });
 }
 

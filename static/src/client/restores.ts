@@ -16,10 +16,11 @@ export function reportRollback(): void {
 
 /** Takes what the server has now as the newest. The pinned root stays. */
 export async function acceptRestore(): Promise<void> {
-  const { me } = await session();
+  const { me, device } = await session();
   await api.post("/v1/restore/accept");
   // As after a lock, so that no key from before stays at hand and drafts are kept.
   forgetKeys();
-  clearMemoryOf(me.id);
+  clearMemoryOf(device, me.id);
   announceUnlock();
+  await device.flush();
 }

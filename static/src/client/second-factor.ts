@@ -1,5 +1,6 @@
+import type { Assertion, Challenge } from "../platform/passkeys.ts";
 import { apiOnce, hasCode } from "./api.ts";
-import { type Assertion, type Challenge, usePasskey } from "./webauthn.ts";
+import { authenticator } from "./passkeys.ts";
 
 export interface FirstFactor {
   readonly email: string;
@@ -47,7 +48,7 @@ export async function withSecondFactor(
     async sendPasskey() {
       // Asked for again, because a challenge expires and works once.
       const challenge = (await factors()).passkeys;
-      await send(challenge ? { passkey: (await usePasskey(challenge)).passkey } : {});
+      await send(challenge ? { passkey: (await authenticator().use(challenge)).passkey } : {});
     },
   };
 }

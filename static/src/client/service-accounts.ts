@@ -4,6 +4,7 @@ import { KEY_BYTES } from "../crypto/derive.ts";
 import { Key } from "../crypto/key.ts";
 import { writeServiceToken } from "../crypto/service-token.ts";
 import { lockKeyring, lockUserKey, signInToken } from "../crypto/unlock.ts";
+import { platform } from "../platform/platform.ts";
 import { api } from "./api.ts";
 import { Bundle } from "./bundle.ts";
 import { type Target, withFreshKeys } from "./keys.ts";
@@ -29,7 +30,7 @@ export function createServiceAccount(
     });
     return {
       target: { kind: "service", subject: id, name },
-      token: writeServiceToken(secret, location.origin),
+      token: writeServiceToken(secret, platform.origin),
     };
   });
 }

@@ -3,11 +3,11 @@ import { equal, fromBase64 } from "../crypto/bytes.ts";
 import { Untrusted, unlessUntrusted } from "../crypto/errors.ts";
 import type { Key } from "../crypto/key.ts";
 import type { Memory } from "../crypto/memory.ts";
-import { loadSodium } from "../crypto/sodium.ts";
 import { type TeamRoot, Trust } from "../crypto/trust.ts";
 import { lockKeyring, lockUserKey, unlockKeyring, unlockUserKey } from "../crypto/unlock.ts";
+import { platform, type Store } from "../platform/platform.ts";
 import { ApiError, api, remedyFor } from "./api.ts";
-import { lastActivity, memoryOf, pinnedRoot, storedKey, tellOtherTabs } from "./device.ts";
+import { memoryOf, pinnedRoot, storedKey } from "./device.ts";
 
 /** What a master password must meet. Only a client can check it. */
 export interface PasswordRules {
@@ -32,6 +32,8 @@ export interface Session {
   /** Filled by `loadKeys`. */
   readonly trust: Trust;
   readonly memory: Memory;
+  /** Where `memory` and the pinned root are kept. */
+  readonly device: Store;
 }
 
 let current: Promise<Session> | undefined;
@@ -62,15 +64,22 @@ export function usersSealingPublic(): Uint8Array | undefined {
 
 async function resume(): Promise<Session> {
   for (;;) {
-    const [me] = await Promise.all([api.get<Me>("/v1/me"), loadSodium()]);
+    const [me, device, store] = await Promise.all([
+      api.get<Me>("/v1/me"),
+      platform.openStore("device"),
+      platform.openStore("session"),
+      platform.loadSodium(),
+    ]);
     const secret = fromBase64(me.session_secret);
-    const user = unlessUntrusted(() => unlockUserKey(me.id, "session", secret, storedKey.read() ?? ""));
+    // Read after the wait, so that a lock during it leaves no key to find.
+    const locked = storedKey.read(store) ?? "";
+    const user = unlessUntrusted(() => unlockUserKey(me.id, "session", secret, locked));
     if (user) {
       ({ sealingPublic } = user);
-      const memory = memoryOf(me.id);
-      const trust = new Trust(await rootOf(me, user), memory);
+      const memory = memoryOf(device, me.id);
+      const trust = new Trust(await rootOf(me, user, device), memory);
       if (!trust.pinned.root) noteUnpinned();
-      return { me, user, trust, memory };
+      return { me, user, trust, memory, device };
     }
     const askForPassword = remedyFor("locked");
     if (!askForPassword) throw new ApiError("Argon is locked. Enter your master password.", "locked");
@@ -79,27 +88,28 @@ async function resume(): Promise<Session> {
 }
 
 /** The root in the user's keyring. A keyring from before they pinned it gets it back from this device. */
-async function rootOf(me: Me, user: Key): Promise<TeamRoot> {
+async function rootOf(me: Me, user: Key, device: Store): Promise<TeamRoot> {
   const { team, root } = unlockKeyring(user, me.keyring);
-  const remembered = pinnedRoot.read(me.id);
+  const remembered = pinnedRoot.read(device, me.id);
   if (root && remembered && !equal(root, remembered)) {
     throw new Untrusted(
       "Your team’s root key is not the one that this device pinned. Ask an Admin why, and only then " +
         "clear this site’s data in your browser.",
     );
   }
-  if (root) pinnedRoot.write(me.id, root);
+  if (root) pinnedRoot.write(device, me.id, root);
   else if (remembered)
     await api.put("/v1/me/keyring", { keyring: lockKeyring(user, { team, root: remembered }) });
+  await device.flush();
   return { team, root: root ?? remembered };
 }
 
 /** Keeps the key for reloads and other tabs, after the server has unlocked the session. */
-export function keepUnlocked(me: Me, user: Key): void {
+export async function keepUnlocked(me: Me, user: Key): Promise<void> {
+  const store = await platform.openStore("session");
   current = undefined;
-  lastActivity.note();
-  storedKey.write(lockUserKey(user, "session", fromBase64(me.session_secret)));
-  tellOtherTabs({ is: "unlocked", user: me.id });
+  storedKey.write(store, lockUserKey(user, "session", fromBase64(me.session_secret)));
+  await Promise.all([platform.onUnlocked(me), store.flush()]);
 }
 
 /** Registers what drops decrypted data from memory or the page when Argon locks. */

@@ -1,25 +1,25 @@
 import type { Stretching } from "../crypto/password.ts";
-import { loadSodium } from "../crypto/sodium.ts";
 import { signInToken, unlockUserKey } from "../crypto/unlock.ts";
+import type { Challenge } from "../platform/passkeys.ts";
+import { platform } from "../platform/platform.ts";
 import { apiOnce, hasCode } from "./api.ts";
+import { authenticator } from "./passkeys.ts";
 import { type SecondStep, withSecondFactor } from "./second-factor.ts";
 import { keepUnlocked, type Me } from "./session.ts";
-import { stretchInWorker } from "./stretching.ts";
-import { type Challenge, usePasskey } from "./webauthn.ts";
 
 export interface Unlocked extends Me {
   readonly locked_key: string;
 }
 
 export async function passwordSecret(email: string, password: string): Promise<Uint8Array> {
-  const loading = loadSodium();
+  const loading = platform.loadSodium();
   const stretching = await apiOnce.post<Stretching>("/v1/sign-in/derivation", { email });
-  const [secret] = await Promise.all([stretchInWorker(password, stretching), loading]);
+  const [secret] = await Promise.all([platform.stretch(password, stretching), loading]);
   return secret;
 }
 
-function keep(reply: Unlocked, method: "password" | "passkey", secret: Uint8Array): Me {
-  keepUnlocked(reply, unlockUserKey(reply.id, method, secret, reply.locked_key));
+async function keep(reply: Unlocked, method: "password" | "passkey", secret: Uint8Array): Promise<Me> {
+  await keepUnlocked(reply, unlockUserKey(reply.id, method, secret, reply.locked_key));
   return reply;
 }
 
@@ -28,8 +28,9 @@ type Welcome = (me: Me) => Promise<void>;
 function present(email: string, secret: Uint8Array, welcome: Welcome): Promise<SecondStep | undefined> {
   const token = signInToken(secret);
   return withSecondFactor({ email, method: "password", token }, async (factor) => {
-    const reply = await apiOnce.post<Unlocked>("/v1/sign-in", { email, token, ...factor });
-    await welcome(keep(reply, "password", secret));
+    const request = { email, token, connector: platform.connector, ...factor };
+    const reply = await apiOnce.post<Unlocked>("/v1/sign-in", request);
+    await welcome(await keep(reply, "password", secret));
   });
 }
 
@@ -56,7 +57,7 @@ export async function unlock(
     if (hasCode(error, "sign_in_needed")) return present(email, secret, welcome);
     throw error;
   }
-  await welcome(keep(reply, "password", secret));
+  await welcome(await keep(reply, "password", secret));
   return undefined;
 }
 
@@ -67,13 +68,16 @@ export interface PasskeyOutcome {
 }
 
 async function presentPasskey(path: string): Promise<PasskeyOutcome> {
-  const [challenge] = await Promise.all([apiOnce.post<Challenge>(`${path}/challenge`), loadSodium()]);
-  const { passkey, secret } = await usePasskey(challenge);
+  const [challenge] = await Promise.all([
+    apiOnce.post<Challenge>(`${path}/challenge`),
+    platform.loadSodium(),
+  ]);
+  const { passkey, secret } = await authenticator().use(challenge);
   const request = { passkey, has_secret: secret !== undefined };
   const reply = await apiOnce.post<Me & { locked_key: string | null }>(path, request);
   const { locked_key } = reply;
   if (!secret || !locked_key) return { me: reply, hasKey: false };
-  return { me: keep({ ...reply, locked_key }, "passkey", secret), hasKey: true };
+  return { me: await keep({ ...reply, locked_key }, "passkey", secret), hasKey: true };
 }
 
 export function signInWithPasskey(): Promise<PasskeyOutcome> {

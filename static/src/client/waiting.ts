@@ -33,13 +33,14 @@ export function openInvite(id: string, locked: string, typed: string): ReturnTyp
   return opened;
 }
 
-async function pin({ user, trust }: Session, pinned: Required<TeamRoot>): Promise<void> {
+async function pin({ user, trust, device }: Session, pinned: Required<TeamRoot>): Promise<void> {
   const { root } = trust.pinned;
   if (root && equal(root, pinned.root)) return;
   if (root) throw new Untrusted("You have already accepted another root key for your team.");
   await api.put("/v1/me/keyring", { keyring: lockKeyring(user, pinned) });
-  pinnedRoot.write(user.subject, pinned.root);
+  pinnedRoot.write(device, user.subject, pinned.root);
   forgetKeys();
+  await device.flush();
 }
 
 export async function confirmWithAccessKey(typed: string): Promise<void> {

@@ -13,7 +13,7 @@ export interface Seen {
 }
 
 /** What was seen of each subject, by its name. A `Map` will do. */
-export interface Shelf {
+export interface SeenByName {
   get(name: string): Seen | undefined;
   set(name: string, seen: Seen): unknown;
 }
@@ -31,15 +31,15 @@ export class RolledBack extends Untrusted {
 export class Memory {
   constructor(
     /** The newest certificate of each principal. */
-    readonly certified: Shelf = new Map(),
+    readonly certified: SeenByName = new Map(),
     /** The newest key that was opened of each vault, folder, group and role. */
-    private readonly held: Shelf = new Map(),
+    private readonly held: SeenByName = new Map(),
     /** The entries that were viewed or changed. */
-    private readonly entries: Shelf = new Map(),
+    private readonly entries: SeenByName = new Map(),
     /** The vault of each entry that was seen in a personal vault, or that this device took out of one. */
-    private readonly homes: Shelf = new Map(),
+    private readonly homes: SeenByName = new Map(),
     /** Whose each address was when something was sealed for it, and which subject is the admins. */
-    private readonly owners: Shelf = new Map(),
+    private readonly owners: SeenByName = new Map(),
   ) {}
 
   recall(subject: Subject): Seen | undefined {

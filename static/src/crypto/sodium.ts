@@ -1,11 +1,10 @@
 import type library from "libsodium-wrappers-sumo";
 
-/** Usable once `loadSodium` has resolved. Everything else in this folder is then synchronous. */
+/** Usable once `useSodium` has resolved. Everything else in this folder is then synchronous. */
 export let sodium: typeof library;
 
-/** Loaded on demand, so that pages without secrets do not pay for WebAssembly. */
-export async function loadSodium(): Promise<void> {
-  const { default: loaded } = await import("libsodium-wrappers-sumo");
+/** Takes the library from the host, which decides when and how to load it. */
+export async function useSodium(loaded: typeof library): Promise<void> {
   await loaded.ready;
   sodium = loaded;
 }

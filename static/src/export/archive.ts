@@ -1,9 +1,9 @@
 // Argon's own archive, as docs/archive-format.md describes it.
 import { encryptArchive } from "../crypto/archive.ts";
 import { concat, toJson } from "../crypto/bytes.ts";
-import { loadSodium } from "../crypto/sodium.ts";
 import type { Attachment, Item, ItemVersion } from "../import/item.ts";
 import { checkSize, LIMITS, MIB } from "../import/limits.ts";
+import { loadSodium } from "../platform/lazy-sodium.ts";
 import type { ExportedVault, Written } from "./exported.ts";
 
 const DOCUMENT_BLOCK = 4096;

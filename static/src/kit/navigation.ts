@@ -1,5 +1,5 @@
 // Links and forms in the shell replace only #page, so that keys and decrypted entries stay in memory.
-import { csrfToken } from "../client/api.ts";
+import { csrfToken } from "../platform/web/cookies.ts";
 import { find, findAll } from "./dom.ts";
 import { type Exchange, onHtmx, type Swap } from "./htmx.ts";
 

@@ -63,9 +63,8 @@ export function generatePassword({ length, kinds, avoidLookalikes }: PasswordRec
   }
 }
 
-export async function generatePassphrase(recipe: PassphraseRecipe): Promise<Generated> {
-  const { dictionary } = await import("@zxcvbn-ts/language-common");
-  const list = dictionary["diceware-common"];
+/** Draws a passphrase from `list`, which the caller loads because it is large. */
+export function generatePassphrase(recipe: PassphraseRecipe, list: readonly string[]): Generated {
   const words = Array.from({ length: recipe.words }, () => pick(list));
   const parts = recipe.capitals ? words.map((word) => word.charAt(0).toUpperCase() + word.slice(1)) : words;
   if (recipe.digit) parts.push(pick(ALPHABETS.digits));

@@ -1,6 +1,6 @@
 // Stretches one master password away from the page's thread. The page then ends the worker, which frees its memory.
 import { type Stretching, stretch } from "../crypto/password.ts";
-import { loadSodium } from "../crypto/sodium.ts";
+import { loadSodium } from "../platform/lazy-sodium.ts";
 
 export interface StretchRequest {
   readonly password: string;

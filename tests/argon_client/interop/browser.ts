@@ -12,11 +12,11 @@ import { type Generation, Key, type Subject } from "../../../static/src/crypto/k
 import { Keyring } from "../../../static/src/crypto/keyring";
 import { Memory } from "../../../static/src/crypto/memory";
 import { type Stretching, stretch } from "../../../static/src/crypto/password";
-import { loadSodium } from "../../../static/src/crypto/sodium";
 import { type Chosen, Trust } from "../../../static/src/crypto/trust";
 import { formatTyped, parseTyped } from "../../../static/src/crypto/typed";
 import * as unlock from "../../../static/src/crypto/unlock";
 import { openVersion, type Place, type Version, writeVersion } from "../../../static/src/crypto/version";
+import { loadSodium } from "../../../static/src/platform/lazy-sodium";
 
 type Secret = Generation & { secret: string };
 

@@ -1,8 +1,10 @@
 // What a page shows from the moment that Argon is locked or signed out, whether or not the server answers.
+
 import { storedKey } from "../../client/device.ts";
-import { type Leaving, untilServerKnows } from "../../client/leaving.ts";
 import { forgetKeys } from "../../client/session.ts";
 import { find, findAll, fromTemplate } from "../../kit/dom.ts";
+import { type Leaving, untilServerKnows } from "../../platform/web/cookies.ts";
+import { localStore } from "../../platform/web/tabs.ts";
 import { leaveFor, withNext } from "./onward.ts";
 import { askToUnlock } from "./unlock-dialog.ts";
 
@@ -39,7 +41,7 @@ export async function emptyPage(how: Leaving): Promise<void> {
   if (emptiedFor !== how) return;
   if (how === "signed-out") await leaveFor("/sign-in");
   // Another tab may have been unlocked already.
-  else if (storedKey.read()) location.reload();
+  else if (storedKey.read(localStore)) location.reload();
   else await leaveFor(withNext("/unlock"));
 }
 

@@ -1,9 +1,11 @@
 // Locks the page: on request, when idle, and when another tab or the server has locked.
+
 import { apiOnce, hasCode } from "../../client/api.ts";
-import { lastActivity, onTabNews, storedKey } from "../../client/device.ts";
-import { type Leaving, leave, untold } from "../../client/leaving.ts";
+import { storedKey } from "../../client/device.ts";
 import type { Me } from "../../client/session.ts";
 import { delegate } from "../../kit/dom.ts";
+import { type Leaving, leave, untold } from "../../platform/web/cookies.ts";
+import { lastActivity, localStore, onTabMessage } from "../../platform/web/tabs.ts";
 import { emptyPage, hidePage, isEmptied } from "./covering.ts";
 import { leaveFor, nextPage } from "./onward.ts";
 import { isLocked, unlockedElsewhere } from "./unlock-dialog.ts";
@@ -41,7 +43,7 @@ async function tellServer(): Promise<void> {
     idleSeconds = (await apiOnce.get<Me>("/v1/me")).idle_lock_seconds;
   } catch (error) {
     if (!hasCode(error, "locked", "sign_in_needed")) return;
-    storedKey.remove();
+    storedKey.remove(localStore);
     cover();
   }
 }
@@ -82,11 +84,11 @@ function follow(how: Leaving | undefined): void {
   if (how === "signed-out" && (settings || isUnlockPage)) void emptyPage(how);
 }
 
-onTabNews((news) => {
-  if (news.is !== "unlocked") follow(news.is);
+onTabMessage((message) => {
+  if (message.is !== "unlocked") follow(message.is);
   else if (isEmptied()) return;
   else if (isUnlockPage) void leaveFor(nextPage());
-  else if (settings?.user === news.user) unlockedElsewhere();
+  else if (settings?.user === message.user) unlockedElsewhere();
   else if (settings) void leaveFor("/");
 });
 

@@ -1,5 +1,5 @@
 import type { Progress } from "../../client/places.ts";
-import { workerAddress } from "../../client/stretching.ts";
+import { workerAddress } from "../../platform/web/workers.ts";
 import type { Jobs, Reply } from "../../workers/transfer.ts";
 
 /** The worker lives for one job, so nothing that it has seen stays in memory. */

@@ -24,7 +24,7 @@ class CodeInput extends HTMLElement {
     const image = files?.[0];
     if (!image) return;
     try {
-      const { readQrCode } = await import("../../vault/qr.ts");
+      const { readQrCode } = await import("./qr.ts");
       this.#input.value = await readQrCode(image);
       this.#input.dispatchEvent(new Event("input", { bubbles: true }));
     } catch (error) {

@@ -35,7 +35,9 @@ class SecretGenerator extends HTMLElement {
     const on = (name: string): boolean => this.#option(name).checked;
     if (on("passphrase")) {
       const [words, separator] = [this.#option("words").valueAsNumber, this.#option("separator").value];
-      return generatePassphrase({ words, separator, capitals: on("capitals"), digit: on("digit") });
+      const recipe = { words, separator, capitals: on("capitals"), digit: on("digit") };
+      const { dictionary } = await import("@zxcvbn-ts/language-common");
+      return generatePassphrase(recipe, dictionary["diceware-common"]);
     }
     const kinds = (Object.keys(ALPHABETS) as (keyof typeof ALPHABETS)[]).filter(on);
     return generatePassword({

@@ -3,7 +3,7 @@ import { decryptArchive, readArchiveHeader } from "../../crypto/archive.ts";
 import { fromJson } from "../../crypto/bytes.ts";
 import { EntryType, parseDetails, parseOverview } from "../../crypto/content.ts";
 import { count, list, type Members, members, text } from "../../crypto/members.ts";
-import { loadSodium } from "../../crypto/sodium.ts";
+import { loadSodium } from "../../platform/lazy-sodium.ts";
 import type { ItemVersion, ReadItem } from "../item.ts";
 import { checkSize, LIMITS } from "../limits.ts";
 import { pastTime } from "../loose.ts";

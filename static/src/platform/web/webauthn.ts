@@ -1,29 +1,11 @@
 // Talks to the authenticator. What goes to the server is copied member by member, because a
 // credential's own toJSON() includes the PRF output, which unlocks the user's key.
-import { fromBase64, toBase64, utf8 } from "../crypto/bytes.ts";
-import { KEY_BYTES } from "../crypto/derive.ts";
-import { LABEL_PREFIX } from "../crypto/frame.ts";
-import { ApiError } from "./api.ts";
 
-export interface Challenge {
-  readonly challenge: string;
-  /** The user's passkeys; empty when the user is not known yet. */
-  readonly credentials: readonly { readonly id: string; readonly transports: AuthenticatorTransport[] }[];
-}
-
-export interface Assertion {
-  readonly id: string;
-  readonly client_data: string;
-  readonly authenticator_data: string;
-  readonly signature: string;
-}
-
-export interface Attestation {
-  readonly id: string;
-  readonly client_data: string;
-  readonly attestation: string;
-  readonly transports: readonly string[];
-}
+import { ApiError } from "../../client/api.ts";
+import { fromBase64, toBase64, utf8 } from "../../crypto/bytes.ts";
+import { KEY_BYTES } from "../../crypto/derive.ts";
+import { LABEL_PREFIX } from "../../crypto/frame.ts";
+import type { Challenge, Passkeys } from "../passkeys.ts";
 
 const ALGORITHMS = { EdDSA: -8, ES256: -7, RS256: -257 };
 const TIMEOUT_MS = 120_000;
@@ -38,7 +20,11 @@ const FAILURES: Record<string, string> = {
 const encode = (buffer: ArrayBuffer): string => toBase64(new Uint8Array(buffer));
 
 function descriptors({ credentials }: Challenge): PublicKeyCredentialDescriptor[] {
-  return credentials.map(({ id, transports }) => ({ type: "public-key", id: fromBase64(id), transports }));
+  return credentials.map(({ id, transports }) => ({
+    type: "public-key",
+    id: fromBase64(id),
+    transports: transports as AuthenticatorTransport[],
+  }));
 }
 
 async function ask(request: () => Promise<Credential | null>): Promise<PublicKeyCredential> {
@@ -50,8 +36,7 @@ async function ask(request: () => Promise<Credential | null>): Promise<PublicKey
   }
 }
 
-/** `secret` is the PRF output, where the passkey and the browser give one. */
-export async function usePasskey(challenge: Challenge): Promise<{ passkey: Assertion; secret?: Uint8Array }> {
+export async function usePasskey(challenge: Challenge): ReturnType<Passkeys["use"]> {
   const credential = await ask(() =>
     navigator.credentials.get({
       publicKey: {
@@ -80,7 +65,7 @@ export async function usePasskey(challenge: Challenge): Promise<{ passkey: Asser
 export async function makePasskey(
   challenge: Challenge,
   user: { id: string; name: string; email: string },
-): Promise<{ attestation: Attestation; mayUnlock: boolean }> {
+): ReturnType<Passkeys["make"]> {
   const credential = await ask(() =>
     navigator.credentials.create({
       publicKey: {

@@ -1,8 +1,7 @@
-// Locks Argon or signs out: on this device at once, and on the server as soon as that can be reached.
-// The session needs two cookies that scripts can overwrite. The server obeys the mark that is left in their
-// place, on whichever request it sees next, and then removes it.
-import { storedKey, tellOtherTabs } from "./device.ts";
-import { forgetKeys } from "./session.ts";
+// The page's side of a cookie session: its CSRF token, locking and signing out.
+import { storedKey } from "../../client/device.ts";
+import { forgetKeys } from "../../client/session.ts";
+import { localStore, tellOtherTabs } from "./tabs.ts";
 
 export type Leaving = "locked" | "signed-out";
 
@@ -15,16 +14,32 @@ const MARKS: Record<Leaving, string> = {
 const PATIENCE_MS = 10_000;
 const RETRY_EVERY_MS = 2_000;
 
+/** Prefers the cookie: a request that overlapped this page's own may have set another than the page names. */
+export function csrfToken(): string {
+  const name = `${PREFIX}csrftoken`;
+  const cookie = document.cookie.split("; ").find((pair) => pair.startsWith(`${name}=`));
+  return (
+    cookie?.slice(name.length + 1) ??
+    document.querySelector<HTMLMetaElement>("meta[name=csrf-token]")?.content ??
+    ""
+  );
+}
+
 function mark(how: Leaving): void {
   // biome-ignore lint/suspicious/noDocumentCookie: the Cookie Store API is asynchronous, and the tab may close.
   document.cookie = `${MARKS[how]}; Path=/; SameSite=Lax${SECURE ? "; Secure" : ""}`;
 }
 
-/** Needs no network. */
+/**
+ * Locks Argon or signs out: on this device at once, and on the server as soon as that can be reached.
+ *
+ * The session needs two cookies that scripts can overwrite. The server obeys the mark that is left in their
+ * place, on whichever request it sees next, and then removes it. Nothing here may wait, as the tab may close.
+ */
 export function leave(how: Leaving): void {
   mark("locked");
   mark(how);
-  storedKey.remove();
+  storedKey.remove(localStore);
   tellOtherTabs({ is: how });
   forgetKeys();
 }

@@ -1,7 +1,7 @@
-import { checkStretching, type Stretching } from "../crypto/password.ts";
-import type { StretchRequest } from "../workers/argon2.ts";
+import { checkStretching, type Stretching } from "../../crypto/password.ts";
+import type { StretchRequest } from "../../workers/argon2.ts";
 
-/** Workers are built beside the page's script, wherever static files are served from. */
+/** The address of a worker's script. Workers are built beside the page's script, wherever static files are served from. */
 export function workerAddress(name: string): URL {
   const main = document.querySelector<HTMLScriptElement>('script[type="module"][src]');
   return new URL(`workers/${name}.js`, main?.src);

@@ -1,0 +1,49 @@
+// All that crypto/, client/ and vault/ need from the program that runs them. The web page's is in web/.
+import type { Stretching } from "../crypto/password.ts";
+import type { Passkeys } from "./passkeys.ts";
+
+export interface Platform {
+  /** The server, such as "https://argon.example.com". */
+  readonly origin: string;
+  /** Decides how the server hands over a new session: "web" as a cookie, any other as a bearer token. */
+  readonly connector: "web" | "cli";
+  /** Gives what proves the session in the next request. A host with a token must omit the cookies. */
+  authenticate(): Promise<{ headers: Record<string, string>; credentials: RequestCredentials }>;
+  /** Is given the server's answer after each sign-in or unlock, to keep the session's token if there is one. */
+  onUnlocked(answer: { readonly id: string; readonly session_token?: string | null }): Promise<void>;
+  /**
+   * Opens one of two stores, which may be the same. "device" must outlive signing out and a restart.
+   * "session" holds the user's key under the session secret, which the host must remove when it locks.
+   */
+  openStore(name: "device" | "session"): Promise<Store>;
+  /** Runs `stretch` of crypto/password.ts, wherever blocking for a second does no harm. */
+  stretch(password: string, stretching: Stretching): Promise<Uint8Array>;
+  /** Loads libsodium and passes it to `useSodium`. It is called before each flow that may be the first. */
+  loadSodium(): Promise<void>;
+  /** Absent where there are none: the server accepts passkeys only from its own pages. */
+  readonly passkeys?: Passkeys;
+}
+
+/**
+ * Strings by name. Opening and saving are asynchronous, but reading and changing are not, so that nothing can
+ * come between a check of what the device remembers and its update.
+ *
+ * `get` must see every earlier change, saved or not, from all who have opened the store. A host with asynchronous
+ * storage therefore reads it into one `Map` in one place, and saves changes in their order.
+ */
+export interface Store {
+  get(name: string): string | undefined;
+  set(name: string, value: string): void;
+  remove(name: string): void;
+  names(): string[];
+  size(): number;
+  /** Resolves once the changes so far would survive the program's end. Rejects if one was not saved. */
+  flush(): Promise<void>;
+}
+
+export let platform: Platform;
+
+/** Each host calls this once, before it uses the client. */
+export function setPlatform(host: Platform): void {
+  platform = host;
+}
