@@ -16,6 +16,11 @@ export function hasCode(error: unknown, ...codes: readonly string[]): error is A
   return error instanceof ApiError && codes.includes(error.code);
 }
 
+/** Whether a change may have gone through although its request ended in this error. */
+export function leavesOutcomeUnknown(error: unknown): error is ApiError {
+  return error instanceof ApiError && (error.status >= 500 || hasCode(error, "offline", "unreadable_answer"));
+}
+
 /** Mends the cause of a refusal, for example by asking for the master password. Rejects if the user declines. */
 type Remedy = () => Promise<void>;
 type Method = "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
@@ -32,8 +37,11 @@ export function remedyFor(code: string): Remedy | undefined {
   return remedies.get(code);
 }
 
-function offline(): ApiError {
-  return new ApiError("Argon cannot be reached. Check your connection, then try again.", "offline");
+/** Waits for `fetch`, or for the body of its answer. Their failure, and nothing else, means being offline. */
+function overNetwork<T>(transfer: Promise<T>): Promise<T> {
+  return transfer.catch(() => {
+    throw new ApiError("Argon cannot be reached. Check your connection, then try again.", "offline");
+  });
 }
 
 async function encode(method: Method, body: object | undefined): Promise<RequestInit> {
@@ -52,8 +60,15 @@ async function encode(method: Method, body: object | undefined): Promise<Request
 
 async function decode(response: Response): Promise<unknown> {
   if (response.status === 204) return undefined;
-  if (response.headers.get("Content-Type")?.startsWith("application/json")) return response.json();
-  return new Uint8Array(await response.arrayBuffer());
+  const isJson = response.headers.get("Content-Type")?.startsWith("application/json");
+  if (!isJson) return new Uint8Array(await overNetwork(response.arrayBuffer()));
+  const text = await overNetwork(response.text());
+  try {
+    return JSON.parse(text);
+  } catch {
+    const message = `The server’s answer could not be read (status ${response.status}). Try again in a moment.`;
+    throw new ApiError(message, "unreadable_answer", null, response.status);
+  }
 }
 
 function refusal(status: number, reply: unknown): ApiError {
@@ -65,15 +80,11 @@ function refusal(status: number, reply: unknown): ApiError {
 }
 
 async function send<T>(method: Method, path: string, body?: object): Promise<T> {
-  let response: Response;
-  let reply: unknown;
-  try {
-    // biome-ignore lint/style/noRestrictedGlobals: this is the one way to the server.
-    response = await fetch(platform.origin + path, await encode(method, body));
-    reply = await decode(response);
-  } catch {
-    throw offline();
-  }
+  // Made first, since fetch reports a malformed address or header just as it does a broken connection.
+  const [address, request] = [new URL(platform.origin + path), await encode(method, body)];
+  // biome-ignore lint/style/noRestrictedGlobals: this is the one way to the server.
+  const response = await overNetwork(fetch(address, request));
+  const reply = await decode(response);
   if (!response.ok) throw refusal(response.status, reply);
   return reply as T;
 }

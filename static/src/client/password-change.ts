@@ -1,6 +1,6 @@
 // Changes the master password, and ends whatever else the person chooses to end with it.
 import type { Stretching } from "../crypto/password.ts";
-import { ApiError, api } from "./api.ts";
+import { ApiError, api, leavesOutcomeUnknown } from "./api.ts";
 import { type Kit, newKit, newPassword } from "./credentials.ts";
 import { proof } from "./profile.ts";
 import { type Me, session } from "./session.ts";
@@ -44,7 +44,7 @@ export class PasswordChanger {
       await api.put("/v1/me/password", { ...proven, password, recovery, ...ends });
       return change;
     } catch (error) {
-      if (!(error instanceof ApiError) || (error.code !== "offline" && error.status < 500)) throw error;
+      if (!leavesOutcomeUnknown(error)) throw error;
       this.#email = me.email;
       this.#unanswered.set(password.derivation.salt, change);
       const made = await this.madeEarlier().catch(() => undefined);

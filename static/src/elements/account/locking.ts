@@ -1,6 +1,6 @@
 // Locks the page: on request, when idle, and when another tab or the server has locked.
 
-import { apiOnce, hasCode } from "../../client/api.ts";
+import { ApiError, apiOnce, hasCode } from "../../client/api.ts";
 import { storedKey } from "../../client/device.ts";
 import type { Me } from "../../client/session.ts";
 import { delegate } from "../../kit/dom.ts";
@@ -42,6 +42,7 @@ async function tellServer(): Promise<void> {
   try {
     idleSeconds = (await apiOnce.get<Me>("/v1/me")).idle_lock_seconds;
   } catch (error) {
+    if (!(error instanceof ApiError)) throw error;
     if (!hasCode(error, "locked", "sign_in_needed")) return;
     storedKey.remove(localStore);
     cover();
