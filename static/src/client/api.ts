@@ -89,7 +89,7 @@ async function send<T>(method: Method, path: string, body?: object): Promise<T> 
   return reply as T;
 }
 
-async function sendPatiently<T>(
+async function sendWithRetries<T>(
   method: Method,
   path: string,
   body?: object,
@@ -127,11 +127,18 @@ function client(sender: typeof send) {
 }
 
 export const api = {
-  ...client(sendPatiently),
+  ...client(sendWithRetries),
   /** For a change that the server counts once, however often it arrives. */
   repeatable: (method: "POST" | "PUT", path: string, body: object) =>
-    sendPatiently<void>(method, path, body, true),
+    sendWithRetries<void>(method, path, body, true),
 };
 
 /** Sends once and applies no remedy: for the calls that remedies are made of. */
 export const apiOnce = client(send);
+
+/** The most items that the server takes in one request. */
+export const BATCH = 500;
+
+export function* batches<T>(items: readonly T[], size = BATCH): Generator<T[]> {
+  for (let start = 0; start < items.length; start += size) yield items.slice(start, start + size);
+}

@@ -11,7 +11,7 @@ import { Bundle } from "./bundle.ts";
 import { addMaterial, type KeyMaterial, loadKeys, withFreshKeys } from "./keys.ts";
 import { loadEarlierKeys } from "./rows.ts";
 
-export interface Waiting extends KeyMaterial {
+export interface Confirmation extends KeyMaterial {
   readonly invite: string;
   readonly inviter: string;
   readonly request: string;
@@ -28,26 +28,26 @@ export interface PendingMember extends Profile {
 
 const pathOf = (memberId: string): string => `/v1/members/${memberId}/confirmation`;
 
-export function fetchWaiting(memberId: string): Promise<Waiting> {
-  return api.get<Waiting>(pathOf(memberId));
+export function fetchConfirmation(memberId: string): Promise<Confirmation> {
+  return api.get<Confirmation>(pathOf(memberId));
 }
 
 /** `request` is the key to certify, and `issuer` the invite's key or the managers key. */
 export async function sendConfirmation(
   keyring: Keyring,
-  waiting: Waiting,
+  confirmation: Confirmation,
   request: Certificate,
   issuer: Key,
 ): Promise<void> {
-  addMaterial(keyring, waiting);
-  const invite = keyring.trust.recipient({ kind: "invite", subject: waiting.invite });
-  const offer = openOffer(fromBase64(waiting.statement), invite);
+  addMaterial(keyring, confirmation);
+  const invite = keyring.trust.recipient({ kind: "invite", subject: confirmation.invite });
+  const offer = openOffer(fromBase64(confirmation.statement), invite);
   const isInvitee = request.subject === offer.member && request.generation === invite.invitee?.generation;
   if (!isInvitee || request.address !== offer.address || request.team !== invite.team) {
     throw new Untrusted("The invite was made for someone else.");
   }
   const bundle = new Bundle();
-  for (const gift of waiting.gives) {
+  for (const gift of confirmation.gives) {
     if (!offer.gives.some((promised) => sameSubject(promised, gift))) {
       throw new Untrusted("The server lists something that the invite does not give. Nothing was shared.");
     }
@@ -62,8 +62,8 @@ export async function sendConfirmation(
 }
 
 export async function pendingMember(id: string): Promise<PendingMember> {
-  const [{ trust }, waiting] = await Promise.all([loadKeys(), fetchWaiting(id)]);
-  const request = openRequest(fromBase64(waiting.request));
+  const [{ trust }, confirmation] = await Promise.all([loadKeys(), fetchConfirmation(id)]);
+  const request = openRequest(fromBase64(confirmation.request));
   if (request.subject !== id) throw new Untrusted("The server sent someone else’s key.");
   return {
     name: request.name,
@@ -71,7 +71,7 @@ export async function pendingMember(id: string): Promise<PendingMember> {
     safetyNumber: safetyNumber(trust.root, request),
     confirm: () =>
       withFreshKeys(async (keys) => {
-        const now = await fetchWaiting(id);
+        const now = await fetchConfirmation(id);
         await loadEarlierKeys(keys, now.gives);
         await sendConfirmation(keys.keyring, now, request, keys.managers);
       }),

@@ -3,7 +3,7 @@
 import { randomBytes } from "../crypto/bytes.ts";
 import type { Key } from "../crypto/key.ts";
 import { newStretching, type Stretching } from "../crypto/password.ts";
-import { formatTyped, RECOVERY_KIT_BYTES } from "../crypto/typed.ts";
+import { formatTyped, RECOVERY_KIT_BYTES } from "../crypto/typed-secrets.ts";
 import { lockUserKey, signInToken } from "../crypto/unlock.ts";
 import { platform } from "../platform/platform.ts";
 

@@ -4,10 +4,9 @@ import { type Content, type EntryType, secretChanged } from "../crypto/content.t
 import { wrap } from "../crypto/envelope.ts";
 import { Untrusted } from "../crypto/errors.ts";
 import { Key } from "../crypto/key.ts";
-import { type Place as VersionPlace, writeVersion } from "../crypto/version.ts";
+import { type VersionId, writeVersion } from "../crypto/version.ts";
 import { withoutRewinding } from "../vault/one-time-code.ts";
-import { ApiError, api, hasCode } from "./api.ts";
-import { BATCH, batches } from "./batches.ts";
+import { ApiError, api, BATCH, batches, hasCode } from "./api.ts";
 import { Bundle } from "./bundle.ts";
 import { type Keys, loadKeys, withKeys } from "./keys.ts";
 import { authorOf, type OpenedEntry, openEntry } from "./opening.ts";
@@ -57,7 +56,7 @@ const LARGEST = { overview: (64 * 1024 * 4) / 3, details: (5 * 1024 * 1024 * 4) 
 const REQUEST_CHARACTERS = 6 * 1024 * 1024;
 const RECORD_CHARACTERS = 600;
 
-function encrypt(keys: Keys, key: Key, place: VersionPlace, secretVersion: number, content: Content) {
+function encrypt(keys: Keys, key: Key, place: VersionId, secretVersion: number, content: Content) {
   const { author, ...version } = writeVersion(place, secretVersion, content, {
     entry: key,
     author: keys.user,

@@ -3,8 +3,7 @@ import { certify } from "../crypto/certificate.ts";
 import { seal } from "../crypto/envelope.ts";
 import { lockInvite, signOffer } from "../crypto/invite.ts";
 import { Key } from "../crypto/key.ts";
-import { ACCESS_KEY_BYTES, formatTyped } from "../crypto/typed.ts";
-import { cleanAddress } from "./addresses.ts";
+import { ACCESS_KEY_BYTES, formatTyped } from "../crypto/typed-secrets.ts";
 import { api } from "./api.ts";
 import { Bundle } from "./bundle.ts";
 import { keyToShare } from "./grants.ts";
@@ -12,6 +11,7 @@ import { groupKey, type ShownGroup } from "./groups.ts";
 import type { Keys } from "./keys.ts";
 import { roleKey } from "./members.ts";
 import type { Resource } from "./places.ts";
+import { cleanAddress } from "./profile.ts";
 import { rekeyAfterChange, withUpToDateKeys } from "./rekeying.ts";
 
 export interface Invitation {

@@ -5,12 +5,12 @@ import { Key } from "../crypto/key.ts";
 import type { TeamRoot } from "../crypto/trust.ts";
 import { lockKeyring } from "../crypto/unlock.ts";
 import { platform } from "../platform/platform.ts";
-import { cleanAddress } from "./addresses.ts";
 import { apiOnce } from "./api.ts";
+import { openInvite } from "./being-confirmed.ts";
 import { Bundle } from "./bundle.ts";
 import { type Kit, newKit, newPassword } from "./credentials.ts";
+import { cleanAddress } from "./profile.ts";
 import { keepUnlocked, type Me, type PasswordRules } from "./session.ts";
-import { openInvite } from "./waiting.ts";
 
 export interface Offer {
   readonly id: string;

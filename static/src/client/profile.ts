@@ -5,12 +5,16 @@ import { Untrusted } from "../crypto/errors.ts";
 import { NOT_PINNED } from "../crypto/trust.ts";
 import { signInToken } from "../crypto/unlock.ts";
 import type { Challenge } from "../platform/passkeys.ts";
-import { cleanAddress } from "./addresses.ts";
 import { api } from "./api.ts";
 import { addCertificates, type Certificates } from "./keys.ts";
 import { authenticator } from "./passkeys.ts";
 import { type Me, session } from "./session.ts";
 import { passwordSecret } from "./signin.ts";
+
+/** An address as the server will store it, since signed statements must match it exactly. */
+export function cleanAddress(typed: string): string {
+  return typed.replace(/\s/g, "").toLowerCase();
+}
 
 /** Asked for each time, since another tab may have changed the half that stays. */
 const currentMe = (): Promise<Me> => api.get<Me>("/v1/me");

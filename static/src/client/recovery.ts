@@ -1,4 +1,4 @@
-import { parseTyped, RECOVERY_KIT_BYTES } from "../crypto/typed.ts";
+import { parseTyped, RECOVERY_KIT_BYTES } from "../crypto/typed-secrets.ts";
 import { signInToken, unlockUserKey } from "../crypto/unlock.ts";
 import { platform } from "../platform/platform.ts";
 import { ApiError, api, apiOnce } from "./api.ts";

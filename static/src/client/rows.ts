@@ -4,8 +4,7 @@ import { unwrap } from "../crypto/envelope.ts";
 import { Untrusted, unlessUntrusted } from "../crypto/errors.ts";
 import type { Key, Subject } from "../crypto/key.ts";
 import { decryptOverview, readOverview } from "../crypto/version.ts";
-import { api } from "./api.ts";
-import { batches } from "./batches.ts";
+import { api, batches } from "./api.ts";
 import { type Keys, loadKeys, reloadKeys } from "./keys.ts";
 
 export interface StoredEntry {

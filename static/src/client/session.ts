@@ -38,8 +38,8 @@ export interface Session {
 
 let current: Promise<Session> | undefined;
 let sealingPublic: Uint8Array | undefined;
-const forgetters = new Set<() => void>();
-const redrawers = new Set<() => void>();
+const lockListeners = new Set<() => void>();
+const unlockListeners = new Set<() => void>();
 
 let noteUnpinned: () => void;
 
@@ -114,21 +114,21 @@ export async function keepUnlocked(me: Me, user: Key): Promise<void> {
 
 /** Registers what drops decrypted data from memory or the page when Argon locks. */
 export function onLock(forget: () => void): () => void {
-  forgetters.add(forget);
-  return () => forgetters.delete(forget);
+  lockListeners.add(forget);
+  return () => lockListeners.delete(forget);
 }
 
 /** Registers what fills the page again after it was unlocked in place. */
 export function onUnlock(redraw: () => void): () => void {
-  redrawers.add(redraw);
-  return () => redrawers.delete(redraw);
+  unlockListeners.add(redraw);
+  return () => unlockListeners.delete(redraw);
 }
 
 export function announceUnlock(): void {
-  for (const redraw of redrawers) redraw();
+  for (const redraw of unlockListeners) redraw();
 }
 
 export function forgetKeys(): void {
   current = undefined;
-  for (const forget of forgetters) forget();
+  for (const forget of lockListeners) forget();
 }

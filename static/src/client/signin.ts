@@ -23,41 +23,41 @@ async function keep(reply: Unlocked, method: "password" | "passkey", secret: Uin
   return reply;
 }
 
-type Welcome = (me: Me) => Promise<void>;
+type OnSignedIn = (me: Me) => Promise<void>;
 
-function present(email: string, secret: Uint8Array, welcome: Welcome): Promise<SecondStep | undefined> {
+function present(email: string, secret: Uint8Array, onSignedIn: OnSignedIn): Promise<SecondStep | undefined> {
   const token = signInToken(secret);
   return withSecondFactor({ email, method: "password", token }, async (factor) => {
     const request = { email, token, connector: platform.connector, ...factor };
     const reply = await apiOnce.post<Unlocked>("/v1/sign-in", request);
-    await welcome(await keep(reply, "password", secret));
+    await onSignedIn(await keep(reply, "password", secret));
   });
 }
 
-/** `welcome` runs once the session is open: at once, or when the returned step has been taken. */
+/** `onSignedIn` runs once the session is open: at once, or when the returned step has been taken. */
 export async function signIn(
   email: string,
   password: string,
-  welcome: Welcome,
+  onSignedIn: OnSignedIn,
 ): Promise<SecondStep | undefined> {
-  return present(email, await passwordSecret(email, password), welcome);
+  return present(email, await passwordSecret(email, password), onSignedIn);
 }
 
 /** Also answers a request to prove oneself again. Signs in afresh if the session has ended meanwhile. */
 export async function unlock(
   email: string,
   password: string,
-  welcome: Welcome,
+  onSignedIn: OnSignedIn,
 ): Promise<SecondStep | undefined> {
   const secret = await passwordSecret(email, password);
   let reply: Unlocked;
   try {
     reply = await apiOnce.post<Unlocked>("/v1/unlock", { token: signInToken(secret) });
   } catch (error) {
-    if (hasCode(error, "sign_in_needed")) return present(email, secret, welcome);
+    if (hasCode(error, "sign_in_needed")) return present(email, secret, onSignedIn);
     throw error;
   }
-  await welcome(await keep(reply, "password", secret));
+  await onSignedIn(await keep(reply, "password", secret));
   return undefined;
 }
 

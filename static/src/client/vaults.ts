@@ -1,7 +1,6 @@
 import { seal, wrap } from "../crypto/envelope.ts";
 import { Key } from "../crypto/key.ts";
-import { ApiError, api } from "./api.ts";
-import { batches } from "./batches.ts";
+import { ApiError, api, batches } from "./api.ts";
 import { Bundle } from "./bundle.ts";
 import { type Target, withFreshKeys } from "./keys.ts";
 import type { Place } from "./places.ts";

@@ -1,8 +1,8 @@
 import { toBase64 } from "./bytes.ts";
 import { Untrusted } from "./errors.ts";
 import { SEALING_PUBLIC_BYTES } from "./hpke.ts";
+import { binary, count, type Members, text } from "./json.ts";
 import { isPrincipal, type Key, type PublicKeys, principalId, sameSubject } from "./key.ts";
-import { binary, count, type Members, text } from "./members.ts";
 import { SIGNING_PUBLIC_BYTES } from "./signature.ts";
 import { parseStatement, signStatement, verifyStatement } from "./statement.ts";
 

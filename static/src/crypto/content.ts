@@ -1,6 +1,6 @@
 // What an entry holds. Members that this client does not know are kept, so edit by spreading.
 import { Untrusted } from "./errors.ts";
-import { count, list, type Members, members, text } from "./members.ts";
+import { count, list, type Members, members, text } from "./json.ts";
 
 export const EntryType = { login: 1, note: 2, card: 3, identity: 4, oneTimeCode: 5, file: 6 } as const;
 export type EntryType = (typeof EntryType)[keyof typeof EntryType];

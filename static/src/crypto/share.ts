@@ -25,8 +25,8 @@ import type { SenderLookup } from "./envelope.ts";
 import { Untrusted } from "./errors.ts";
 import { body, context, FORMAT_VERSION, frame } from "./frame.ts";
 import { ENC_BYTES, hpkeOpen, hpkeSeal } from "./hpke.ts";
+import { binary, count, type Members, members, text } from "./json.ts";
 import { KEY_ID_BYTES, type Key, type PublicKeys } from "./key.ts";
-import { binary, count, type Members, members, text } from "./members.ts";
 import { pad, unpad } from "./padding.ts";
 import { SIGNATURE_BYTES, sign, verify } from "./signature.ts";
 
@@ -61,7 +61,7 @@ export function unlockMemo(maker: Key, share: string, blob: string): Memo {
 }
 
 /** What a recipient sees of a copy before accepting it. */
-export interface Offer {
+export interface CopyPreview {
   readonly type: EntryType;
   readonly overview: Overview;
   readonly message: string;
@@ -74,17 +74,23 @@ export interface SealedCopy {
   readonly details_digest: string;
 }
 
-export interface ReadCopy extends Offer {
+export interface ReadCopy extends CopyPreview {
   /** The id of the certified key that signed it. */
   readonly sender: string;
   readDetails(blob: string): Details;
 }
 
-export function writeCopy(id: string, offer: Offer, content: Details, sender: Key, recipient: PublicKeys) {
+export function writeCopy(
+  id: string,
+  preview: CopyPreview,
+  content: Details,
+  sender: Key,
+  recipient: PublicKeys,
+) {
   const place = [id, sender.id, recipient.id];
   const secret = randomBytes(KEY_BYTES);
   const key = derive(secret, "payload");
-  const overview = lock(key, offer, context("copy-part", ...place, "overview"));
+  const overview = lock(key, preview, context("copy-part", ...place, "overview"));
   const details = lock(key, content, context("copy-part", ...place, "details"));
   const info = context("copy", ...place);
   const hpke = hpkeSeal(recipient.sealingPublic, info, secret);
@@ -96,10 +102,10 @@ export function writeCopy(id: string, offer: Offer, content: Details, sender: Ke
   };
 }
 
-function parseOffer(offer: Members): Offer {
-  const type = Object.values(EntryType).find((known) => known === count(offer, "type"));
+function parsePreview(preview: Members): CopyPreview {
+  const type = Object.values(EntryType).find((known) => known === count(preview, "type"));
   if (!type) throw new Untrusted("This version of Argon does not know the type of this entry.");
-  return { type, overview: parseOverview(offer.overview), message: text(offer, "message") };
+  return { type, overview: parseOverview(preview.overview), message: text(preview, "message") };
 }
 
 export function readCopy(copy: SealedCopy, recipient: Key, senders: SenderLookup): ReadCopy {
@@ -111,7 +117,7 @@ export function readCopy(copy: SealedCopy, recipient: Key, senders: SenderLookup
   verify(sender.signingPublic, frame(info, hpke, sha256(overview), digest), seal.subarray(HPKE_END));
   const key = derive(hpkeOpen(recipient.sealingPair.privateKey, info, hpke), "payload");
   return {
-    ...parseOffer(unlock(key, overview, context("copy-part", ...place, "overview"))),
+    ...parsePreview(unlock(key, overview, context("copy-part", ...place, "overview"))),
     sender: sender.id,
     readDetails(blob) {
       const details = fromBase64(blob);

@@ -1,8 +1,8 @@
 import { concat, fromHex, fromJson, toHex, toJson } from "./bytes.ts";
 import { Untrusted } from "./errors.ts";
 import { body, context, FORMAT_VERSION } from "./frame.ts";
+import { type Members, members } from "./json.ts";
 import { KEY_ID_BYTES, type Key, type PublicKeys } from "./key.ts";
-import { type Members, members } from "./members.ts";
 import { SIGNATURE_BYTES, sign, verify } from "./signature.ts";
 
 type Purpose = "certificate" | "request" | "profile" | "invite";

@@ -107,9 +107,9 @@ export class Trust {
       throw new Untrusted(`The key offered for ${chosen.name} belongs to ${actual}. Nothing was shared.`);
     }
     // Two members may have one name, so it tells them apart only where no address was shown.
-    const telling = [certificate.address, chosen.address ?? chosen.name];
+    const identifying = [certificate.address, chosen.address ?? chosen.name];
     if (
-      this.#borrowed(certificate.id).some((part) => telling.includes(part)) ||
+      this.#borrowed(certificate.id).some((part) => identifying.includes(part)) ||
       this.#wasAnothers(certificate)
     ) {
       const { name, address } = this.#issued(certificate.id);

@@ -2,8 +2,8 @@ import { box, unbox } from "./box.ts";
 import { fromBase64, fromJson, toBase64, toJson } from "./bytes.ts";
 import { derive } from "./derive.ts";
 import { context } from "./frame.ts";
+import { binary, members, text } from "./json.ts";
 import { Key } from "./key.ts";
-import { binary, members, text } from "./members.ts";
 import { SIGNING_PUBLIC_BYTES } from "./signature.ts";
 import type { TeamRoot } from "./trust.ts";
 

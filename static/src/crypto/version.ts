@@ -10,7 +10,7 @@ import { pad, unpad } from "./padding.ts";
 import { SIGNATURE_BYTES, sign, verify } from "./signature.ts";
 
 /** Which version is meant. Readers take it from what they asked for, never from the reply. */
-export interface Place {
+export interface VersionId {
   readonly entry: string;
   readonly type: EntryType;
   readonly number: number;
@@ -29,20 +29,20 @@ export interface Version {
 const BLOCKS = { overview: 128, details: 256 };
 type Part = keyof typeof BLOCKS;
 
-function partContext({ entry, type, number }: Place, part: Part): Uint8Array {
+function partContext({ entry, type, number }: VersionId, part: Part): Uint8Array {
   return context("payload", entry, type, number, part);
 }
 
-function encryptPart(key: Key, place: Place, part: Part, value: object): string {
+function encryptPart(key: Key, place: VersionId, part: Part, value: object): string {
   return toBase64(box(key.derive("payload"), pad(toJson(value), BLOCKS[part]), partContext(place, part)));
 }
 
-function decryptPart(key: Key, place: Place, part: Part, blob: string): unknown {
+function decryptPart(key: Key, place: VersionId, part: Part, blob: string): unknown {
   const padded = unbox(key.derive("payload"), ciphertextFromBase64(blob), partContext(place, part));
   return fromJson(unpad(padded, BLOCKS[part]));
 }
 
-function signed({ entry, type, number }: Place, version: Omit<Version, "signature">): Uint8Array {
+function signed({ entry, type, number }: VersionId, version: Omit<Version, "signature">): Uint8Array {
   const digests = [version.overview, version.details].map((part) => sha256(fromBase64(part)));
   return context(
     "version",
@@ -57,7 +57,7 @@ function signed({ entry, type, number }: Place, version: Omit<Version, "signatur
 }
 
 export function writeVersion(
-  place: Place,
+  place: VersionId,
   secretVersion: number,
   content: Content,
   keys: { entry: Key; author: Key },
@@ -76,7 +76,7 @@ export function writeVersion(
   };
 }
 
-function entryKey(keyring: ReadingKeys, place: Place, keyId: string, vault: Subject): Key {
+function entryKey(keyring: ReadingKeys, place: VersionId, keyId: string, vault: Subject): Key {
   return keyring.key({ kind: "entry", subject: place.entry }, keyId, vault);
 }
 
@@ -84,18 +84,23 @@ function entryKey(keyring: ReadingKeys, place: Place, keyId: string, vault: Subj
 export function readOverview(
   keyring: ReadingKeys,
   vault: Subject,
-  place: Place,
+  place: VersionId,
   version: Pick<Version, "key" | "overview">,
 ): Overview {
   return decryptOverview(entryKey(keyring, place, version.key, vault), place, version.overview);
 }
 
-export function decryptOverview(key: Key, place: Place, blob: string): Overview {
+export function decryptOverview(key: Key, place: VersionId, blob: string): Overview {
   return parseOverview(decryptPart(key, place, "overview", blob));
 }
 
 /** The only way to an entry's details: it checks the author, the signature and the key's origin. */
-export function openVersion(keyring: ReadingKeys, vault: Subject, place: Place, version: Version): Content {
+export function openVersion(
+  keyring: ReadingKeys,
+  vault: Subject,
+  place: VersionId,
+  version: Version,
+): Content {
   if (!version.signature) throw new Untrusted("This version is not signed.");
   const signature = body(fromBase64(version.signature), SIGNATURE_BYTES);
   verify(keyring.author(version.author).signingPublic, signed(place, version), signature);

@@ -1,6 +1,5 @@
 // Encrypts planned entries into a vault. Run again with the same entries, it adds only what is missing.
-import { ApiError } from "../client/api.ts";
-import { BATCH } from "../client/batches.ts";
+import { ApiError, BATCH } from "../client/api.ts";
 import { createEntries, type Draft, openEntry, saveEntry } from "../client/entries.ts";
 import { uploadFile } from "../client/files.ts";
 import { listEntries } from "../client/listing.ts";

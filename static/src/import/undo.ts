@@ -3,7 +3,7 @@ import { api } from "../client/api.ts";
 import { listEntries } from "../client/listing.ts";
 import type { Progress } from "../client/places.ts";
 import { rekeyAfterChange } from "../client/rekeying.ts";
-import { trash } from "../vault/filing.ts";
+import { trash } from "../vault/organizing.ts";
 import { loadPlaces } from "./folders.ts";
 
 export interface ImportRecord {

@@ -15,7 +15,7 @@ const UNITS: [Intl.RelativeTimeFormatUnit, string, number][] = [
   ["minute", "min", 60],
 ];
 
-function describe(moment: Date, format: string): string {
+function formatTime(moment: Date, format: string): string {
   if (format in FORMATS) return moment.toLocaleString(undefined, FORMATS[format]);
   const seconds = (moment.getTime() - Date.now()) / 1000;
   const [unit, short, length = 1] = UNITS.find(([, , length]) => Math.abs(seconds) >= length) ?? [];
@@ -34,7 +34,7 @@ class LocalTime extends HTMLElement {
     if (Number.isNaN(moment.getTime())) return;
     const dateTime = moment.toISOString();
     this.title = `${dateTime.slice(0, 19).replace("T", " ")} UTC`;
-    const text = describe(moment, this.getAttribute("format") ?? "datetime");
+    const text = formatTime(moment, this.getAttribute("format") ?? "datetime");
     this.replaceChildren(element("time", { dateTime }, text));
   }
 

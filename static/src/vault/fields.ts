@@ -77,3 +77,31 @@ export function fieldsOf({ overview, details }: Content): Field[] {
 export function labelOf(key: string): string {
   return MEMBERS.find(([member]) => member === key)?.[1] ?? "Note";
 }
+
+/** The title, and the fields with these keys. Members that this client does not know are left out. */
+export function excerpt({ overview, details }: Content, keys: ReadonlySet<string>): Content {
+  const { fields = [], ...named } = details;
+  const custom = customFields(details);
+  return {
+    overview: {
+      title: overview.title,
+      username: keys.has("username") ? overview.username : undefined,
+      urls: overview.urls?.filter((_, index) => keys.has(`url ${index}`)),
+    },
+    details: {
+      ...Object.fromEntries(Object.entries(named).filter(([name]) => keys.has(name))),
+      fields: fields
+        .filter((_, index) => keys.has(custom[index]?.key ?? ""))
+        .map(({ name, value, hidden }) => ({ name, value, hidden })),
+    },
+  };
+}
+
+const HOST = /^(?:[\p{L}\p{N}-]+(?:\.[\p{L}\p{N}-]+)+|localhost)(?::\d+)?(?:[/?#]|$)/u;
+
+/** Where a website leads: only ever to http or https. A bare host name is taken for https. */
+export function webAddress(text: string): URL | undefined {
+  const typed = text.trim();
+  const address = HOST.test(typed) ? `https://${typed}` : typed;
+  return /^https?:\/\//i.test(address) && URL.canParse(address) ? new URL(address) : undefined;
+}

@@ -18,11 +18,11 @@ const ALGORITHMS = ["SHA1", "SHA256", "SHA512"];
 const URI = /^otpauth:\/\/([^/?]*)\/?([^?]*)\??([^#]*)/i;
 
 function readSecret(text: string): Secret {
-  const letters = text.replace(/[\s-]/g, "").replace(/=+$/, "");
-  if (!/^[a-z2-7]{2,}$/i.test(letters)) {
+  const base32 = text.replace(/[\s-]/g, "").replace(/=+$/, "");
+  if (!/^[a-z2-7]{2,}$/i.test(base32)) {
     throw new UnusableSecret("A setup key has only the letters A to Z and the digits 2 to 7.");
   }
-  return Secret.fromBase32(letters.toUpperCase());
+  return Secret.fromBase32(base32.toUpperCase());
 }
 
 function readNumber(text: string, name: string, least: number, most = Number.MAX_SAFE_INTEGER): number {

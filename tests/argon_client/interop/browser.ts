@@ -13,9 +13,9 @@ import { Keyring } from "../../../static/src/crypto/keyring";
 import { Memory } from "../../../static/src/crypto/memory";
 import { type Stretching, stretch } from "../../../static/src/crypto/password";
 import { type Chosen, Trust } from "../../../static/src/crypto/trust";
-import { formatTyped, parseTyped } from "../../../static/src/crypto/typed";
+import { formatTyped, parseTyped } from "../../../static/src/crypto/typed-secrets";
 import * as unlock from "../../../static/src/crypto/unlock";
-import { openVersion, type Place, type Version, writeVersion } from "../../../static/src/crypto/version";
+import { openVersion, type Version, type VersionId, writeVersion } from "../../../static/src/crypto/version";
 import { loadSodium } from "../../../static/src/platform/lazy-sodium";
 
 type Secret = Generation & { secret: string };
@@ -48,7 +48,7 @@ function refuse(): never {
 }
 
 const questions = {
-  read: (q: { scene: Scene; vault: Subject; place: Place; version: Version }) =>
+  read: (q: { scene: Scene; vault: Subject; place: VersionId; version: Version }) =>
     openVersion(keyringOf(q.scene), q.vault, q.place, q.version),
   newest: (q: { scene: Scene; of: Subject }) => keyringOf(q.scene).newest(q.of).id,
   chosen: (q: { scene: Scene; target: Chosen }) => keyringOf(q.scene).trust.chosenRecipient(q.target).id,

@@ -1,12 +1,12 @@
 import { hasCode } from "../../client/api.ts";
+import { confirmWithAccessKey } from "../../client/being-confirmed.ts";
 import { checkSetupLink, join, lookUpInvite, type Offer, setUpTeam } from "../../client/joining.ts";
-import { confirmWithAccessKey } from "../../client/waiting.ts";
 import { AsyncForm, FieldError } from "../../kit/async-form.ts";
 import { find, findAll, fromTemplate } from "../../kit/dom.ts";
 import { messageOf } from "../../kit/toast.ts";
-import { leaveFor } from "./onward.ts";
 import { BASIC_RULES, chosenPassword } from "./password-rules.ts";
 import { showKit } from "./recovery-kit.ts";
+import { leaveFor } from "./redirects.ts";
 
 /** A link's secrets travel in its fragment, which the browser does not send. */
 const fragment = (): string => location.hash.slice(1);

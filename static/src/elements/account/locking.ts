@@ -4,10 +4,10 @@ import { ApiError, apiOnce, hasCode } from "../../client/api.ts";
 import { storedKey } from "../../client/device.ts";
 import type { Me } from "../../client/session.ts";
 import { delegate } from "../../kit/dom.ts";
-import { type Leaving, leave, untold } from "../../platform/web/cookies.ts";
+import { type Leaving, leave, pendingLeaving } from "../../platform/web/cookies.ts";
 import { lastActivity, localStore, onTabMessage } from "../../platform/web/tabs.ts";
-import { emptyPage, hidePage, isEmptied } from "./covering.ts";
-import { leaveFor, nextPage } from "./onward.ts";
+import { emptyPage, hidePage, isEmptied } from "./lock-screen.ts";
+import { leaveFor, nextPage } from "./redirects.ts";
 import { isLocked, unlockedElsewhere } from "./unlock-dialog.ts";
 
 const CHECK_EVERY_MS = 5_000;
@@ -94,7 +94,7 @@ onTabMessage((message) => {
 });
 
 // This page may have been on its way when that happened. The other modules get to find their elements first.
-queueMicrotask(() => follow(untold()));
+queueMicrotask(() => follow(pendingLeaving()));
 
 delegate(document, "click", "[data-lock]", lockNow);
 

@@ -3,7 +3,7 @@ import { AsyncForm } from "../../kit/async-form.ts";
 import { delegate } from "../../kit/dom.ts";
 import { reloadPage } from "../../kit/navigation.ts";
 import { reportingErrors, toast } from "../../kit/toast.ts";
-import { leaveFor } from "./onward.ts";
+import { leaveFor } from "./redirects.ts";
 
 class PasskeyForm extends AsyncForm {
   protected async submit(): Promise<void> {

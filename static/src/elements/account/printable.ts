@@ -1,6 +1,6 @@
 // Prints or downloads the page's `.printable` sheet: a recovery kit, or backup codes.
 import { delegate, find } from "../../kit/dom.ts";
-import { saveAs } from "../../kit/saving.ts";
+import { saveAs } from "../../kit/download.ts";
 
 delegate(document, "click", ".printable ~ * [data-print]", () => print());
 

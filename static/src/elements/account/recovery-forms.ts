@@ -5,9 +5,9 @@ import { signInToken } from "../../crypto/unlock.ts";
 import { AsyncForm, FieldError } from "../../kit/async-form.ts";
 import { find, fromTemplate } from "../../kit/dom.ts";
 import { navigate } from "../../kit/navigation.ts";
-import { leaveFor } from "./onward.ts";
 import { chosenPassword } from "./password-rules.ts";
 import { showKit } from "./recovery-kit.ts";
+import { leaveFor } from "./redirects.ts";
 import { TwoStepForm } from "./two-step-form.ts";
 
 class RecoveryForm extends TwoStepForm {

@@ -2,8 +2,8 @@ import type { SecondStep } from "../../client/second-factor.ts";
 import type { Me } from "../../client/session.ts";
 import { signIn, signInWithPasskey, unlock, unlockWithPasskey } from "../../client/signin.ts";
 import { FieldError } from "../../kit/async-form.ts";
-import { leaveFor, nextPage, withNext } from "./onward.ts";
 import { breaksRules } from "./password-rules.ts";
+import { leaveFor, nextPage, withNext } from "./redirects.ts";
 import { TwoStepForm } from "./two-step-form.ts";
 
 async function goOn(me: Me, password: string): Promise<void> {

@@ -2,8 +2,8 @@
 import { ApiError, setRemedy } from "../../client/api.ts";
 import { announceUnlock, forgetKeys } from "../../client/session.ts";
 import { find, findAll, fromTemplate } from "../../kit/dom.ts";
-import { leaveFor, withNext } from "./onward.ts";
 import { bringSecretsBack, takeSecretsAway } from "./page-secrets.ts";
+import { leaveFor, withNext } from "./redirects.ts";
 
 type Reason = "locked" | "confirm";
 

@@ -1,8 +1,8 @@
+import { confirmWithAccessKey, isConfirmed, type Standing, standing } from "../../client/being-confirmed.ts";
 import { whenUnpinned } from "../../client/session.ts";
-import { confirmWithAccessKey, isConfirmed, type Standing, standing } from "../../client/waiting.ts";
 import { AsyncForm } from "../../kit/async-form.ts";
 import { find } from "../../kit/dom.ts";
-import { leaveFor } from "./onward.ts";
+import { leaveFor } from "./redirects.ts";
 import { isLocked } from "./unlock-dialog.ts";
 
 const ASK_EVERY_MS = 5_000;

@@ -11,7 +11,7 @@ class CodeInput extends HTMLElement {
 
   constructor() {
     super();
-    this.#input.addEventListener("input", () => this.#describe());
+    this.#input.addEventListener("input", () => this.#showStatus());
     this.#picker.addEventListener("change", () => this.#scan(this.#picker.files));
     delegate(this, "click", "[data-scan]", () => this.#picker.click());
     // An image pasted anywhere in the form can only be meant for this field.
@@ -33,7 +33,7 @@ class CodeInput extends HTMLElement {
     this.#picker.value = "";
   }
 
-  #describe(): void {
+  #showStatus(): void {
     const source = this.#input.value ? tryCodeSource(this.#input.value) : undefined;
     if (!source) {
       this.#status.textContent = "Paste the setup key, an otpauth:// link or an image of the QR code.";

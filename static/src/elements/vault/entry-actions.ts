@@ -3,7 +3,7 @@ import { copy } from "../../kit/clipboard.ts";
 import { delegate, find } from "../../kit/dom.ts";
 import { navigate, reloadPage } from "../../kit/navigation.ts";
 import { reportingErrors, toast } from "../../kit/toast.ts";
-import { restore, setFavorite, trash } from "../../vault/filing.ts";
+import { restore, setFavorite, trash } from "../../vault/organizing.ts";
 import { entryCount } from "../../vault/wording.ts";
 import { itemOf, refreshLists } from "./catalog.ts";
 import { entryList, listAddress, pane, selection } from "./entry-list.ts";

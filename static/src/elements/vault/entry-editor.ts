@@ -19,7 +19,7 @@ import { delegate, find } from "../../kit/dom.ts";
 import { navigate } from "../../kit/navigation.ts";
 import { toast } from "../../kit/toast.ts";
 import { compare, isSame, merge } from "../../vault/changes.ts";
-import { changeTags } from "../../vault/filing.ts";
+import { changeTags } from "../../vault/organizing.ts";
 import { refreshLists, tagsInVaults } from "./catalog.ts";
 import { comparison } from "./comparison.ts";
 import { ContentForm } from "./content-form.ts";

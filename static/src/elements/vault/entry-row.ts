@@ -1,6 +1,5 @@
 import { find } from "../../kit/dom.ts";
-import { ENTRY_TYPES } from "../../vault/fields.ts";
-import { webAddress } from "../../vault/links.ts";
+import { ENTRY_TYPES, webAddress } from "../../vault/fields.ts";
 import { fileSize } from "../../vault/wording.ts";
 import { paintAvatar } from "./avatar.ts";
 import type { Item } from "./catalog.ts";

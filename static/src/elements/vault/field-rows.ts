@@ -2,11 +2,10 @@
 import type { Progress } from "../../client/places.ts";
 import { copy } from "../../kit/clipboard.ts";
 import { element } from "../../kit/dom.ts";
-import { saveAs } from "../../kit/saving.ts";
+import { saveAs } from "../../kit/download.ts";
 import { strengthOf } from "../../kit/strength.ts";
 import { reportingErrors } from "../../kit/toast.ts";
-import { type Field, isConcealed } from "../../vault/fields.ts";
-import { webAddress } from "../../vault/links.ts";
+import { type Field, isConcealed, webAddress } from "../../vault/fields.ts";
 import { fieldButton, fieldRow, revealButton, showValue } from "./field-view.ts";
 
 const STRENGTH_TONES = ["danger", "danger", "warning", "good", "good"];

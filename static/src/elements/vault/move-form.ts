@@ -5,7 +5,7 @@ import { moveFolder } from "../../client/vaults.ts";
 import { AsyncForm, FieldError } from "../../kit/async-form.ts";
 import { delegate, element, find, notice } from "../../kit/dom.ts";
 import { toast } from "../../kit/toast.ts";
-import { type Moved, previewMove } from "../../vault/filing.ts";
+import { type Moved, previewMove } from "../../vault/organizing.ts";
 import { counted, entryCount } from "../../vault/wording.ts";
 import { itemOf } from "./catalog.ts";
 import { showChange } from "./entry-actions.ts";

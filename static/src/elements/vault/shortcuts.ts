@@ -5,13 +5,13 @@ import { delegate, find } from "../../kit/dom.ts";
 import { navigate } from "../../kit/navigation.ts";
 import { reportingErrors } from "../../kit/toast.ts";
 import { ENTRY_TYPES, fieldsOf, labelOf } from "../../vault/fields.ts";
-import { reportCopy } from "../../vault/filing.ts";
+import { reportCopy } from "../../vault/organizing.ts";
 import { itemOf } from "./catalog.ts";
 import { takeCode } from "./codes.ts";
 import { ACTIONS } from "./entry-actions.ts";
 import { entryList, pane, selection } from "./entry-list.ts";
 
-const LETTERS_OFF = "argon.letter-keys-off";
+const LETTER_KEYS_OFF = "argon.letter-keys-off";
 
 const currentEntry = (): string | undefined => (entryList() ? (selection.cursor ?? pane().entry) : undefined);
 
@@ -91,7 +91,7 @@ function commandFor({
   if (key === "Escape" && target.closest("entry-list")) return leave;
   if (ctrlKey || metaKey || altKey || target.closest("input, textarea, select, form")) return undefined;
   if (key === "ArrowDown" && target.matches("body, #page") && entryList()) return KEYS.j;
-  if ((repeat && key !== "j" && key !== "k") || (key.length === 1 && localStorage.getItem(LETTERS_OFF)))
+  if ((repeat && key !== "j" && key !== "k") || (key.length === 1 && localStorage.getItem(LETTER_KEYS_OFF)))
     return undefined;
   return KEYS[key];
 }
@@ -105,8 +105,8 @@ document.addEventListener("keydown", (event) => {
 
 // Speech input types letters by accident, so people must be able to turn them off.
 const letterKeys = document.querySelector<HTMLInputElement>("#letter-keys");
-if (letterKeys) letterKeys.checked = !localStorage.getItem(LETTERS_OFF);
+if (letterKeys) letterKeys.checked = !localStorage.getItem(LETTER_KEYS_OFF);
 delegate(document, "change", "#letter-keys", () => {
-  if (letterKeys?.checked) localStorage.removeItem(LETTERS_OFF);
-  else localStorage.setItem(LETTERS_OFF, "yes");
+  if (letterKeys?.checked) localStorage.removeItem(LETTER_KEYS_OFF);
+  else localStorage.setItem(LETTER_KEYS_OFF, "yes");
 });

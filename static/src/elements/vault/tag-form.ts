@@ -1,7 +1,7 @@
 // The dialog that tags entries. It starts with the tags that all of them have, and leaves their others alone.
 import { AsyncForm } from "../../kit/async-form.ts";
 import { find } from "../../kit/dom.ts";
-import { changeTags } from "../../vault/filing.ts";
+import { changeTags } from "../../vault/organizing.ts";
 import { entryCount } from "../../vault/wording.ts";
 import { itemOf, tagsInVaults } from "./catalog.ts";
 import { showChange } from "./entry-actions.ts";

@@ -2,7 +2,7 @@
 import { decryptArchive, readArchiveHeader } from "../../crypto/archive.ts";
 import { fromJson } from "../../crypto/bytes.ts";
 import { EntryType, parseDetails, parseOverview } from "../../crypto/content.ts";
-import { count, list, type Members, members, text } from "../../crypto/members.ts";
+import { count, list, type Members, members, text } from "../../crypto/json.ts";
 import { loadSodium } from "../../platform/lazy-sodium.ts";
 import type { ItemVersion, ReadItem } from "../item.ts";
 import { checkSize, LIMITS } from "../limits.ts";

@@ -45,15 +45,15 @@ export function leave(how: Leaving): void {
 }
 
 /** What this browser has done that the server does not know yet. */
-export function untold(): Leaving | undefined {
+export function pendingLeaving(): Leaving | undefined {
   const cookies = document.cookie.split("; ");
   return (["signed-out", "locked"] as const).find((how) => cookies.includes(MARKS[how]));
 }
 
 /** Resolves once the server knows. The request only carries the marks, so a late one ends no newer session. */
 export async function untilServerKnows(): Promise<void> {
-  while (untold()) {
+  while (pendingLeaving()) {
     await fetch("/sign-in", { method: "HEAD", signal: AbortSignal.timeout(PATIENCE_MS) }).catch(() => {});
-    if (untold()) await new Promise((resolve) => setTimeout(resolve, RETRY_EVERY_MS));
+    if (pendingLeaving()) await new Promise((resolve) => setTimeout(resolve, RETRY_EVERY_MS));
   }
 }

@@ -5,10 +5,10 @@ import { Untrusted, unlessUntrusted } from "../crypto/errors.ts";
 import { safetyNumber, unlockInvite } from "../crypto/invite.ts";
 import { Keyring } from "../crypto/keyring.ts";
 import { claimedRoot, type TeamRoot, Trust } from "../crypto/trust.ts";
-import { ACCESS_KEY_BYTES, parseTyped } from "../crypto/typed.ts";
+import { ACCESS_KEY_BYTES, parseTyped } from "../crypto/typed-secrets.ts";
 import { lockKeyring } from "../crypto/unlock.ts";
 import { ApiError, api } from "./api.ts";
-import { fetchWaiting, sendConfirmation } from "./confirming.ts";
+import { fetchConfirmation, sendConfirmation } from "./confirming.ts";
 import { pinnedRoot } from "./device.ts";
 import type { Certificates } from "./keys.ts";
 import { forgetKeys, type Session, session } from "./session.ts";
@@ -46,15 +46,16 @@ async function pin({ user, trust, device }: Session, pinned: Required<TeamRoot>)
 export async function confirmWithAccessKey(typed: string): Promise<void> {
   const current = await session();
   const { me, user } = current;
-  const waiting = await fetchWaiting(me.id);
-  if (!waiting.locked) throw badAccessKey("Your invite no longer holds, so an Admin has to confirm you.");
-  const { invite, pinned } = openInvite(waiting.invite, waiting.locked, typed);
-  const request = openRequest(fromBase64(waiting.request));
+  const confirmation = await fetchConfirmation(me.id);
+  if (!confirmation.locked)
+    throw badAccessKey("Your invite no longer holds, so an Admin has to confirm you.");
+  const { invite, pinned } = openInvite(confirmation.invite, confirmation.locked, typed);
+  const request = openRequest(fromBase64(confirmation.request));
   if (request.id !== user.id) throw new Untrusted("The server holds another key for you than yours.");
   await pin(current, pinned);
   await sendConfirmation(
     new Keyring(user, new Trust(pinned, current.memory), [invite]),
-    waiting,
+    confirmation,
     request,
     invite,
   );

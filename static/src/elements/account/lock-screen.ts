@@ -5,7 +5,7 @@ import { forgetKeys } from "../../client/session.ts";
 import { find, findAll, fromTemplate } from "../../kit/dom.ts";
 import { type Leaving, untilServerKnows } from "../../platform/web/cookies.ts";
 import { localStore } from "../../platform/web/tabs.ts";
-import { leaveFor, withNext } from "./onward.ts";
+import { leaveFor, withNext } from "./redirects.ts";
 import { askToUnlock } from "./unlock-dialog.ts";
 
 const EXPLAIN_AFTER_MS = 1_000;

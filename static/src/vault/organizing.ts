@@ -1,6 +1,5 @@
 // The changes to entries that need no keys.
-import { api } from "../client/api.ts";
-import { batches } from "../client/batches.ts";
+import { api, batches } from "../client/api.ts";
 import type { Place } from "../client/places.ts";
 
 export type Moved = { readonly entries: readonly string[] } | { readonly folder: string };
