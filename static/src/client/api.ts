@@ -1,6 +1,7 @@
 // Requests to the server's JSON API, with the platform's session.
 import { platform } from "../platform/platform.ts";
 
+/** A refusal or a failure, with a message that is fit to show. `field` names the input that it concerns. */
 export class ApiError extends Error {
   constructor(
     message: string,
@@ -126,14 +127,15 @@ function client(sender: typeof send) {
   };
 }
 
+/** Calls the API. It repeats a read if the network fails, and any request after the remedy for its refusal. */
 export const api = {
   ...client(sendWithRetries),
-  /** For a change that the server counts once, however often it arrives. */
+  /** Sends a change that the server counts once, and repeats it if the network fails. */
   repeatable: (method: "POST" | "PUT", path: string, body: object) =>
     sendWithRetries<void>(method, path, body, true),
 };
 
-/** Sends once and applies no remedy: for the calls that remedies are made of. */
+/** Calls the API once, with no repeat and no remedy. It is for the calls that remedies are made of. */
 export const apiOnce = client(send);
 
 /** The most items that the server takes in one request. */

@@ -25,6 +25,7 @@ function badAccessKey(message: string): ApiError {
   return new ApiError(message, "wrong_access_key", "access-key");
 }
 
+/** Opens an invite's key and the team's root with the access key as it was typed. */
 export function openInvite(id: string, locked: string, typed: string): ReturnType<typeof unlockInvite> {
   const accessKey = parseTyped(typed, ACCESS_KEY_BYTES);
   if (!accessKey) throw badAccessKey("That access key has a typing error. It is 7 groups of 4 characters.");
@@ -43,6 +44,7 @@ async function pin({ user, trust, device }: Session, pinned: Required<TeamRoot>)
   await device.flush();
 }
 
+/** Pins the team's root and confirms the user, both with their invite's own key. */
 export async function confirmWithAccessKey(typed: string): Promise<void> {
   const current = await session();
   const { me, user } = current;
@@ -66,6 +68,7 @@ export async function isConfirmed(): Promise<boolean> {
   return (await api.get<{ confirmed: boolean }>("/v1/team")).confirmed;
 }
 
+/** Fetches how far the user is with being confirmed, and the safety number to compare. */
 export async function standing(): Promise<Standing> {
   const [current, { admins, confirmed }] = await Promise.all([
     session(),

@@ -11,6 +11,7 @@ import { Bundle } from "./bundle.ts";
 import { addMaterial, type KeyMaterial, loadKeys, withFreshKeys } from "./keys.ts";
 import { loadEarlierKeys } from "./rows.ts";
 
+/** What the server holds for confirming one member: their key's request, and their invite. */
 export interface Confirmation extends KeyMaterial {
   readonly invite: string;
   readonly inviter: string;
@@ -32,7 +33,10 @@ export function fetchConfirmation(memberId: string): Promise<Confirmation> {
   return api.get<Confirmation>(pathOf(memberId));
 }
 
-/** `request` is the key to certify, and `issuer` the invite's key or the managers key. */
+/**
+ * Certifies a new member and seals for them what their invite gives, after checking that against the
+ * inviter's signed offer. `request` is the key to certify, and `issuer` the invite's key or the managers key.
+ */
 export async function sendConfirmation(
   keyring: Keyring,
   confirmation: Confirmation,
@@ -61,6 +65,7 @@ export async function sendConfirmation(
   });
 }
 
+/** Fetches an unconfirmed member's name and safety number, with the step that confirms them. */
 export async function pendingMember(id: string): Promise<PendingMember> {
   const [{ trust }, confirmation] = await Promise.all([loadKeys(), fetchConfirmation(id)]);
   const request = openRequest(fromBase64(confirmation.request));
@@ -78,7 +83,7 @@ export async function pendingMember(id: string): Promise<PendingMember> {
   };
 }
 
-/** For a member who is confirmed already, but has yet to accept the number on their own screen. */
+/** The safety number of a member who is confirmed, but has yet to accept it on their own screen. */
 export async function safetyNumberOf(id: string): Promise<string> {
   const keys = await loadKeys();
   await keys.fetchCertificates({ subjects: [id] });

@@ -42,7 +42,10 @@ export function sendCopy(
 
 let fetching: Promise<WaitingCopy[]> | undefined;
 
-/** All that one page asks for at once shares a request. */
+/**
+ * Fetches the copies that wait for the user, with their senders' certificates. Calls at one time share a
+ * request.
+ */
 function waitingCopies(): Promise<WaitingCopy[]> {
   fetching ??= (async () => {
     const [copies, keys] = await Promise.all([api.get<WaitingCopy[]>("/v1/copies"), loadKeys()]);
@@ -67,14 +70,14 @@ async function findCopy(id: string): Promise<ReceivedCopy | undefined> {
 
 const withdrawn = (): Untrusted => new Untrusted("This copy is no longer on offer.");
 
-/** Its sender, title and message. It fetches no secret, so it is not recorded. */
+/** Decrypts a waiting copy's sender, title and message. It fetches no secret, so it is not recorded. */
 export async function receivedCopy(id: string): Promise<ReceivedCopy> {
   const copy = await findCopy(id);
   if (!copy) throw withdrawn();
   return copy;
 }
 
-/** Returns the id of the new entry, or nothing if the copy had been accepted already. */
+/** Stores a copy as a new entry and returns its id, or nothing if the copy had been accepted already. */
 export async function acceptCopy(id: string, place: Place): Promise<string | undefined> {
   const copy = await findCopy(id);
   let blob: string;

@@ -22,6 +22,7 @@ function credential(user: Key, method: "password" | "recovery", secret: Uint8Arr
   return { token: signInToken(secret), locked_key: lockUserKey(user, method, secret) };
 }
 
+/** Locks the user's key under a master password with a new salt. */
 export async function newPassword(
   user: Key,
   password: string,
@@ -30,6 +31,7 @@ export async function newPassword(
   return { ...credential(user, "password", await platform.stretch(password, derivation)), derivation };
 }
 
+/** Makes a recovery kit: `kit` for the user, and `recovery` for the server. */
 export function newKit(user: Key, email: string): { kit: Kit; recovery: Credential } {
   const secret = randomBytes(RECOVERY_KIT_BYTES);
   return { kit: { email, code: formatTyped(secret) }, recovery: credential(user, "recovery", secret) };

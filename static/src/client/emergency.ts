@@ -10,7 +10,7 @@ export interface Terms {
   readonly inactivity_days: number | null;
 }
 
-/** Naming someone again replaces their terms. */
+/** Seals the keys of personal vaults for an emergency contact. Naming someone again replaces their terms. */
 export async function nameEmergencyContact(contact: Target, terms: Terms): Promise<void> {
   await withFreshKeys(async (keys) => {
     const recipient = await keys.recipient(contact);

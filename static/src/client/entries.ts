@@ -36,7 +36,10 @@ export interface Draft {
   readonly secretChangedAt?: string;
 }
 
-/** Only the user takes an entry out of a personal vault, so the server's word for it is not enough. */
+/**
+ * Thrown on saving an entry that was personal and that the server now shows in another vault. Only the user
+ * can make that move, so they must confirm it: see `acceptMove`.
+ */
 export class LeftPersonalVault extends Untrusted {
   constructor(readonly vault: string) {
     super(
@@ -46,7 +49,7 @@ export class LeftPersonalVault extends Untrusted {
   }
 }
 
-/** Says that the user took this entry out of a personal vault, to this one. */
+/** Notes on this device that the user took this entry out of a personal vault, to `vault`. */
 export async function acceptMove(id: string, vault: string): Promise<void> {
   await withKeys(({ memory }) => memory.noteHome(id, vault));
 }
@@ -78,8 +81,8 @@ function encrypt(keys: Keys, key: Key, place: VersionId, secretVersion: number, 
 }
 
 /**
- * Re-keys first if the server or the client's own check asks for it. A key that only the server calls stale
- * is used once re-keying has failed. One that fails the check never is.
+ * Runs `send`, which writes entries, and re-keys first if the server or the client's own check asks for it. A
+ * key that only the server calls stale is used once re-keying has failed. One that fails the check never is.
  */
 export async function write<T>(
   entryIds: string[],
@@ -98,6 +101,7 @@ export async function write<T>(
   }
 }
 
+/** Makes a new entry's key and encrypts its versions. `size` is about what they take up in a request. */
 export function encryptDraft(keys: Keys, draft: Draft) {
   const {
     id,
@@ -144,6 +148,7 @@ function createSome(drafts: readonly Draft[], imported: boolean): Promise<number
   });
 }
 
+/** Stores a new entry. If an earlier call with its id got through, this saves any difference as an edit. */
 export async function createEntry(draft: Draft): Promise<void> {
   try {
     await createSome([draft], false);
@@ -156,7 +161,7 @@ export async function createEntry(draft: Draft): Promise<void> {
   }
 }
 
-/** An import. The drafts are stored in order, and `progress` is told after each request. */
+/** Stores the entries of an import, in order. `progress` is told after each request. */
 export async function createEntries(drafts: readonly Draft[], progress?: Progress): Promise<void> {
   for (let done = 0; done < drafts.length; ) {
     done += await createSome(drafts.slice(done, done + BATCH), true);
@@ -164,7 +169,10 @@ export async function createEntries(drafts: readonly Draft[], progress?: Progres
   }
 }
 
-/** Refused with the code `newer_version` if someone has saved since `base` was opened. */
+/**
+ * Saves `content` as the version after `base`. It is refused with the code `newer_version` if someone has
+ * saved since `base` was opened.
+ */
 export async function saveEntry(
   base: OpenedEntry,
   content: Content,
@@ -194,6 +202,7 @@ export async function saveEntry(
   return { ...base, ...saved, tags: tags ?? base.tags, author: authorOf(keys, keys.user.id) };
 }
 
+/** Saves an earlier version's content as a new version. A one-time code's counter does not go back. */
 export async function restoreVersion(id: string, number: number): Promise<OpenedEntry> {
   const { vault, content } = await openEntry(id, number);
   const { overview, details } = content;

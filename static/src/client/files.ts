@@ -9,7 +9,10 @@ import type { Place, Progress } from "./places.ts";
 
 export const LARGEST_FILE = 256 * 1024 * 1024;
 
-/** The file belongs to nothing until a version or a share names it. A share has no `place`. */
+/**
+ * Encrypts and uploads a file, and returns the reference to put in an entry or a share. Until then the file
+ * belongs to nothing. A share has no `place`.
+ */
 export async function uploadFile(
   content: File,
   place: Place | null,

@@ -8,7 +8,7 @@ import { currentRows, entryKey } from "./rows.ts";
 
 export type { Target } from "./keys.ts";
 
-/** The key to seal for someone else. Nothing in a personal vault has one. */
+/** The key of a vault, folder or entry, to seal for someone else. Throws for anything in a personal vault. */
 export async function keyToShare(keys: Keys, { kind, id }: Resource): Promise<Key> {
   const [entry] = kind === "entry" ? await currentRows([id]) : [];
   const vault = entry?.vault ?? (kind === "folder" ? keys.vaultOf(id) : id);
@@ -22,7 +22,7 @@ export async function keyToShare(keys: Keys, { kind, id }: Resource): Promise<Ke
   return key;
 }
 
-/** Returns the grant's id. */
+/** Gives a person, group or service account rights to a resource, and returns the grant's id. */
 export function grant(
   resource: Resource,
   target: Target,

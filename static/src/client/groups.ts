@@ -13,7 +13,7 @@ export interface ShownGroup {
   readonly name: string;
 }
 
-/** The key of the group that the user was shown. */
+/** The group's newest key. Throws unless its certificate has the name that the user was shown. */
 export function groupKey(keys: Keys, { id, name }: ShownGroup): Key {
   return keys.keyring.newest(keys.trust.chosenRecipient({ kind: "group", subject: id, name }));
 }

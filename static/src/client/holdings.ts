@@ -7,7 +7,7 @@ import { parseStatement } from "../crypto/statement.ts";
 import { addMaterial, type KeyMaterial, type Keys } from "./keys.ts";
 
 export interface Holdings extends KeyMaterial {
-  /** That of their invite, while it holds their keys in their place. */
+  /** Their invite's signed offer, while the invite holds their keys in their place. */
   readonly statement: string | null;
 }
 
@@ -17,6 +17,7 @@ function promised({ trust }: Keys, memberId: string, statement: Uint8Array): rea
   return offer.gives;
 }
 
+/** Whether each key was sealed for the member by one of its holders, or promised by the member's invite. */
 export function holdsAll(keys: Keys, memberId: string, holdings: Holdings, held: readonly Key[]): boolean {
   const { keyring, trust } = keys;
   addMaterial(keyring, holdings);

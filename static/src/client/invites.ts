@@ -20,7 +20,7 @@ export interface Invitation {
   readonly groups: readonly ShownGroup[];
   readonly grants: readonly { resource: Resource; rights: number; expiresAt?: string | null }[];
   readonly expiresAt?: string | null;
-  /** Where mail works. True unless given. */
+  /** Whether to mail the code, if the team's mail works. True unless given. */
   readonly sendMail?: boolean;
 }
 

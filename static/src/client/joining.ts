@@ -64,6 +64,7 @@ export function checkSetupLink(token: string): Promise<void> {
   return apiOnce.post("/v1/setup/look", { token });
 }
 
+/** Creates a team with its role keys and its Owner's account, and returns the Owner's recovery kit. */
 export async function setUpTeam(token: string, teamName: string, typed: Person): Promise<Kit> {
   await platform.loadSodium();
   const person = { ...typed, name: typed.name.trim(), email: cleanAddress(typed.email) };
@@ -87,7 +88,10 @@ export function lookUpInvite(code: string): Promise<Offer> {
   return apiOnce.post<Offer>("/v1/join/look", { code });
 }
 
-/** The member is then unconfirmed. With the access key the team's root is pinned at once. */
+/**
+ * Opens an account through an invite, and returns its recovery kit. The member is then unconfirmed. With the
+ * access key, the team's root is pinned at once.
+ */
 export async function join(
   code: string,
   offer: Offer,

@@ -39,7 +39,7 @@ export interface Target extends Chosen {
   readonly kind: "user" | "group" | "service" | "admins";
 }
 
-/** The key of a folder or an entry hangs from one that was replaced, so it must be replaced first. */
+/** Thrown when a folder's or an entry's key hangs from one that was replaced, and so must be replaced too. */
 export class NeedsRekeying extends Untrusted {
   constructor(readonly subject: string) {
     super(
@@ -62,6 +62,7 @@ export function addMaterial(keyring: Keyring, material: KeyMaterial): void {
   keyring.add(material.envelopes);
 }
 
+/** The user's keys, vaults and folders, as fetched at one moment. Get it from `withKeys`. */
 export class Keys {
   readonly me: Session["me"];
   readonly user: Key;
@@ -95,7 +96,7 @@ export class Keys {
     return entrusted.keys;
   }
 
-  /** A vault gets a personal vault's checks if the pages, its envelopes or this device's memory say so. */
+  /** The subject of a vault's key: personal if the server, its envelopes or this device's memory say so. */
   vault(id: string): Subject {
     const personal: Subject = { kind: "personal", subject: id };
     const isPersonal = this.#personal.has(id) || this.keyring.has(personal) || this.memory.recall(personal);
@@ -106,6 +107,7 @@ export class Keys {
     return vault !== undefined && this.vault(vault).kind === "personal";
   }
 
+  /** The subject of the key that things in this place are wrapped under. */
   container({ vault, folder }: Place): Subject {
     return folder ? { kind: "folder", subject: folder } : this.vault(vault);
   }
@@ -115,6 +117,7 @@ export class Keys {
     return this.upToDate(this.keyring.newest(this.container(place), this.vault(place.vault)), place.vault);
   }
 
+  /** Returns `key` if it hangs from the newest keys above it, and otherwise throws `NeedsRekeying`. */
   upToDate(key: Key, vault: string, parent?: Subject): Key {
     if (!this.keyring.hangsFromNewest(key, this.vault(vault), parent)) throw new NeedsRekeying(key.subject);
     return key;
@@ -143,7 +146,10 @@ export class Keys {
     addCertificates(this.trust, await api.post<Certificates>("/v1/certificates", wanted));
   }
 
-  /** Fetched each time, with whoever had the address before: the name may have changed, and the key. */
+  /**
+   * The certificate to seal for, checked against what the user was shown. It is fetched each time, with that
+   * of whoever had the address before, since the name or the key may have changed.
+   */
   async recipient(target: Target): Promise<Certificate> {
     await this.fetchCertificates({
       subjects: [target.subject, this.memory.ownerOf(target.address ?? "") ?? target.subject],
@@ -153,6 +159,7 @@ export class Keys {
     return this.keyring.recipient(isAdmins ? this.admins : target);
   }
 
+  /** A bundle in which each key is sealed for `target`. */
   async sealedFor(target: Target, ...keys: Key[]): Promise<Bundle> {
     const recipient = await this.recipient(target);
     return new Bundle().add(...keys.map((key) => seal(key, recipient, this.user)));
@@ -179,6 +186,7 @@ async function fetchKeys(resuming: Promise<Session>, isSecondTry = false): Promi
   return new Keys(of, keyring, places);
 }
 
+/** The user's keys, fetched once and then kept until they are expired or Argon locks. */
 export async function loadKeys(): Promise<Keys> {
   const of = session();
   if (loaded?.of !== of) loaded = { of, keys: fetchKeys(of) };
@@ -190,6 +198,7 @@ export async function loadKeys(): Promise<Keys> {
   }
 }
 
+/** Makes the next `loadKeys` ask the server again. */
 export function expireKeys(): void {
   loaded = undefined;
 }
@@ -220,7 +229,7 @@ export async function withKeys<T>(work: (keys: Keys) => T | Promise<T>): Promise
   }
 }
 
-/** For changes to who holds what, which are rare enough to start from fresh keys. */
+/** Runs `work` as `withKeys` does, with keys fetched just now. It is for changes to who holds what. */
 export async function withFreshKeys<T>(work: (keys: Keys) => T | Promise<T>): Promise<T> {
   expireKeys();
   try {

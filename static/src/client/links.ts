@@ -38,7 +38,10 @@ export function linkAddress(secret: Uint8Array): string {
   return `${platform.origin}/link#${fragment}`;
 }
 
-/** Punctuation that a mail program has added to the end does no harm. */
+/**
+ * Reads a link's secret from the fragment of its address. It ignores punctuation that a mail program has
+ * added.
+ */
 export function secretIn(fragment: string): Uint8Array {
   const [, written] = FRAGMENT.exec(fragment) ?? [];
   if (!written)
@@ -54,7 +57,7 @@ async function keysOf(
   return new LinkKeys(secret, stretching ? await platform.stretch(password, stretching) : undefined);
 }
 
-/** Returns its address. */
+/** Encrypts a snapshot for a new link, and returns the link's address. */
 export async function createLink(
   { content, source }: Snapshot,
   { password, ...limits }: LinkTerms,
@@ -78,13 +81,13 @@ export async function createLink(
   return linkAddress(secret);
 }
 
-/** Uses nothing up. */
+/** Fetches a link's sender and limits. It does not count as an opening. */
 export async function lookAtLink(secret: Uint8Array): Promise<LinkFacts> {
   await platform.loadSodium();
   return api.post("/v1/links/look", { token: new LinkKeys(secret).token });
 }
 
-/** Counts as an opening. */
+/** Fetches and decrypts what a link holds, which counts as one of its openings. */
 export async function openLink(secret: Uint8Array, facts: LinkFacts, password: string): Promise<OpenedLink> {
   const keys = await keysOf(secret, password, facts.stretching);
   const { token, proof } = keys;

@@ -66,7 +66,10 @@ class Listing {
 let listing = new Listing();
 let queue: Promise<unknown> = Promise.resolve();
 
-/** An entry that has not changed comes back as the same object. */
+/**
+ * Every entry that the user can read, brought up to date. One that has not changed comes back as the same
+ * object.
+ */
 export function listEntries(): Promise<ListedEntry[]> {
   // One at a time, so that an older answer cannot overwrite a newer one.
   const refreshed = queue.then(() => listing.refresh());

@@ -35,7 +35,7 @@ export function transferOwnership(heir: Target): Promise<void> {
   );
 }
 
-/** Their team vaults pass to `heir`, or else to the user. */
+/** Removes a member from the team and re-keys. Their team vaults pass to `heir`, or else to the user. */
 export async function removeMember(id: string, heir?: Target): Promise<void> {
   const unopened = await withFreshKeys(async (keys) => {
     const leaving = await api.get<Holdings & { vaults: string[] }>(`/v1/members/${id}/removal`);

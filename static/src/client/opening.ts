@@ -1,4 +1,4 @@
-// The only way to an entry's details. The server records each of these requests.
+// Fetches and decrypts entries' details, which nothing else does. The server records each of these requests.
 import type { Profile } from "../crypto/certificate.ts";
 import type { Content } from "../crypto/content.ts";
 import { Untrusted } from "../crypto/errors.ts";
@@ -48,6 +48,7 @@ export interface UnreadableEntry {
 
 export type Purpose = "view" | "export" | "health" | "import";
 
+/** The name and address of whoever holds this signing key. */
 export function authorOf({ me, user, trust }: Keys, keyId: string): Profile {
   const { name, address } = keyId === user.id ? { name: me.name, address: me.email } : trust.author(keyId);
   return { name, address };
@@ -80,7 +81,10 @@ function decrypt(keys: Keys, id: string, reply: Reply, asked = reply.version.num
   };
 }
 
-/** Asked before the request goes out, since another tab may save while the reply is on its way. */
+/**
+ * What this device has seen of an entry. Ask before the request, since another tab may save while the reply
+ * is on its way.
+ */
 function seenOf({ memory }: Keys, id: string): Seen | undefined {
   return memory.recall({ kind: "entry", subject: id });
 }
@@ -93,6 +97,7 @@ function decryptLatest(keys: Keys, id: string, reply: Reply, seen: Seen | undefi
   return { ...opened, isBehind };
 }
 
+/** Fetches the certificates that are needed to check who signed these versions. */
 async function learnAuthors(keys: Keys, replies: readonly Reply[]): Promise<void> {
   const versions = replies.flatMap(({ version, earlier }) => [version, ...earlier]);
   const authors = new Set(versions.map(({ author_key }) => author_key));
@@ -102,6 +107,10 @@ async function learnAuthors(keys: Keys, replies: readonly Reply[]): Promise<void
   for (const batch of batches(unknown)) await keys.fetchCertificates({ keys: batch });
 }
 
+/**
+ * Fetches, checks and decrypts an entry's latest version, or version `number`. The server records it as a
+ * view.
+ */
 export async function openEntry(id: string, number?: number): Promise<OpenedEntry> {
   // The keys first: without them the log would record a view that never happened.
   const seen = seenOf(await loadKeys(), id);
@@ -141,7 +150,9 @@ function decryptOrWarn(keys: Keys, id: string, reply?: Reply, seen?: Seen): Open
   }
 }
 
-/** In the order asked for. An entry that fails a check comes with a warning, and the rest open. */
+/**
+ * Opens many entries, in the order asked for. One that fails a check comes with a warning, and the rest open.
+ */
 export async function openEntries(
   ids: readonly string[],
   purpose: Purpose,

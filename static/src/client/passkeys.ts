@@ -16,6 +16,7 @@ export function authenticator(): Passkeys {
   return platform.passkeys;
 }
 
+/** Registers a passkey as a second factor and, if it can, as a way to unlock. */
 export async function addPasskey(name: string): Promise<AddedPasskey> {
   const { me } = await session();
   const { attestation, mayUnlock } = await authenticator().make(
@@ -33,8 +34,8 @@ export async function addPasskey(name: string): Promise<AddedPasskey> {
 }
 
 /**
- * Locks the user's key with the output of a real assertion, which is what signing in will give:
- * registration may give none, or another. False if the passkey has no PRF.
+ * Locks the user's key under a passkey, and returns false if that has no PRF. It uses the output of a real
+ * assertion, as signing in will: registration may give none, or another.
  */
 export async function letPasskeyUnlock(id: string): Promise<boolean> {
   const { user } = await session();

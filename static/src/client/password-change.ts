@@ -21,12 +21,18 @@ const UNKNOWN =
   "Argon did not answer, so your master password may or may not be changed. Keep this page open and try " +
   "again: it checks first.";
 
-/** An answer can be lost after the old password and kit have ended, so this keeps what it has sent. */
+/**
+ * Changes the master password. It keeps what it has sent, since an answer can be lost after the old password
+ * and kit have ended.
+ */
 export class PasswordChanger {
   readonly #unanswered = new Map<string, PasswordChange>();
   #email = "";
 
-  /** The change that was made though its answer was lost. Each has its own salt, which anyone may ask for. */
+  /**
+   * Finds the change that was made though its answer was lost. Each has its own salt, which anyone may ask
+   * for.
+   */
   async madeEarlier(): Promise<PasswordChange | undefined> {
     if (this.#unanswered.size === 0) return undefined;
     const { salt } = await api.post<Stretching>("/v1/sign-in/derivation", { email: this.#email });

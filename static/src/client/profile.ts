@@ -11,15 +11,18 @@ import { authenticator } from "./passkeys.ts";
 import { type Me, session } from "./session.ts";
 import { passwordSecret } from "./signin.ts";
 
-/** An address as the server will store it, since signed statements must match it exactly. */
+/** Writes an email address as the server will store it, since signed statements must match it exactly. */
 export function cleanAddress(typed: string): string {
   return typed.replace(/\s/g, "").toLowerCase();
 }
 
-/** Asked for each time, since another tab may have changed the half that stays. */
+/** Fetches the account afresh, since another tab may have changed its address. */
 const currentMe = (): Promise<Me> => api.get<Me>("/v1/me");
 
-/** The half that stays is what was signed before, since `Me` is only the server's word. */
+/**
+ * Signs the user's profile with this change. The rest comes from what was signed before, since `Me` is only
+ * the server's word.
+ */
 async function signed(change: Partial<Profile>): Promise<string> {
   const { user, trust } = await session();
   addCertificates(trust, await api.post<Certificates>("/v1/certificates", { keys: [user.id] }));
@@ -41,13 +44,16 @@ export async function rename(typedName: string): Promise<void> {
   await api.put("/v1/me/name", { name, profile: await signed({ name }) });
 }
 
-/** False when the new address must first confirm, by a mailed link. */
+/**
+ * Changes the user's email address. Returns false if the new one must first be confirmed by a mailed link.
+ */
 export async function changeAddress(typedAddress: string, password: string | undefined): Promise<boolean> {
   const email = cleanAddress(typedAddress);
   const request = { email, profile: await signed({ address: email }), ...(await proof(password)) };
   return (await api.post<{ done: boolean }>("/v1/me/email", request)).done;
 }
 
+/** The new address that a mailed code would confirm. */
 export async function mailedAddress(code: string): Promise<string> {
   return (await api.post<{ email: string }>("/v1/me/email/preview", { code })).email;
 }

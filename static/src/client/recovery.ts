@@ -22,6 +22,7 @@ export interface Recovery extends Pick<Started, "name" | "email" | "password_rul
   finish(password: string): Promise<Kit>;
 }
 
+/** Reads the secret from a recovery kit's code as it was typed. Throws on a typing error. */
 export async function kitSecret(typedKit: string): Promise<Uint8Array> {
   await platform.loadSodium();
   const secret = parseTyped(typedKit, RECOVERY_KIT_BYTES);
@@ -49,7 +50,10 @@ function recoveryOf(started: Started, secret: Uint8Array): Recovery {
   };
 }
 
-/** `accepted` runs at once, or when the returned step has been taken. */
+/**
+ * Presents a recovery kit. `accepted` runs at once or, with a second factor, when the returned step has been
+ * taken.
+ */
 export async function startRecovery(
   email: string,
   typedKit: string,

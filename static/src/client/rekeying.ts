@@ -60,7 +60,10 @@ class Round {
     }
   }
 
-  /** A contact who was let in knows the keys inside a personal vault, and could seal them for anyone. */
+  /**
+   * Whether the step's key is inside a personal vault. An emergency contact who was let in knows such keys,
+   * and could seal them for anyone.
+   */
   #liesInPersonalVault({ holders }: Step): boolean {
     const { keyring } = this.keys;
     const parent = holders.find(({ kind }) => !isPrincipal(kind));
@@ -71,6 +74,7 @@ class Round {
     return this.#successors.get(subjectName(subject)) ?? this.keys.keyring.newest(subject);
   }
 
+  /** Whether the server names a holder to whom the outgoing key was never given. */
   #isFalse(holder: Subject, outgoing: Key, step: Step): boolean {
     const { keyring, trust, user } = this.keys;
     const { kind } = outgoing;
@@ -109,7 +113,10 @@ class Round {
   }
 }
 
-/** Does all the re-keying that the user can. `entries`, or folders, are about to be written to. */
+/**
+ * Does all the re-keying that the user can. `entries` adds entries or folders that are about to be written
+ * to.
+ */
 export async function rekey(progress?: Progress, entries: readonly string[] = []): Promise<Rekeyed> {
   for (let done = 0; ; ) {
     const { round, isLast } = await withFreshKeys(async (keys) => {
@@ -153,7 +160,10 @@ export async function rekeyingFirst<T>(work: () => Promise<T>, entries: readonly
   }
 }
 
-/** `withFreshKeys`, for work that asks for a key to wrap under or to share. */
+/**
+ * Runs `work` with fresh keys, and again after re-keying if it needs that. It is for work that wraps under a
+ * key or shares one.
+ */
 export function withUpToDateKeys<T>(
   work: (keys: Keys) => Promise<T>,
   entries?: readonly string[],
@@ -163,6 +173,7 @@ export function withUpToDateKeys<T>(
 
 let warn: (message: string) => void = () => {};
 
+/** Registers what shows the user a warning about keys. */
 export function onRekeyingProblem(listener: (message: string) => void): void {
   warn = listener;
 }
@@ -175,7 +186,10 @@ export function warnOfStaleWrite(problem: string): void {
   warn(`This was saved under a key that someone who lost access may still hold. ${problem}`);
 }
 
-/** The change itself has succeeded, so a failure here is a warning. The next write, or the dashboard, tries again. */
+/**
+ * Re-keys after a change that may have taken access away. A failure is only a warning, as the change has
+ * succeeded: the next write, or the dashboard, tries again.
+ */
 export async function rekeyAfterChange(): Promise<void> {
   try {
     const [problem] = (await rekey()).warnings;

@@ -26,7 +26,10 @@ function keyOf(keys: Keys, given: Subject): Key | Promise<Key> {
   throw new Untrusted("The server asks for a key that no invite can give.");
 }
 
-/** `shown` gets the invite before the re-keying, which must not be able to lose its access key. */
+/**
+ * Makes an invite that gives a member a new key with the access that they have. `shown` gets it before the
+ * re-keying, so that a failure there cannot lose its access key.
+ */
 export async function resetAccount(
   member: Target,
   sendMail: boolean,
@@ -52,6 +55,10 @@ export async function resetAccount(
   await rekeyAfterChange();
 }
 
+/**
+ * Opens the personal vaults from before a reset with the old recovery kit, and wraps them under the user's
+ * new key.
+ */
 export async function recoverEarlierVaults(typedKit: string): Promise<void> {
   const secret = await kitSecret(typedKit);
   const token = signInToken(secret);

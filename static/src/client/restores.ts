@@ -1,4 +1,4 @@
-// A server that was restored from a backup shows older keys and entries than this device has seen.
+// Warns of a server that shows older keys or entries than this device has seen, as after restoring a backup.
 import { api } from "./api.ts";
 import { clearMemoryOf } from "./device.ts";
 import { announceUnlock, forgetKeys, session } from "./session.ts";
@@ -14,7 +14,9 @@ export function reportRollback(): void {
   tell();
 }
 
-/** Takes what the server has now as the newest. The pinned root stays. */
+/**
+ * Clears this device's memory, so that it takes what the server has now as the newest. The pinned root stays.
+ */
 export async function acceptRestore(): Promise<void> {
   const { me, device } = await session();
   await api.post("/v1/restore/accept");

@@ -24,7 +24,7 @@ export interface Row extends StoredEntry {
   readonly change_due: boolean;
 }
 
-/** Has either an overview or, if that failed a check, a warning. */
+/** A decrypted row. It has either an overview or, if that failed a check, a warning. */
 export interface ReadRow extends Omit<Row, "envelopes" | "key" | "overview"> {
   readonly overview?: Overview;
   readonly warning?: string;
@@ -34,7 +34,7 @@ export function addEnvelopes({ keyring }: Keys, { id, envelopes }: StoredEntry):
   keyring.add(envelopes.map((envelope) => ({ ...envelope, kind: "entry", subject: id })));
 }
 
-/** The key to write under or to pass on. Throws `NeedsRekeying`, which `rekeyingFirst` answers. */
+/** An entry's key, to write under or to pass on. Throws `NeedsRekeying`, which `rekeyingFirst` answers. */
 export function entryKey(keys: Keys, row: Row): Key {
   addEnvelopes(keys, row);
   const key = keys.keyring.newest({ kind: "entry", subject: row.id }, keys.vault(row.vault));
@@ -57,7 +57,10 @@ class RowReader {
     }
   }
 
-  /** The usual row, whose first key lies under its container's. Keeping thousands of those keys is slow. */
+  /**
+   * Decrypts the usual row, whose first key lies under its container's. It skips the keyring, which is slow
+   * to keep thousands of keys.
+   */
   #directly({ id, vault, folder, type, number, key, overview, envelopes }: Row): Overview | undefined {
     const [envelope] = envelopes;
     if (envelopes.length !== 1 || envelope?.generation !== 1) return undefined;
@@ -80,7 +83,7 @@ class RowReader {
     return this.#containerKeys.get(name);
   }
 
-  /** For an entry that is shared by itself, was re-keyed, or lay in a folder that is gone. */
+  /** Decrypts the row of an entry that is shared by itself, was re-keyed, or lay in a folder that is gone. */
   #throughKeyring(row: Row): Overview {
     const { id, vault, type, number } = row;
     addEnvelopes(this.keys, row);
@@ -88,6 +91,7 @@ class RowReader {
   }
 }
 
+/** Decrypts the overviews of rows. One that fails a check gets a warning in its place. */
 export async function readRows(rows: readonly Row[]): Promise<ReadRow[]> {
   const reader = new RowReader(await loadKeys());
   const first = rows.map((row) => reader.read(row));
@@ -97,7 +101,7 @@ export async function readRows(rows: readonly Row[]): Promise<ReadRow[]> {
   return rows.map((row, index) => (first[index]?.overview ? first[index] : again.read(row)));
 }
 
-/** Leaves out those that the user cannot read. */
+/** Fetches the rows of these entries, leaving out those that the user cannot read. */
 export async function fetchRows(ids: readonly string[]): Promise<Row[]> {
   const rows: Row[] = [];
   for (const entries of batches(ids))
@@ -111,7 +115,7 @@ export async function loadEarlierKeys(keys: Keys, subjects: readonly Subject[]):
   for (const row of await fetchRows(seen.map(({ subject }) => subject))) addEnvelopes(keys, row);
 }
 
-/** These entries as they are now, all or none. */
+/** Fetches the rows of these entries, and throws if any is missing. */
 export async function currentRows(ids: readonly string[]): Promise<Row[]> {
   const rows = await fetchRows(ids);
   const wanted = new Set(ids);

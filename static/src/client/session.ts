@@ -48,7 +48,10 @@ export const whenUnpinned = new Promise<void>((resolve) => {
   noteUnpinned = resolve;
 });
 
-/** Asks for the master password if it must. */
+/**
+ * The unlocked session. If Argon is locked, it waits for the remedy of `locked`, which asks for the master
+ * password.
+ */
 export function session(): Promise<Session> {
   current ??= resume().catch((error: unknown) => {
     current = undefined;
@@ -124,10 +127,12 @@ export function onUnlock(redraw: () => void): () => void {
   return () => unlockListeners.delete(redraw);
 }
 
+/** Runs the listeners of `onUnlock`. */
 export function announceUnlock(): void {
   for (const redraw of unlockListeners) redraw();
 }
 
+/** Drops the session from memory, and runs the listeners of `onLock`. The stored key stays. */
 export function forgetKeys(): void {
   current = undefined;
   for (const forget of lockListeners) forget();

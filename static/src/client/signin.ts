@@ -11,6 +11,7 @@ export interface Unlocked extends Me {
   readonly locked_key: string;
 }
 
+/** Stretches a master password with the parameters that the server has for this address. */
 export async function passwordSecret(email: string, password: string): Promise<Uint8Array> {
   const loading = platform.loadSodium();
   const stretching = await apiOnce.post<Stretching>("/v1/sign-in/derivation", { email });
@@ -34,7 +35,10 @@ function present(email: string, secret: Uint8Array, onSignedIn: OnSignedIn): Pro
   });
 }
 
-/** `onSignedIn` runs once the session is open: at once, or when the returned step has been taken. */
+/**
+ * Signs in with the master password. `onSignedIn` runs at once or, with a second factor, when the returned
+ * step has been taken.
+ */
 export async function signIn(
   email: string,
   password: string,
@@ -43,7 +47,10 @@ export async function signIn(
   return present(email, await passwordSecret(email, password), onSignedIn);
 }
 
-/** Also answers a request to prove oneself again. Signs in afresh if the session has ended meanwhile. */
+/**
+ * Unlocks the session with the master password, or proves the user again when asked. It signs in afresh if
+ * the session has ended.
+ */
 export async function unlock(
   email: string,
   password: string,

@@ -14,7 +14,10 @@ export interface Snapshot {
 
 const LONGEST_TEXT = 1_000_000;
 
-/** A file is encrypted anew, so that a share gives away neither the key nor the chunks of the entry's own. */
+/**
+ * Prepares an entry's content for sharing. A file is encrypted anew, so that a share gives away neither the
+ * key nor the chunks of the entry's own.
+ */
 export async function snapshotOf(
   entry: OpenedEntry,
   content: Content,
@@ -29,7 +32,7 @@ export async function snapshotOf(
   return { type: entry.type, content: { overview, details: { ...details, file } }, source };
 }
 
-/** A text, a file or both, from no entry. */
+/** Prepares a text, a file or both for sharing, from no entry. */
 export async function looseSnapshot(
   title: string,
   notes: string,

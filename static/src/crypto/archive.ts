@@ -23,7 +23,10 @@ function checkOf(key: Uint8Array): Uint8Array {
   return derive(key, "id").subarray(0, AT.end - AT.check);
 }
 
-/** The stream's id comes from the header, so that no byte of the header can be changed. */
+/**
+ * Describes the archive's content as a file. Its id comes from the header, so that no byte of the header can
+ * be changed.
+ */
 function streamOf(header: Uint8Array, key: Uint8Array, size: number): FileReference {
   const id = toHex(sha256(header).subarray(0, 16)).replace(/^(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-");
   return { id, key: toBase64(key), size, name: "", media_type: "" };
@@ -63,7 +66,7 @@ export async function readArchiveHeader(archive: Blob): Promise<ArchiveHeader> {
   return { bytes, stretching, size: Number(numbers.getBigUint64(AT.size)) };
 }
 
-/** Gives nothing if the password is wrong. */
+/** Decrypts an archive's content, or gives nothing if the password is wrong. */
 export async function decryptArchive(
   archive: Blob,
   header: ArchiveHeader,

@@ -20,7 +20,7 @@ export function concat(...parts: readonly Uint8Array[]): Uint8Array<ArrayBuffer>
   return whole;
 }
 
-/** Takes the same time wherever the two differ. */
+/** Compares bytes, in the same time wherever the two differ. */
 export function equal(left: Uint8Array, right: Uint8Array): boolean {
   let difference = left.length ^ right.length;
   for (let index = 0; index < left.length; index++) difference |= (left[index] ?? 0) ^ (right[index] ?? 0);
@@ -74,7 +74,10 @@ const SLAB_BYTES = 0x10000;
 let slab = new ArrayBuffer(0);
 let slabUsed = 0;
 
-/** Never for secrets, as neighbours share its buffer. A buffer for each would cost more than decrypting. */
+/**
+ * Gives bytes from a shared buffer, since a buffer for each would cost more than decrypting. Never use it for
+ * secrets.
+ */
 export function roomForPublic(length: number): Uint8Array {
   if (slabUsed + length > slab.byteLength) {
     slab = new ArrayBuffer(Math.max(length, SLAB_BYTES));
@@ -84,6 +87,7 @@ export function roomForPublic(length: number): Uint8Array {
   return new Uint8Array(slab, slabUsed - length, length);
 }
 
+/** Decodes into the shared buffer of `roomForPublic`, so it is not for secrets. */
 export function ciphertextFromBase64(text: string): Uint8Array {
   const room: Uint8Array & Decoding = roomForPublic(Math.ceil(text.length * 0.75));
   if (!room.setFromBase64) return fromBase64(text);
@@ -94,6 +98,7 @@ export function ciphertextFromBase64(text: string): Uint8Array {
   }
 }
 
+/** Returns `bytes` if they have this length, and otherwise throws an error that starts with `what`. */
 export function ofLength(bytes: Uint8Array, length: number, what: string): Uint8Array {
   if (bytes.length !== length) throw new Untrusted(`${what} has the wrong length.`);
   return bytes;

@@ -66,6 +66,7 @@ export function certify(issuer: Key, keys: PublicKeys, claims: Claims): Uint8Arr
   return signStatement("certificate", issuer, toMembers(keys, claims));
 }
 
+/** Whether the issuer's kind of key may sign this certificate. It checks no signature. */
 export function mayIssue(issuer: Certificate, certificate: Certificate): boolean {
   if (certificate.kind === "admins") {
     return sameSubject(issuer, certificate) && issuer.generation === certificate.generation - 1;
@@ -80,11 +81,15 @@ export function mayIssue(issuer: Certificate, certificate: Certificate): boolean
   return issuer.kind === "managers";
 }
 
+/** Signs a new member's request to have their key certified. */
 export function signRequest(user: Key, claims: Claims): Uint8Array {
   return signStatement("request", user, toMembers(user, claims));
 }
 
-/** A request shows only that its sender holds the key. The safety number tells whose key it is. */
+/**
+ * Checks a request to be confirmed. That shows only that its sender holds the key: the safety number tells
+ * whose it is.
+ */
 export function openRequest(blob: Uint8Array): Certificate {
   const statement = parseStatement(blob);
   const request = parseCertificate(statement.members);

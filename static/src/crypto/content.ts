@@ -109,7 +109,7 @@ function secrets(type: EntryType, details: Details): string {
   return JSON.stringify([SECRET_DETAILS[type].map((name) => secretOf(details, name)), hidden.sort()]);
 }
 
-/** Whether `secret_version` must rise. */
+/** Whether a password or another secret differs between two versions, so that `secret_version` must rise. */
 export function secretChanged(type: EntryType, before: Details, after: Details): boolean {
   return secrets(type, before) !== secrets(type, after);
 }

@@ -30,7 +30,7 @@ export function mac(key: Uint8Array, message: Uint8Array): Uint8Array {
   return sodium.crypto_generichash(KEY_BYTES, message, key);
 }
 
-/** Access keys have 16 bytes, all other secrets 32. */
+/** Derives the key for one purpose from a secret. Access keys have 16 bytes, all other secrets 32. */
 export function derive(secret: Uint8Array, label: Label): Uint8Array {
   if (secret.length !== 16) ofLength(secret, KEY_BYTES, "The key");
   return mac(secret, encodedLabels[label]);

@@ -49,6 +49,7 @@ export function isWrapped(envelope: Envelope): boolean {
   return envelope.blob.length === WRAPPED_BASE64_LENGTH;
 }
 
+/** The record of the key that an envelope says it holds. */
 export function contentOf({ key, kind, subject, generation }: Envelope): KeyRecord {
   return { id: key, kind, subject, generation };
 }
@@ -65,7 +66,10 @@ function maySeal(key: Generation, holder: Generation): boolean {
   return key.kind !== "personal" && isPrincipal(holder.kind);
 }
 
-/** Kept apart from `maySeal`, so that no ordinary path makes or accepts an emergency envelope. */
+/**
+ * Whether this can be an emergency envelope. It is apart from `maySeal`, so that no ordinary path makes or
+ * accepts one.
+ */
 function mayEntrust(key: Generation, holder: Generation): boolean {
   return key.kind === "personal" && holder.kind === "user";
 }
@@ -88,12 +92,14 @@ function recognise(expected: KeyRecord, secret: Uint8Array): Key {
   return key;
 }
 
+/** Encrypts `key` under the secret of `holder`, such as an entry's key under its folder's. */
 export function wrap(key: Key, holder: Key): Envelope {
   requireAllowed(mayWrap(key, holder), key, holder);
   const blob = box(holder.derive("wrap"), key.secret, context("wrapped", ...place(key, holder)));
   return toEnvelope(key, holder, blob);
 }
 
+/** Opens what `wrap` made. Throws unless it holds the expected key. */
 export function unwrap(expected: KeyRecord, holder: Key, blob: string): Key {
   requireAllowed(mayWrap(expected, holder), expected, holder);
   const bound = context("wrapped", ...place(expected, holder));
@@ -104,6 +110,7 @@ function possession(key: Key, info: Uint8Array, hpke: Uint8Array): Uint8Array {
   return mac(key.derive("possession"), frame(info, hpke));
 }
 
+/** Encrypts `key` for the public key of `holder`, and signs that as `sender`. */
 export function seal(key: Key, holder: PublicKeys, sender: Key): Envelope {
   requireAllowed(maySeal(key, holder), key, holder);
   return sealAndSign(key, holder, sender);
@@ -151,6 +158,7 @@ function only(owner: PublicKeys): SenderLookup {
   };
 }
 
+/** Opens what `seal` made. Throws unless it holds the expected key and a certified sender signed it. */
 export function unseal(expected: KeyRecord, holder: Key, blob: string, senders: SenderLookup): Key {
   requireAllowed(maySeal(expected, holder), expected, holder);
   return decrypt(expected, holder, verifySender(expected, holder, blob, senders));
@@ -173,7 +181,10 @@ export function verifySealed(key: Key, holder: KeyRecord, blob: string, senders:
   verifyProof(key, verifySender(key, holder, blob, senders));
 }
 
-/** A contact who was let in holds the key too, so holding it is not enough here. */
+/**
+ * Checks, without opening it, that the vault's owner made an emergency envelope. Holding the key is not
+ * enough, since a contact who was let in does too.
+ */
 export function verifyEntrusted(key: Key, contact: KeyRecord, blob: string, owner: PublicKeys): void {
   requireAllowed(mayEntrust(key, contact), key, contact);
   verifyProof(key, verifySender(key, contact, blob, only(owner)));

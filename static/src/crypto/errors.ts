@@ -1,4 +1,4 @@
-/** Data failed a check. The message is fit to show beside the item that it concerns. */
+/** Thrown when data fails a check. The message is fit to show beside the item that it concerns. */
 export class Untrusted extends Error {
   readonly code = "untrusted";
 }

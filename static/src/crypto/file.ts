@@ -11,7 +11,10 @@ const BLOCK = 4096;
 const HEADER_BYTES = 24;
 const CHUNK_OVERHEAD = 17;
 
-/** The padding takes at least one byte, so content that fills its last piece gets one more. */
+/**
+ * How many chunks a file of this size has. The padding takes at least one byte, so content that fills its
+ * last piece gets one more.
+ */
 export function chunkCount(size: number): number {
   return Math.floor(size / PIECE_BYTES) + 1;
 }
@@ -43,7 +46,10 @@ export async function* encryptFile(
   }
 }
 
-/** Nothing is returned unless every chunk, their order and the size are right. */
+/**
+ * Fetches and decrypts a file's chunks. It returns nothing unless every chunk, their order and the size are
+ * right.
+ */
 export async function decryptFile(
   file: FileReference,
   chunkAt: (index: number) => Promise<Uint8Array>,

@@ -6,6 +6,7 @@ export type Field = string | number | Uint8Array;
 export const FORMAT_VERSION = Uint8Array.of(1);
 export const LABEL_PREFIX = "argon/1/";
 
+/** Joins fields, each after its length, so that no two lists of fields give the same bytes. */
 export function frame(...fields: readonly Field[]): Uint8Array {
   const parts = fields.map((field) => (typeof field === "object" ? field : utf8(String(field))));
   const framed = new Uint8Array(parts.reduce((length, part) => length + 4 + part.length, 0));
@@ -23,7 +24,10 @@ function writeLength(framed: Uint8Array, offset: number, length: number): number
   return offset + 4;
 }
 
-/** `frame` for ids and labels, which a list needs twice a row. Bytes may be secret, so it declines them. */
+/**
+ * A faster `frame` for ids and labels, which a list needs twice a row. It declines bytes, which may be
+ * secret.
+ */
 function frameAscii(fields: readonly Field[]): Uint8Array | undefined {
   const texts: string[] = [];
   let length = 0;
@@ -47,12 +51,13 @@ function frameAscii(fields: readonly Field[]): Uint8Array | undefined {
   return framed;
 }
 
+/** Frames a purpose with its fields, as associated data or as what is signed. */
 export function context(purpose: string, ...fields: readonly Field[]): Uint8Array {
   const all = [LABEL_PREFIX + purpose, ...fields];
   return frameAscii(all) ?? frame(...all);
 }
 
-/** What follows the format version. */
+/** Checks a blob's format version and length, and returns what follows the version. */
 export function body(blob: Uint8Array, leastLength: number): Uint8Array {
   if (blob.length > 0 && blob[0] !== FORMAT_VERSION[0]) {
     throw new Untrusted("The data is damaged, or in a format that this version of Argon does not know.");

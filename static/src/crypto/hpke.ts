@@ -10,7 +10,7 @@ const EMPTY = new Uint8Array();
 const BASE_MODE = Uint8Array.of(0);
 const LABEL_HEAD = concat(utf8("HPKE-v1"), utf8("HPKE"), Uint8Array.of(0x64, 0x7a, 0, 1, 0, 3));
 
-/** Every key here is empty or 32 bytes long, and HMAC pads short keys with zeros. */
+/** HMAC-SHA256 for a key that is empty or 32 bytes long. HMAC pads short keys with zeros. */
 function hmac(key: Uint8Array, message: Uint8Array): Uint8Array {
   return sodium.crypto_auth_hmacsha256(message, key.length ? key : new Uint8Array(32));
 }

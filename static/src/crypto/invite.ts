@@ -18,6 +18,7 @@ export interface Offer {
   readonly gives: readonly Subject[];
 }
 
+/** Encrypts an invite's key and the team's root under its access key. */
 export function lockInvite(invite: Key, { team, root }: Required<TeamRoot>, accessKey: Uint8Array): string {
   const json = toJson({ key: toBase64(invite.secret), team, root: toBase64(root) });
   return toBase64(box(derive(accessKey, "unlock"), json, context("invite", invite.subject)));
@@ -47,6 +48,7 @@ function parseGift(gift: Members): Subject {
   return { kind, subject: text(gift, "subject") };
 }
 
+/** Checks that an offer was signed by this invite's key and is for its invitee, and reads it. */
 export function openOffer(blob: Uint8Array, invite: Certificate): Offer {
   const statement = parseStatement(blob);
   verifyStatement("invite", statement, invite);
@@ -63,6 +65,7 @@ export function openOffer(blob: Uint8Array, invite: Certificate): Offer {
   return offer;
 }
 
+/** The digits that two people compare to agree on the team's root and a new member's key. */
 export function safetyNumber({ team, root }: Required<TeamRoot>, user: PublicKeys): string {
   const digest = sha256(
     context("safety-number", team, root, user.subject, user.signingPublic, user.sealingPublic),

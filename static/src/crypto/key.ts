@@ -64,11 +64,15 @@ export function sameKey(left: KeyRecord, right: KeyRecord): boolean {
   return left.id === right.id && left.generation === right.generation && sameSubject(left, right);
 }
 
-/** Bound to the public keys, so that no certificate can lend a known id to other keys. */
+/**
+ * The id of a principal's key. It is a hash of the public keys, so that no certificate can lend a known id to
+ * others.
+ */
 export function principalId(signingPublic: Uint8Array, sealingPublic: Uint8Array): string {
   return toHex(sha256(context("principal", signingPublic, sealingPublic)).subarray(0, KEY_ID_BYTES));
 }
 
+/** A secret key. A principal's also yields its pairs for signing and sealing. */
 export class Key implements PublicKeys {
   readonly id: string;
   readonly kind: Kind;

@@ -29,7 +29,7 @@ const NOT_REACHED = "You have no key for this. Someone who manages it can share 
 const SUCCEEDS_ITSELF: readonly Kind[] = ["group", "admins", "managers"];
 const CONTAINERS: readonly Kind[] = ["personal", "vault", "folder"];
 
-/** Has no key to write under. */
+/** The part of a keyring that reading needs. It gives no key to write under. */
 export type ReadingKeys = Pick<Keyring, "key" | "author" | "isBehind" | "noteVersion">;
 
 /** The keys that a user can reach. Each is opened when first needed, and kept in memory only. */
@@ -40,7 +40,7 @@ export class Keyring {
   /** The holder of each wrapped envelope that has been seen to open. */
   readonly #wrappedUnder = new WeakMap<Envelope, Key>();
 
-  /** `also` are keys that come in no ordinary envelope: an invite's, or an entrusted vault's. */
+  /** `also` adds keys that come in no ordinary envelope: an invite's, or an entrusted vault's. */
   constructor(
     readonly user: Key,
     readonly trust: Trust,
@@ -140,7 +140,10 @@ export class Keyring {
     );
   }
 
-  /** Only someone who had the remembered key can have wrapped it under this one. */
+  /**
+   * Whether `key` is the remembered one or unwraps down to it, which only someone who had that one can
+   * arrange.
+   */
   #follows(key: Key, seen: Seen | undefined): boolean {
     const id = seen?.id;
     if (!id) return true;
@@ -150,7 +153,10 @@ export class Keyring {
     return !isRenumbered && this.#comesDown(earlier, (above) => above.id === key.id);
   }
 
-  /** A role's key opens every team vault or group, so hiding one's envelopes spares it no check. */
+  /**
+   * Whether the user has this key, or a role's key that opens it. Hiding its envelopes then spares it no
+   * check.
+   */
   #shouldHold(subject: Subject): boolean {
     const role = ALWAYS_HELD_BY[subject.kind];
     const roles: Kind[] = role ? [role, "admins"] : [];

@@ -18,7 +18,9 @@ export interface SeenByName {
   set(name: string, seen: Seen): unknown;
 }
 
-/** A key does not follow from the one that this device has seen. A restored backup looks the same. */
+/**
+ * Thrown when a key does not follow from the one that this device has seen. A restored backup looks the same.
+ */
 export class RolledBack extends Untrusted {
   constructor(what: string) {
     super(
@@ -46,7 +48,10 @@ export class Memory {
     return (subject.kind === "entry" ? this.entries : this.held).get(subjectName(subject));
   }
 
-  /** For a key that this device made, or that is known to follow from the remembered one. */
+  /**
+   * Remembers a key as the newest. It must be one that this device made, or that follows from the remembered
+   * one.
+   */
   noteKey(key: KeyRecord): void {
     if (key.kind === "entry") this.noteVersion(key.subject, 0, key.id);
     else this.held.set(subjectName(key), { number: key.generation, id: key.id });
@@ -73,14 +78,17 @@ export class Memory {
     this.owners.set(hashed(address), { number: 0, id: owner });
   }
 
-  /** The first one seen is. The root names no subject, so a former Admin could certify another. */
+  /**
+   * Whether this is the first subject that was seen for the admins key, which it notes. The root names no
+   * subject, so a former Admin could certify another.
+   */
   isTheAdmins(subject: string): boolean {
     if (!this.owners.get("admins")) this.owners.set("admins", { number: 0, id: subject });
     return this.owners.get("admins")?.id === subject;
   }
 }
 
-/** So that what outlives signing out does not list the team's addresses. */
+/** Hashes an address, so that what outlives signing out does not list the team's. */
 function hashed(address: string): string {
   return toHex(sha256(utf8(address)));
 }

@@ -6,7 +6,10 @@ export function pad(message: Uint8Array, block: number): Uint8Array {
   return sodium.pad(message, block);
 }
 
-/** Only authenticated plaintext comes here, so libsodium's slower constant-time scan would hide nothing. */
+/**
+ * Removes the padding. Only authenticated plaintext comes here, so libsodium's slower constant-time scan
+ * would hide nothing.
+ */
 export function unpad(padded: Uint8Array, block: number): Uint8Array {
   let end = padded.length - 1;
   while (padded[end] === 0) end--;

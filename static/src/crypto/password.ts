@@ -22,7 +22,10 @@ function within(value: number, { least, most }: { least: number; most: number })
   return Number.isInteger(value) && value >= least && value <= most;
 }
 
-/** The server supplies the parameters, and weak ones would let it guess the password cheaply. */
+/**
+ * Throws unless the parameters are within bounds. The server supplies them, and weak ones would let it guess
+ * the password cheaply.
+ */
 export function checkStretching({ salt, memory_kib, passes }: Stretching): void {
   if (!within(memory_kib, MEMORY) || !within(passes, PASSES)) {
     throw new Untrusted("The server asks for unsafe password settings, so your password was not used.");
@@ -30,7 +33,10 @@ export function checkStretching({ salt, memory_kib, passes }: Stretching): void 
   ofLength(fromBase64(salt), SALT_BYTES, "The salt");
 }
 
-/** Blocks for a good part of a second: call it in a worker. */
+/**
+ * Derives a secret from a password with Argon2id. It blocks for a good part of a second, so the client calls
+ * `platform.stretch`.
+ */
 export function stretch(password: string, stretching: Stretching): Uint8Array {
   checkStretching(stretching);
   return sodium.crypto_pwhash(

@@ -80,6 +80,7 @@ export interface ReadCopy extends CopyPreview {
   readDetails(blob: string): Details;
 }
 
+/** Encrypts a copy for one recipient, and signs it. */
 export function writeCopy(
   id: string,
   preview: CopyPreview,
@@ -108,6 +109,7 @@ function parsePreview(preview: Members): CopyPreview {
   return { type, overview: parseOverview(preview.overview), message: text(preview, "message") };
 }
 
+/** Checks a copy's signature and decrypts its preview. The details are fetched and read later. */
 export function readCopy(copy: SealedCopy, recipient: Key, senders: SenderLookup): ReadCopy {
   const seal = ofLength(body(fromBase64(copy.seal), 0), HPKE_END + SIGNATURE_BYTES, "The copy’s seal");
   const sender = senders(toHex(seal.subarray(0, KEY_ID_BYTES)));
@@ -127,6 +129,7 @@ export function readCopy(copy: SealedCopy, recipient: Key, senders: SenderLookup
   };
 }
 
+/** What a link's secret and password yield: the token that finds it, the proof that opens it, and its key. */
 export class LinkKeys {
   readonly #secret: Uint8Array;
   readonly #stretched: Uint8Array;

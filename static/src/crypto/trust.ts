@@ -83,7 +83,10 @@ export class Trust {
     return { ...this.#issued(keyId), ...this.#profiles.get(keyId) };
   }
 
-  /** Of someone who signs envelopes and versions. A profile with someone else's name or address is left out. */
+  /**
+   * The certificate of someone who signs envelopes and versions. A profile with someone else's name or
+   * address is left out.
+   */
   author(keyId: string): Certificate {
     const certificate = this.certificate(keyId);
     if (certificate.kind !== "user" && certificate.kind !== "service") {
@@ -100,6 +103,9 @@ export class Trust {
     return this.certificate(newest.id);
   }
 
+  /**
+   * The certificate to seal for, if it has the name and address that the user saw and they are nobody else's.
+   */
   chosenRecipient(chosen: Chosen): Certificate {
     const certificate = this.recipient(chosen);
     if (certificate.name !== chosen.name || certificate.address !== (chosen.address ?? certificate.address)) {
@@ -150,7 +156,10 @@ export class Trust {
     );
   }
 
-  /** False while the issuer is unknown, since a later candidate may yet certify it. */
+  /**
+   * Accepts or rejects a candidate. It returns false while the issuer is unknown, since a later candidate may
+   * yet certify it.
+   */
   #decide({ statement, certificate }: Candidate): boolean {
     const isFirst = certificate.kind === "admins" && certificate.generation === 1;
     const issuer = isFirst ? certificate : this.#valid.get(statement.signer);

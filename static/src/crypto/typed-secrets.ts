@@ -19,7 +19,7 @@ export function formatTyped(secret: Uint8Array): string {
   return toDigits(secret).replace(/.{4}(?!$)/g, "$&-");
 }
 
-/** Nothing, if the text is mistyped. */
+/** Reads a secret as someone typed it, or gives nothing if it is mistyped. */
 export function parseTyped(typed: string, length: SecretLength): Uint8Array | undefined {
   const digits = typed
     .replace(/[\s\p{Dash}]/gu, "")

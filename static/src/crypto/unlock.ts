@@ -9,20 +9,26 @@ import type { TeamRoot } from "./trust.ts";
 
 export type Method = "password" | "recovery" | "passkey" | "session" | "service";
 
+/** Derives what proves a secret to the server, which cannot get the unlock key from it. */
 export function signInToken(secret: Uint8Array): string {
   return toBase64(derive(secret, "sign-in"));
 }
 
+/** Encrypts the user's key under the secret of one way to unlock. */
 export function lockUserKey(user: Key, method: Method, secret: Uint8Array): string {
   return toBase64(box(derive(secret, "unlock"), user.secret, context("user-key", method, user.subject)));
 }
 
-/** Only a certificate states a user key's generation, so the one given here is never used. */
+/**
+ * Decrypts what `lockUserKey` made. Only a certificate states a user key's generation, so the one given here
+ * is never used.
+ */
 export function unlockUserKey(userId: string, method: Method, secret: Uint8Array, locked: string): Key {
   const key = unbox(derive(secret, "unlock"), fromBase64(locked), context("user-key", method, userId));
   return new Key({ kind: "user", subject: userId, generation: 1 }, key);
 }
 
+/** Encrypts the root that the user has pinned, for the server to keep. */
 export function lockKeyring(user: Key, { team, root }: TeamRoot): string {
   const json = toJson({ team, root: root && toBase64(root) });
   return toBase64(box(user.derive("keyring"), json, context("keyring", user.subject)));

@@ -56,6 +56,7 @@ function signed({ entry, type, number }: VersionId, version: Omit<Version, "sign
   );
 }
 
+/** Encrypts an entry's content under its key, and signs it as its author. */
 export function writeVersion(
   place: VersionId,
   secretVersion: number,
@@ -80,7 +81,10 @@ function entryKey(keyring: ReadingKeys, place: VersionId, keyId: string, vault: 
   return keyring.key({ kind: "entry", subject: place.entry }, keyId, vault);
 }
 
-/** For lists. The signature, which costs five times as much, waits until the entry is opened. */
+/**
+ * Decrypts a version's overview, for lists. The signature, which costs five times as much, waits until the
+ * entry is opened.
+ */
 export function readOverview(
   keyring: ReadingKeys,
   vault: Subject,
@@ -94,7 +98,10 @@ export function decryptOverview(key: Key, place: VersionId, blob: string): Overv
   return parseOverview(decryptPart(key, place, "overview", blob));
 }
 
-/** The only way to an entry's details: it checks the author, the signature and the key's origin. */
+/**
+ * Decrypts a version after checking its author, its signature and its key's origin. It is the only way to an
+ * entry's details.
+ */
 export function openVersion(
   keyring: ReadingKeys,
   vault: Subject,

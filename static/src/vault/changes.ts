@@ -16,6 +16,7 @@ function byKey(content: Content): Map<string, Field> {
   return new Map([title, ...fieldsOf(content)].map((field) => [field.key, field]));
 }
 
+/** Lists each field of two versions, with how it has changed. */
 export function compare(older: Content | undefined, newer: Content): Change[] {
   const [befores, afters] = [older ? byKey(older) : new Map<string, Field>(), byKey(newer)];
   return [...new Map([...afters, ...befores])].map(([key, { label }]) => {
@@ -38,7 +39,7 @@ function mergePart<Part extends object>(base: Part, mine: Part, theirs: Part): P
   return merged;
 }
 
-/** Their version, with each member that I changed as I have it. */
+/** Combines two edits of `base`: their version, with each member that I changed as I have it. */
 export function merge(base: Content, mine: Content, theirs: Content): Content {
   return {
     overview: mergePart(base.overview, mine.overview, theirs.overview),

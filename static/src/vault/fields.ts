@@ -14,7 +14,10 @@ export interface Field {
 
 type Member = "username" | Exclude<keyof Details, "fields" | "file">;
 
-/** Any entry shows any of these that it has: an import may give a note a password. */
+/**
+ * The built-in fields, in the order shown. Any entry shows any that it has: an import may give a note a
+ * password.
+ */
 const MEMBERS: readonly (readonly [Member, string, Look])[] = [
   ["username", "Username", "text"],
   ["password", "Password", "password"],
@@ -78,7 +81,9 @@ export function labelOf(key: string): string {
   return MEMBERS.find(([member]) => member === key)?.[1] ?? "Note";
 }
 
-/** The title, and the fields with these keys. Members that this client does not know are left out. */
+/**
+ * Keeps only the title and the fields with these keys. Members that this client does not know are left out.
+ */
 export function excerpt({ overview, details }: Content, keys: ReadonlySet<string>): Content {
   const { fields = [], ...named } = details;
   const custom = customFields(details);
@@ -99,7 +104,9 @@ export function excerpt({ overview, details }: Content, keys: ReadonlySet<string
 
 const HOST = /^(?:[\p{L}\p{N}-]+(?:\.[\p{L}\p{N}-]+)+|localhost)(?::\d+)?(?:[/?#]|$)/u;
 
-/** Where a website leads: only ever to http or https. A bare host name is taken for https. */
+/**
+ * The address that a website's text leads to, if that is http or https. A bare host name is taken for https.
+ */
 export function webAddress(text: string): URL | undefined {
   const typed = text.trim();
   const address = HOST.test(typed) ? `https://${typed}` : typed;

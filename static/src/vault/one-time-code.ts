@@ -74,7 +74,7 @@ export function codeAt({ secret, algorithm, digits, period, counter }: CodeSourc
   return HOTP.generate({ secret, algorithm, digits, counter: counter ?? Math.floor(seconds / period) });
 }
 
-/** Changes nothing else in the URI, so that the change does not count as a new secret. */
+/** Sets the counter in a URI and changes nothing else, so that it does not count as a new secret. */
 export function withCounter(uri: string, counter: number): string {
   const parameter = /([?&]counter=)\d*/i;
   if (parameter.test(uri)) return uri.replace(parameter, `$1${counter}`);

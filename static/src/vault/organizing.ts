@@ -33,7 +33,10 @@ export async function setFavorite(ids: readonly string[], favorite: boolean): Pr
   for (const id of ids) await api.put(`/v1/entries/${id}/favorite`, { favorite });
 }
 
-/** Sends only the difference, so that tags which someone else has changed meanwhile stay as they are. */
+/**
+ * Changes the tags of entries. It sends only the difference, so that what someone else has changed meanwhile
+ * stays.
+ */
 export async function changeTags(
   ids: readonly string[],
   before: readonly string[],
@@ -44,6 +47,7 @@ export async function changeTags(
   if (add.length || remove.length) await postInBatches("/v1/entries/tags", ids, { add, remove });
 }
 
+/** Asks who would gain and lose access by a move. */
 export async function previewMove(moved: Moved, { vault, folder = null }: Place): Promise<MoveEffect> {
   if ("folder" in moved) return api.post(`/v1/folders/${moved.folder}/move/preview`, { parent: folder });
   const effects = await postInBatches<MoveEffect>("/v1/entries/move/preview", moved.entries, {
@@ -58,7 +62,9 @@ export async function previewMove(moved: Moved, { vault, folder = null }: Place)
   return { gain: everyone("gain"), lose: everyone("lose"), hidden: false };
 }
 
-/** For the audit log. The copy has happened either way, so a failure is not the person's concern. */
+/**
+ * Tells the audit log that a secret was copied. A failure is ignored, as the copy has happened either way.
+ */
 export function reportCopy(id: string): void {
   api.post(`/v1/entries/${id}/copied`).catch(() => undefined);
 }

@@ -27,6 +27,7 @@ const UNUSUAL = new RegExp(`[${Object.keys(PLAIN).join("")}]`, "g");
 
 const BEYOND_ASCII = /[^\n -~]/;
 
+/** Puts text in lower case and takes its accents away. */
 export function fold(text: string): string {
   if (!BEYOND_ASCII.test(text)) return text.toLowerCase();
   return text

@@ -1,4 +1,4 @@
-// Loaded on demand.
+// Reads a QR code from an image. It is loaded on demand.
 import jsQR from "jsqr";
 
 /** A photo often reads only when scaled down, and a small code in a screenshot only when it is not. */

@@ -14,7 +14,10 @@ const MARKS: Record<Leaving, string> = {
 const PATIENCE_MS = 10_000;
 const RETRY_EVERY_MS = 2_000;
 
-/** Prefers the cookie: a request that overlapped this page's own may have set another than the page names. */
+/**
+ * The CSRF token, by preference from the cookie: a request that overlapped this page's own may have set a new
+ * one.
+ */
 export function csrfToken(): string {
   const name = `${PREFIX}csrftoken`;
   const cookie = document.cookie.split("; ").find((pair) => pair.startsWith(`${name}=`));
@@ -44,7 +47,7 @@ export function leave(how: Leaving): void {
   forgetKeys();
 }
 
-/** What this browser has done that the server does not know yet. */
+/** The lock or sign-out that this browser has made and the server does not know of yet. */
 export function pendingLeaving(): Leaving | undefined {
   const cookies = document.cookie.split("; ");
   return (["signed-out", "locked"] as const).find((how) => cookies.includes(MARKS[how]));
