@@ -10,8 +10,8 @@ from argon_client.resources import Rights
 from tests.cast import PASSWORD
 from tests.stored.test_names import present_names
 from tests.stored.test_stored_data import HERE, PASSPHRASE, described
-from tests.transfer.hostile import MEMBERS
-from tests.transfer.steps import export
+from tests.vaults.transfer.hostile import MEMBERS
+from tests.vaults.transfer.steps import export
 
 FILE = bytes(range(256)) * 8
 

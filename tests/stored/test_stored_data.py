@@ -14,7 +14,7 @@ from argon_client.audit.verify import Authority
 from argon_client.client import Client
 from argon_client.flows.signing_in import MasterPassword, as_service, sign_in
 from argon_client.format.service_tokens import ServiceToken
-from tests.transfer.driver import Driver
+from tests.vaults.transfer.driver import Driver
 
 HERE = Path(__file__).parent
 PASSPHRASE = "the passphrase of the stored data, and no secret"

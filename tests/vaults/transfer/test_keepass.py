@@ -7,7 +7,7 @@ from xml.sax.saxutils import escape
 import pytest
 from pykeepass import PyKeePass
 
-from tests.transfer.driver import Refused
+from tests.vaults.transfer.driver import Refused
 
 SAMPLES = Path(__file__).with_name("samples")
 KEY = bytes(range(32))

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.transfer.driver import CARD, IDENTITY, LOGIN, NOTE, Refused
+from tests.vaults.transfer.driver import CARD, IDENTITY, LOGIN, NOTE, Refused
 
 SAMPLES = Path(__file__).with_name("samples")
 CLEAN = (SAMPLES / "bitwarden.csv").read_text()

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.transfer.driver import Driver
+from tests.vaults.transfer.driver import Driver
 
 
 @pytest.fixture(scope="session")

@@ -10,9 +10,9 @@ from pykeepass import PyKeePass
 from argon_client.archive import read_archive
 from argon_client.errors import BadInput
 from tests.argon_client.command.program import Command
-from tests.transfer.driver import CARD, LOGIN, NOTE, OTP, Refused, flat
-from tests.transfer.hostile import CONTENT, FILE_PASSWORD, MEMBERS, PASSWORD, TOTP, item, vault
 from tests.values import flipped
+from tests.vaults.transfer.driver import CARD, LOGIN, NOTE, OTP, Refused, flat
+from tests.vaults.transfer.hostile import CONTENT, FILE_PASSWORD, MEMBERS, PASSWORD, TOTP, item, vault
 
 EXPECTED = [flat(each) for each in vault()["items"]]
 

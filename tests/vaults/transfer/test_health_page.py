@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from argon_client.format.contents import EntryType
 from tests.fixtures.browser import assert_accessible, screenshot
-from tests.transfer.steps import STRONG, choose, press, rows
+from tests.vaults.transfer.steps import STRONG, choose, press, rows
 from vaults.models import Entry
 
 

@@ -11,9 +11,9 @@ from argon_client.resources import Rights
 from tests.audit.logs import read as read_log
 from tests.cast import PASSWORD, refusal
 from tests.fixtures.browser import assert_accessible, screenshot
-from tests.transfer.driver import LOGIN
-from tests.transfer.hostile import CONTENT, FILE_PASSWORD, MEMBERS
-from tests.transfer.steps import STRONG, export, press, stored
+from tests.vaults.transfer.driver import LOGIN
+from tests.vaults.transfer.hostile import CONTENT, FILE_PASSWORD, MEMBERS
+from tests.vaults.transfer.steps import STRONG, export, press, stored
 
 
 def test_a_removed_member_still_exports_their_personal_vault(cast, page, read):

@@ -1,8 +1,8 @@
 // Answers one JSON request per line, so that a thousand examples need only one Node.js.
 import { createInterface } from "node:readline";
-import { writeExport } from "../../static/src/export/write.ts";
-import { readExport } from "../../static/src/import/read.ts";
-import { Refusal } from "../../static/src/import/reading.ts";
+import { writeExport } from "../../../static/src/export/write.ts";
+import { readExport } from "../../../static/src/import/read.ts";
+import { Refusal } from "../../../static/src/import/reading.ts";
 
 const FUNCTIONS: Record<string, (...values: never[]) => unknown> = { readExport, writeExport };
 

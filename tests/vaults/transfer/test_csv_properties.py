@@ -6,8 +6,8 @@ import io
 from hypothesis import given, seed, settings
 from hypothesis import strategies as st
 
-from tests.transfer.driver import LOGIN, Refused, flat
-from tests.transfer.hostile import item
+from tests.vaults.transfer.driver import LOGIN, Refused, flat
+from tests.vaults.transfer.hostile import item
 
 NASTY = [
     *"\",;\t|\r\n\\' =+-@\0\x1a\ufeff\u2028\u202e",

@@ -1,6 +1,6 @@
 """Entries of every type, with values that formats tend to damage."""
 
-from tests.transfer.driver import CARD, FILE, IDENTITY, LOGIN, NOTE, OTP
+from tests.vaults.transfer.driver import CARD, FILE, IDENTITY, LOGIN, NOTE, OTP
 
 FILE_PASSWORD = "kettle-Δöض-marmot-ledger-41"
 PASSWORD = ' =1+1,"q";\t<b>&amp;]]> \\ 🔑 שלום\r\n007 '

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 from argon_client.resources import Rights
 from tests.cast import PASSWORD
 from tests.fixtures.browser import assert_accessible, screenshot
-from tests.transfer.steps import choose, folder_paths, press, rows, stored
+from tests.vaults.transfer.steps import choose, folder_paths, press, rows, stored
 
 SAMPLES = Path(__file__).with_name("samples")
 

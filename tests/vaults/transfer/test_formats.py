@@ -5,8 +5,8 @@ import hashlib
 import pytest
 from cryptography.hazmat.primitives.kdf.argon2 import Argon2id
 
-from tests.transfer.driver import CARD, FILE, IDENTITY, LOGIN, NOTE, OTP, Refused
-from tests.transfer.files import protected, zipped
+from tests.vaults.transfer.driver import CARD, FILE, IDENTITY, LOGIN, NOTE, OTP, Refused
+from tests.vaults.transfer.files import protected, zipped
 
 
 def test_a_bitwarden_zip_keeps_history_passkeys_and_files_and_survives_a_bad_item(read):

@@ -5,8 +5,8 @@ import struct
 
 import pytest
 
-from tests.transfer.driver import Refused
-from tests.transfer.files import BITWARDEN, protected, zipped
+from tests.vaults.transfer.driver import Refused
+from tests.vaults.transfer.files import BITWARDEN, protected, zipped
 
 
 def claiming_two_gib():
