@@ -10,23 +10,10 @@ import {
   type Member,
   type ReadItem,
   SECRET_MEMBERS,
+  type Slot,
 } from "./item.ts";
 import { isNo, isRecord, isYes, type Loose, labelOf, list, lookUp, pastTime, text } from "./loose.ts";
 import type { Reading } from "./reading.ts";
-
-export type Slot =
-  | Member
-  | "title"
-  | "url"
-  | "notes"
-  | "tag"
-  | "favorite"
-  | "changed"
-  | "expiryMonth"
-  | "expiryYear"
-  | "field"
-  | "hidden"
-  | "ignore";
 
 /** Where the members of a JSON object go. The order is the order in which parts of a name are joined. */
 export type Slots = Readonly<Record<string, Slot>>;

@@ -72,3 +72,18 @@ export const MEMBERS_OF = {
   [EntryType.oneTimeCode]: ["username", "totp"],
   [EntryType.file]: [],
 } as const satisfies Record<EntryType, readonly Member[]>;
+
+/** Where in an item a reader can put a value from a file. */
+export type Slot =
+  | Member
+  | "title"
+  | "url"
+  | "notes"
+  | "tag"
+  | "favorite"
+  | "changed"
+  | "expiryMonth"
+  | "expiryYear"
+  | "field"
+  | "hidden"
+  | "ignore";

@@ -1,25 +1,15 @@
 // What can be done to one entry or to a selection, by a button with `data-action` or by a key.
 import { copy } from "../../kit/clipboard.ts";
 import { delegate, find } from "../../kit/dom.ts";
-import { navigate, reloadPage } from "../../kit/navigation.ts";
+import { navigate } from "../../kit/navigation.ts";
 import { reportingErrors, toast } from "../../kit/toast.ts";
 import { restore, setFavorite, trash } from "../../vault/organizing.ts";
 import { entryCount } from "../../vault/wording.ts";
 import { itemOf, refreshLists } from "./catalog.ts";
 import { entryList, listAddress, pane, selection } from "./entry-list.ts";
 import type { MoveForm } from "./move-form.ts";
+import { showChange, showsOneOf } from "./show-change.ts";
 import type { TagForm } from "./tag-form.ts";
-
-const showsOneOf = (ids: readonly string[]): boolean => ids.includes(pane().entry ?? "");
-const isEditing = (): boolean => document.querySelector("entry-editor") !== null;
-
-/** Fetches the detail pane again only if it can have changed, since showing an entry is recorded. */
-export async function showChange(ids: readonly string[]): Promise<void> {
-  selection.ticked.clear();
-  entryList()?.redraw();
-  if (!isEditing() && (!pane().entry || showsOneOf(ids))) await reloadPage();
-  await refreshLists();
-}
 
 async function toggleFavorite(ids: string[]): Promise<void> {
   const favorite = ids.some((id) => !itemOf(id)?.entry.favorite);

@@ -7,6 +7,7 @@ import "./entry-editor.ts";
 import "./entry-fields.ts";
 import "./entry-title.ts";
 import "./history.ts";
+import "./entry-actions.ts";
 import "./move-form.ts";
 import "./place-forms.ts";
 import "./secret-generator.ts";

@@ -4,7 +4,7 @@ import { find } from "../../kit/dom.ts";
 import { changeTags } from "../../vault/organizing.ts";
 import { entryCount } from "../../vault/wording.ts";
 import { itemOf, tagsInVaults } from "./catalog.ts";
-import { showChange } from "./entry-actions.ts";
+import { showChange } from "./show-change.ts";
 import type { TagsInput } from "./tags-input.ts";
 
 export class TagForm extends AsyncForm {

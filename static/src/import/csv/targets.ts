@@ -1,4 +1,4 @@
-import type { Slot } from "../draft.ts";
+import type { Slot } from "../item.ts";
 
 /** What a column holds: one of an item's slots, or something that has to be taken apart first. */
 export type Target =

@@ -1,7 +1,7 @@
 // 1Password's 1PUX.
 import { EntryType } from "../../crypto/content.ts";
-import { Draft, ignoring, type Slot, type Slots } from "../draft.ts";
-import type { Attachment } from "../item.ts";
+import { Draft, ignoring, type Slots } from "../draft.ts";
+import type { Attachment, Slot } from "../item.ts";
 import { isRecord, item, type Loose, list, lookUp, record, records, text } from "../loose.ts";
 import type { Reading } from "../reading.ts";
 import { baseName, type Members } from "../zip.ts";
