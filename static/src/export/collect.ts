@@ -3,8 +3,8 @@ import { type OpenedEntry, type OpenedVersion, openEntries } from "../client/ent
 import { downloadFile } from "../client/files.ts";
 import { type ListedEntry, listEntries } from "../client/listing.ts";
 import type { Progress } from "../client/places.ts";
+import { loadPlaces } from "../client/places.ts";
 import { Untrusted } from "../crypto/errors.ts";
-import { loadPlaces } from "../import/folders.ts";
 import type { Item, ItemVersion } from "../import/item.ts";
 import { type ExportedVault, remarkOn } from "./exported.ts";
 

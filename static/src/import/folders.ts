@@ -1,29 +1,5 @@
-import { api } from "../client/api.ts";
-import type { Place } from "../client/places.ts";
+import type { Folder, Place } from "../client/places.ts";
 import type { NewFolder } from "../client/vaults.ts";
-
-interface Vault {
-  id: string;
-  name: string;
-  personal: boolean;
-  entrusted_by: object | null;
-  rights: number;
-}
-
-export interface Folder {
-  id: string;
-  vault: string;
-  parent: string | null;
-  name: string;
-  path: string[];
-  rights: number;
-}
-
-export async function loadPlaces(): Promise<{ vaults: Map<string, Vault>; folders: Map<string, Folder> }> {
-  const { vaults, folders } = await api.get<{ vaults: Vault[]; folders: Folder[] }>("/v1/vaults");
-  const byId = <T extends { id: string }>(places: T[]) => new Map(places.map((place) => [place.id, place]));
-  return { vaults: byId(vaults), folders: byId(folders) };
-}
 
 /** Finds the folders below a place by their paths, and notes those that have yet to be created. */
 export class FolderTree {

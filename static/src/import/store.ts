@@ -4,10 +4,11 @@ import { createEntries, type Draft, openEntry, saveEntry } from "../client/entri
 import { uploadFile } from "../client/files.ts";
 import { listEntries } from "../client/listing.ts";
 import type { Place, Progress } from "../client/places.ts";
+import { loadPlaces } from "../client/places.ts";
 import { createFolders } from "../client/vaults.ts";
 import { toJson } from "../crypto/bytes.ts";
 import type { Content, FileReference } from "../crypto/content.ts";
-import { FolderTree, loadPlaces } from "./folders.ts";
+import { FolderTree } from "./folders.ts";
 import type { ItemVersion } from "./item.ts";
 import { MIB } from "./limits.ts";
 import type { PlannedEntry } from "./plan.ts";

@@ -2,9 +2,9 @@
 import { api } from "../client/api.ts";
 import { listEntries } from "../client/listing.ts";
 import type { Progress } from "../client/places.ts";
+import { loadPlaces } from "../client/places.ts";
 import { rekeyAfterChange } from "../client/rekeying.ts";
 import { trash } from "../vault/organizing.ts";
-import { loadPlaces } from "./folders.ts";
 
 export interface ImportRecord {
   /** Noted before they are sent, since an answer can get lost. */

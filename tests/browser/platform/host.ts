@@ -6,6 +6,7 @@ import sodium from "libsodium-wrappers-sumo";
 import { api } from "../../../static/src/client/api.ts";
 import { createEntry, openEntry, saveEntry } from "../../../static/src/client/entries.ts";
 import { listEntries } from "../../../static/src/client/listing.ts";
+import { loadPlaces } from "../../../static/src/client/places.ts";
 import { signIn, signInWithPasskey } from "../../../static/src/client/signin.ts";
 import { stretch } from "../../../static/src/crypto/password.ts";
 import { useSodium } from "../../../static/src/crypto/sodium.ts";
@@ -76,7 +77,7 @@ setPlatform({
   loadSodium: () => useSodium(sodium),
 });
 
-const client = { api, createEntry, listEntries, openEntry, saveEntry, signIn, signInWithPasskey };
+const client = { api, createEntry, listEntries, loadPlaces, openEntry, saveEntry, signIn, signInWithPasskey };
 
 async function evaluate(): Promise<object> {
   const run = new Function(...Object.keys(client), "x", `return (async () => (${expression}))()`);

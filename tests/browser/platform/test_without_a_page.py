@@ -28,6 +28,12 @@ def test_it_signs_in_lists_opens_and_saves(cast, ops, host):
     assert cast.admin.entries.open(entry.id).details["password"] == "second"
 
 
+def test_it_learns_the_names_of_vaults_and_folders(cast, ops, host):
+    live = cast.owner.vaults.create_folder(cast.owner.vaults.create_folder(ops, "AWS"), "Live")
+    names = "loadPlaces().then(({ vaults, folders }) => [vaults.get(x[0]).name, folders.get(x[1]).path])"
+    assert host.run(names, ops.id, live.id) == ["Ops", ["AWS", "Live"]]
+
+
 def test_the_key_is_kept_apart_from_what_outlives_the_session(cast, host):
     host.run("listEntries()")
     assert set(host.saved["session"]) == {"token", "argon.locked-key"}

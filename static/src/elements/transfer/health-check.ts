@@ -1,9 +1,9 @@
 import { type OpenedEntry, openEntries } from "../../client/entries.ts";
 import { listEntries } from "../../client/listing.ts";
+import { loadPlaces } from "../../client/places.ts";
 import { onLock } from "../../client/session.ts";
 import { EntryType } from "../../crypto/content.ts";
 import { byPassword, type Report, reportOn } from "../../health/report.ts";
-import { loadPlaces } from "../../import/folders.ts";
 import { element } from "../../kit/dom.ts";
 import { counted, entryCount } from "../../vault/wording.ts";
 import { runJob } from "./jobs.ts";
