@@ -79,6 +79,33 @@ def test_folders_and_vaults_are_created_renamed_moved_and_deleted(cast, ops, pag
     assert not Entry.objects.exists()
 
 
+def test_lists_search_and_pickers_name_folders_without_the_sidebars_links(cast, ops, page):
+    name = """R&D "</script><!--" \\ l'été 🔑"""
+    folder = cast.owner.vaults.create_folder(ops, name)
+    entry = cast.owner.entries.create(cast.owner.vaults.create_folder(folder, "Live"), "Router")
+    cast.owner.entries.create(ops, "Elsewhere")
+    cast.owner.open_in(page, f"/folders/{folder.id}")
+    expect_titles(page, "Router")
+    page.locator("#vault-navigation").evaluate("(nav) => nav.replaceChildren()")
+
+    page.get_by_role("searchbox").fill("r&d live")
+    expect(page.locator("entry-list [data-name]")).to_have_text("Found in all vaults")
+    expect(row(page, "Router").locator("[data-note]")).to_have_text("Live")
+    page.get_by_role("searchbox").fill("")
+    expect(page.locator("entry-list [data-name]")).to_have_text(name)
+    expect_titles(page, "Router")
+
+    row(page, "Router").click()
+    expect_open(page, "Router")
+    choose_action(page, "Move…")
+    expect(page.locator("#vault-navigation a")).to_have_count(0)
+    move_to(page, f"Ops / {name}")
+    expect(dialog(page)).to_contain_text("Nobody gains or loses access.")
+    button(dialog(page), "Move").click()
+    expect(page.locator(".crumbs")).to_have_text(f"Ops / {name}")
+    assert cast.owner.entries.open(entry.id).container == folder
+
+
 def test_a_selection_is_tagged_moved_trashed_and_brought_back(cast, ops, page):
     finance = cast.owner.vaults.create("Finance")
     cast.owner.grants.give(ops, cast.manager.target, Rights.VIEW)

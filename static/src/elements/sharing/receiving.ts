@@ -6,8 +6,9 @@ import { ENTRY_TYPES } from "../../vault/fields.ts";
 import { fileSize } from "../../vault/wording.ts";
 import { ChangeButton, ChangeForm, data, type Outcome } from "../team/changes.ts";
 import { paintAvatar } from "../vault/avatar.ts";
+import { chosenPlace, knownPlaces, offerPlaces } from "../vault/places.ts";
 import { PlaintextElement } from "../vault/plaintext-element.ts";
-import { chosenPlace, knownPlaces, offerPlaces, refreshSidebar } from "../vault/sidebar.ts";
+import { refreshSidebar } from "../vault/sidebar.ts";
 
 class ReceivedCopyView extends PlaintextElement<ReceivedCopy> {
   protected load(): Promise<ReceivedCopy> {

@@ -2,7 +2,8 @@
 import { type ListedEntry, listEntries } from "../../client/listing.ts";
 import { onLock } from "../../client/session.ts";
 import { type Searchable, search, searchable } from "../../vault/search.ts";
-import { knownPlaces, placesUnder, refreshSidebar } from "./sidebar.ts";
+import { knownPlaces, placesUnder } from "./places.ts";
+import { refreshSidebar } from "./sidebar.ts";
 
 export interface Item extends Searchable {
   readonly entry: ListedEntry;

@@ -27,8 +27,8 @@ import { type Draft, dropDraft, keepDraft, readDraft } from "./drafts.ts";
 import { listAddress } from "./entry-list.ts";
 import type { FileInput } from "./file-input.ts";
 import { olderVersionNotice } from "./opened-element.ts";
+import { chosenPlace, knownPlaces, offerPlaces, placesUnder } from "./places.ts";
 import { problemNotice } from "./plaintext-element.ts";
-import { chosenPlace, knownPlaces, offerPlaces, placesUnder } from "./sidebar.ts";
 import type { TagsInput } from "./tags-input.ts";
 
 const BLANK: Content = { overview: { title: "" }, details: {} };

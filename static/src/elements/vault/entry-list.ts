@@ -5,9 +5,10 @@ import { navigate } from "../../kit/navigation.ts";
 import { entryCount } from "../../vault/wording.ts";
 import * as catalog from "./catalog.ts";
 import { paintRow } from "./entry-row.ts";
+import { placeAt } from "./places.ts";
 import { problemNotice } from "./plaintext-element.ts";
 import { Selection } from "./selection.ts";
-import { listLink, refreshSidebar, unfoldTo } from "./sidebar.ts";
+import { refreshSidebar, unfoldTo } from "./sidebar.ts";
 import { VirtualList } from "./virtual-list.ts";
 
 // Outside the element, so that Back finds the list as it was left.
@@ -17,6 +18,13 @@ export const selection = new Selection();
 /** What the server says of the page in the detail pane. */
 export const pane = (): DOMStringMap => document.querySelector<HTMLElement>("[data-pane]")?.dataset ?? {};
 export const listAddress = (): string => filter.list || "/";
+
+const LIST_NAMES: Record<string, string> = {
+  "/": "All entries",
+  "/favorites": "Favorites",
+  "/shared": "Shared with me",
+};
+const nameOf = (list: string): string | undefined => LIST_NAMES[list] ?? placeAt(list)?.name;
 
 export class EntryList extends HTMLElement {
   readonly search = find<HTMLInputElement>(this, "[type=search]");
@@ -49,7 +57,7 @@ export class EntryList extends HTMLElement {
 
   redraw(): void {
     const { size } = selection.ticked;
-    const name = filter.query.trim() ? "Found in all vaults" : listLink(filter.list)?.dataset.name;
+    const name = filter.query.trim() ? "Found in all vaults" : nameOf(filter.list);
     this.rows.classList.toggle("ticking", size > 0);
     find(this, "[data-bulk]").hidden = !size;
     find(this, "[data-caption]").hidden = size > 0;

@@ -3,7 +3,7 @@ import { ENTRY_TYPES, webAddress } from "../../vault/fields.ts";
 import { fileSize } from "../../vault/wording.ts";
 import { paintAvatar } from "./avatar.ts";
 import type { Item } from "./catalog.ts";
-import { isEntrusted } from "./sidebar.ts";
+import { isEntrusted } from "./places.ts";
 
 function subtitle({ entry }: Item): string {
   if (!entry.overview) return "It failed its checks";

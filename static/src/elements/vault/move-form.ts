@@ -8,8 +8,8 @@ import { toast } from "../../kit/toast.ts";
 import { type Moved, previewMove } from "../../vault/organizing.ts";
 import { counted, entryCount } from "../../vault/wording.ts";
 import { itemOf } from "./catalog.ts";
+import { chosenPlace, type KnownPlace, knownPlaces, offerPlaces, parentOf, placesUnder } from "./places.ts";
 import { showChange } from "./show-change.ts";
-import { chosenPlace, type KnownPlace, knownPlaces, offerPlaces, parentOf, placesUnder } from "./sidebar.ts";
 
 const MOST_NAMES = 12;
 const UNKNOWN_EFFECT =
