@@ -43,7 +43,7 @@ def fill_demo(deployment: Deployment, setup_link: str) -> str:
     """Creates the example team, and says how to sign in."""
     password = os.environ.get("ARGON_DEMO_PASSWORD") or "-".join(secrets.token_hex(2) for _ in range(5))
     set_up_django(deployment, APP)
-    fill = import_module("argon_site.demo").fill
+    fill = import_module("argon_site.demo.team").fill
     fill(base_url=os.environ["ARGON_PUBLIC_URL"], password=password, setup_link=setup_link)
     (deployment.data_dir / FILLING_MARKER).unlink()
     accounts = "\n".join(f"  {name}@example.com" for name in ACCOUNTS)
