@@ -31,6 +31,16 @@ class Branch:
     def is_vault(self) -> bool:
         return isinstance(self.place, Vault)
 
+    def as_json(self) -> dict[str, object]:
+        return {
+            "id": self.place.id,
+            "vault": self.place.vault.id,
+            "name": self.name,
+            "trail": self.trail,
+            "writable": self.writable,
+            "children": [child.as_json() for child in self.children],
+        }
+
 
 class Sidebar:
     def __init__(self, reach: Reach) -> None:
@@ -48,6 +58,11 @@ class Sidebar:
             (parent.children if parent else self.shared_folders).append(self._add(folder, parent))
         self._count()
         self._note_expiries()
+
+    def as_json(self) -> dict[str, object]:
+        """Returns the trees as data, which static/src/elements/vault/places.ts reads."""
+        trees = {"shared_folders": self.shared_folders, "vaults": self.vaults, "entrusted": self.entrusted}
+        return {name: [branch.as_json() for branch in branches] for name, branches in trees.items()}
 
     def _add(self, place: Vault | Folder, parent: Branch | None) -> Branch:
         entrusted = self._reach.is_entrusted(place.vault)

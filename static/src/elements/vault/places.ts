@@ -1,5 +1,5 @@
 // The vaults and folders that lists, search and pickers know. The server sends them as JSON with each sidebar
-// (templates/vaults/places.html), so they agree with it and cost no request of their own.
+// (vaults/views/sidebar.py), so they agree with it and cost no request of their own.
 import type { Place } from "../../client/places.ts";
 import { FieldError } from "../../kit/async-form.ts";
 import { element } from "../../kit/dom.ts";
