@@ -8,6 +8,7 @@ import pytest
 from django.db import connection
 from django.db.migrations.loader import MigrationLoader
 
+from accounts.actions import registration
 from accounts.actions.audit_tokens import create_audit_token
 from accounts.actions.profile import rename
 from accounts.models import (
@@ -35,7 +36,7 @@ from tests.accounts.authenticators import add_app, add_passkey, backup_codes, si
 from tests.accounts.test_forged_rows import bearing
 from tests.accounts.test_passkeys import LOCKED_KEY, let_unlock, offer, present
 from tests.accounts.test_recovery import start
-from tests.cast import join, refusal
+from tests.cast import Cast, InProcess, join, refusal
 from tests.fixtures.serve import refusal_of
 from tests.stored.test_stored_data import HERE, PASSPHRASE
 
@@ -74,6 +75,13 @@ def migrate():
 def tags():
     found = {(model, row.pk): row.tag for model in TAGGED for row in model.objects.all()}
     return found | dict(Key.objects.values_list("id", "profile_tag"))
+
+
+@pytest.fixture
+def cast(db, monkeypatch):
+    """People who joined as they did in 0.1.0, which gave an account no nonce."""
+    monkeypatch.setattr(registration, "secrets", SimpleNamespace(token_bytes=lambda _: b""))
+    return Cast.assemble(InProcess())
 
 
 @pytest.fixture

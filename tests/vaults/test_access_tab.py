@@ -1,12 +1,11 @@
 from datetime import timedelta
 
 import pytest
-from django.db import connection
-from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from argon_client.resources import Offer, Rights, Role
 from tests.page_text import read
+from tests.queries import queries_run
 from vaults.models import Grant
 
 
@@ -91,9 +90,9 @@ def test_more_grants_groups_and_invites_take_no_more_queries(cast, places):
 
     def count(path):
         read(cast.owner, path)
-        with CaptureQueriesContext(connection) as queries:
+        with queries_run() as queries:
             read(cast.owner, path)
-        return sum(query["sql"].startswith("SELECT") for query in queries)
+        return sum(query.startswith("SELECT") for query in queries)
 
     cast.owner.grants.give(vault, group, Rights.VIEW)
     grow(cast.member, "one")

@@ -4,8 +4,6 @@ from datetime import timedelta
 from uuid import uuid4
 
 import pytest
-from django.db import connection
-from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from audit import events
@@ -24,6 +22,7 @@ from tests.audit.logs import new_team, read, write
 from tests.audit.siem.destinations import connect, deliver, retry
 from tests.audit.siem.receivers import Answer
 from tests.fixtures.worker import queued_messages
+from tests.queries import queries_run
 
 
 @pytest.fixture
@@ -43,13 +42,13 @@ def update(destination, **changes):
 
 
 def test_a_destination_adds_no_query_and_no_task_to_an_action(actor, splunk):
-    with CaptureQueriesContext(connection) as without:
+    with queries_run() as without:
         write(actor)
     connect(actor.team_id, splunk)
-    with CaptureQueriesContext(connection) as having:
+    with queries_run() as having:
         write(actor)
     assert len(having) == len(without)
-    assert not any("siem" in query["sql"] for query in having)
+    assert not any("siem" in query for query in having)
     assert (queued_messages(), splunk.connections) == ([], [])
 
 

@@ -5,6 +5,7 @@ from datetime import timedelta
 from django.utils import timezone
 from playwright.sync_api import expect
 
+from accounts.models import Key
 from argon_client.resources import Draft, Rights
 from tests.audit.logs import read
 from tests.browser.teams.steps import rows_under, toast
@@ -22,7 +23,7 @@ from tests.browser.vaults.steps import (
     save,
 )
 from tests.fixtures.browser import assert_accessible
-from vaults.models import Grant
+from vaults.models import Grant, Version
 
 
 def test_a_request_is_approved_in_one_click_from_the_dashboard(cast, ops, entry, page, new_page):
@@ -53,7 +54,7 @@ def test_a_request_is_approved_in_one_click_from_the_dashboard(cast, ops, entry,
     assert Grant.objects.get().user_id == cast.member.id
 
 
-def test_removing_a_member_shows_what_to_change_and_the_marks_clear_with_the_secret(cast, ops, page, refused):
+def test_removing_a_member_shows_what_to_change_and_the_marks_clear_with_the_secret(cast, ops, page):
     owner, member = cast.owner, cast.member
     entries = owner.entries.create_many(
         [Draft(ops, {"title": f"Server {n:02}", "password": "old"}) for n in range(50)]
@@ -85,8 +86,12 @@ def test_removing_a_member_shows_what_to_change_and_the_marks_clear_with_the_sec
     expect_open(page, "Server 01")
     assert_accessible(page)
     edit(page, {"Title": "Server 01, renamed"})
-    with refused(page, 409):  # The entry is re-keyed before its first write.
-        save(page, "Server 01, renamed")
+    known_key = Key.objects.get(subject_id=entries[1].id)
+    save(page, "Server 01, renamed")
+    # The client finds the key out of date by itself, and replaces it before the first write.
+    new_key = Key.objects.get(subject_id=entries[1].id, current=True)
+    assert (known_key.stale, new_key.stale, new_key.generation) == (True, False, 2)
+    assert Version.objects.get(entry=entries[1].id, number=2).key_id == new_key.id
     expect(row(page, "Server 01, renamed").get_by_text("Change due")).to_be_visible()
     expect(detail(page)).to_contain_text("Change due.")
     edit(page, {"Password": "a new one"})
