@@ -21,7 +21,7 @@ def report_forgery(origin: Actor, what: str, *, team_id: UUID, target_id: UUID) 
     `target_id` is whom the row would have let in. If the log cannot be written, nothing is raised.
     """
     actor = replace(origin, team_id=team_id) if Log.objects.filter(id=team_id).exists() else origin
-    with suppress(Unrecorded), audited(actor) as trail:
+    with suppress(Unrecorded), audited(actor, sweep=False) as trail:
         # Repeats are found in the log itself. A counter in some row would let the forger silence this.
         last = newest_link(
             actor.team_id,

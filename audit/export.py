@@ -104,7 +104,7 @@ def download(actor: Actor, form: DownloadForm) -> StreamingHttpResponse:
     search = Search(actor.team_id, form.filters())
     file_format, limit = form.cleaned_data["format"] or "csv", form.cleaned_data.get("limit")
     filters = {name: values for name, values in form.query.lists() if name != "format" and any(values)}
-    with audited(actor):
+    with audited(actor, sweep=False):
         require(actor, READ_LOG)
         content = start(actor, batches(search, limit), {"format": file_format, "filters": filters})
     response = StreamingHttpResponse(content, content_type=CONTENT_TYPES[file_format])
@@ -119,7 +119,7 @@ def start(actor: Actor, source: Iterable[list[Record]], details: Record) -> Iter
 
     The end is recorded when that has been read.
     """
-    with audited(actor) as trail:
+    with audited(actor, sweep=False) as trail:
         trail.record(events.EXPORT_STARTED, metadata=details)
     totals = details | {"rows": 0}
 
@@ -144,7 +144,7 @@ def recording_hash(
         yield held
         file_hash.update(piece)
         held = piece
-    with audited(actor) as trail:
+    with audited(actor, sweep=False) as trail:
         trail.record(event_type, outputs_hash=file_hash.hexdigest(), metadata=details)
     yield held
 

@@ -123,8 +123,8 @@ def audited(actor: Actor, *, sweep: bool = True) -> Iterator[Trail]:
     """Opens an action's transaction and takes the team's lock, so that no revocation can race the action.
 
     For a user's action, it first sweeps away the grants, invites and service accounts that have expired.
-    Signing in or out, opening an entry and logging a refusal pass `sweep=False`: they change nothing that
-    the sweep bears on, and must work even if it cannot.
+    Pass `sweep=False` for what must work even if the sweep fails, and stores no entry or shared key: reading,
+    signing in or out, proving a password, and revoking.
     """
     with transaction.atomic():
         trail = Trail(actor)

@@ -52,7 +52,7 @@ def create_audit_token(*, actor: Actor, name: str, expires_at: datetime | None) 
 
 
 def revoke_audit_token(*, actor: Actor, token_id: UUID) -> None:
-    with audited(actor) as trail:
+    with audited(actor, sweep=False) as trail:
         require(actor, READ_LOG)
         token = tokens_for(actor).filter(id=token_id).first()
         if not token:

@@ -95,7 +95,7 @@ def finish_recovery(*, origin: Actor, ticket: str, password: PasswordSecret, kit
     user = User.objects.filter(id=user_id).first()
     if not user or user.identity.hex() != identity:
         raise expired
-    with audited(acting_as(user, origin)) as trail:
+    with audited(acting_as(user, origin), sweep=False) as trail:
         # Makes the ticket single-use: it names the kit's row, which is replaced below.
         if not user.credentials.filter(id=kit_id).exists():
             raise expired

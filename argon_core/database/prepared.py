@@ -18,8 +18,9 @@ Row = TypeVar("Row")
 
 @contextmanager
 def reusing_plans() -> Iterator[None]:
-    """Has psycopg send the queries inside as prepared statements, which PostgreSQL plans once a connection.
+    """Has psycopg send the queries inside as prepared statements, whose plans PostgreSQL keeps.
 
+    psycopg forgets them when the connection ends or a transaction rolls back.
     It is not turned on for all queries, because a search or a report needs a plan made for its values.
     """
     connection.ensure_connection()

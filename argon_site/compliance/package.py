@@ -45,7 +45,7 @@ class Outlet(io.BytesIO):
 def make_package(*, actor: Actor, start: date, end: date) -> Iterator[bytes]:
     """Returns the zip as a stream, and records it in the log. `start` and `end` are inclusive days in UTC."""
     period = {"start": start.isoformat(), "end": end.isoformat()}
-    with audited(actor) as trail:
+    with audited(actor, sweep=False) as trail:
         require(actor, READ_LOG)
         trail.record(events.PACKAGE_STARTED, metadata=period)
     content = _zipped(_files(actor, start, end), period | {"log_id": str(actor.team_id)})

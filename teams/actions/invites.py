@@ -98,7 +98,7 @@ def issue(actor: Actor, invite: Invite, sealed: SealedInvite, subjects: set[UUID
 
 
 def resend_invite(*, actor: Actor, invite_id: UUID) -> None:
-    with audited(actor) as trail:
+    with audited(actor, sweep=False) as trail:
         invite = _unused(team_access.person_of(actor), invite_id)
         if not invite.is_vouched_for:
             raise Conflict("That invite was changed in the database. Tell whoever runs this server.")
@@ -115,7 +115,7 @@ def resend_invite(*, actor: Actor, invite_id: UUID) -> None:
 
 
 def cancel_invite(*, actor: Actor, invite_id: UUID) -> None:
-    with audited(actor) as trail:
+    with audited(actor, sweep=False) as trail:
         end_invite(trail, _unused(team_access.person_of(actor), invite_id), team_events.INVITE_CANCELLED)
 
 

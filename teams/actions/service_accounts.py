@@ -81,7 +81,7 @@ def create_service_account(
 
 
 def revoke_service_account(*, actor: Actor, service_id: UUID) -> None:
-    with audited(actor) as trail:
+    with audited(actor, sweep=False) as trail:
         person = person_of(actor)
         person.require_keys(Role.MANAGER)
         token = token_of(person, service_id)

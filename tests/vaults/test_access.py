@@ -74,10 +74,18 @@ def test_any_change_first_ends_what_has_expired_with_no_worker(cast, vault, entr
     assert others
 
 
+def test_a_grant_can_be_revoked_between_its_expiry_and_the_sweep(cast, vault):
+    grant = cast.manager.grants.give(vault, cast.member.target, expires_at=in_hours(4))
+    expire(grant)
+    cast.manager.grants.revoke(grant)
+    assert (len(read(cast.team, "grant_revoked")), read(cast.team, "access_denied")) == (1, [])
+
+
 def test_people_can_sign_in_read_and_sign_out_though_the_sweep_fails(cast, vault, entry, monkeypatch):
     monkeypatch.setattr("vaults.receivers.sweep", lambda _: 1 / 0)
     manager = cast.manager.signed_in_again()
     assert manager.entries.open(entry.id).details["password"] == "first"
+    assert b"item_viewed" in b"".join(cast.auditor.pages.get("/audit/download?format=csv"))
     with pytest.raises(ZeroDivisionError):
         manager.entries.trash(entry.id)
     manager.api.post("/sign-out", {})

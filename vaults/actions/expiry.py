@@ -30,8 +30,9 @@ from vaults.models import Grant
 def sweep(team_id: UUID) -> None:
     """Ends what has expired in one team. It takes one query when nothing has.
 
-    `audited` runs it before each change that a user makes, so that nothing is written under a key that an
-    expired holder knows, even while the worker is down. Reads that report stale keys call it themselves.
+    `audited` runs it at the start of each action of a user, unless the action opts out. So keys are marked
+    stale before anything is written, even while the worker is down. Reads that report stale keys call it
+    themselves.
     """
     now = timezone.now()
     if not _has_anything_expired(team_id, now):

@@ -83,7 +83,7 @@ def read_chunk(*, actor: Actor, entry_id: UUID, file_id: UUID, index: int) -> by
     Only the first chunk is logged as a download, since the stream cannot be decrypted without it.
     """
     if index == 0:
-        with audited(actor) as trail:
+        with audited(actor, sweep=False) as trail:
             entry = reach_of(actor).entry(entry_id)
             data = chunk_of(entry_id, file_id, index)
             record(trail, events.FILE_DOWNLOADED, entry, {"file": str(file_id)})

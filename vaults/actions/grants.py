@@ -51,7 +51,7 @@ def change_grant(*, actor: Actor, grant_id: UUID, terms: Terms) -> None:
 
 
 def revoke(*, actor: Actor, grant_id: UUID) -> None:
-    with audited(actor) as trail:
+    with audited(actor, sweep=False) as trail:
         _managed_grant(trail, reach_of(actor), grant_id)
         end_grants(trail, Grant.objects.filter(id=grant_id), events.GRANT_REVOKED)
         void_unbacked_invites(trail)

@@ -51,7 +51,7 @@ def look_at_link(*, token: bytes) -> Link:
 def open_link(*, origin: Actor, token: bytes, proof: bytes) -> Opening:
     actor = _visitor(origin, _find(token))
     # Under the team's lock, so that openings and guesses are counted one at a time.
-    with audited(actor) as trail:
+    with audited(actor, sweep=False) as trail:
         outcome = _attempt(trail, _find(token), proof)
     # Raised after the transaction, so that the refusal's event is not rolled back.
     if isinstance(outcome, Refusal):
@@ -68,7 +68,7 @@ def read_link_chunk(*, origin: Actor, token: bytes, ticket: bytes, index: int) -
     _check_ticket(link.id, ticket)
     data = chunk_of(link.file_owner_id, link.file_id, index)
     if index == 0:
-        with audited(_visitor(origin, link)) as trail:
+        with audited(_visitor(origin, link), sweep=False) as trail:
             record_share(trail, events.LINK_FILE_DOWNLOADED, link)
     return data
 
