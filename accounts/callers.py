@@ -9,7 +9,7 @@ from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 
-from accounts.forgeries import report_forgery
+from accounts.forged_rows import report_forgery
 from accounts.models import Session, Token, User
 from accounts.signals import user_active
 from argon_core import root_secret

@@ -16,7 +16,7 @@ from django.utils.crypto import constant_time_compare
 from accounts.callers import Caller
 from accounts.models import User
 from accounts.wrapped_bearers import unwrap, wrap
-from argon_core.tags import tag_of
+from argon_core.row_tags import tag_of
 
 _SECURE = settings.ARGON_PUBLIC_URL.startswith("https:")
 # The prefix keeps sibling subdomains from planting a cookie; browsers allow it over HTTPS only.

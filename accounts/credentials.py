@@ -11,7 +11,7 @@ from accounts.models import Credential, FormerKit, User
 from accounts.schemas import Derivation, PasswordSecret, Secret
 from argon_client.format.framing import frame
 from argon_core import root_secret
-from argon_core.tags import tag_of
+from argon_core.row_tags import tag_of
 
 Method = Credential.Method
 

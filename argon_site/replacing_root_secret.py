@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 from accounts.credentials import vouch_for_recovery_kits
 from accounts.models import Envelope, Key, OutgoingMail, Session, Token, User
 from argon_core.root_secret import secret_id
-from argon_core.tags import Tagged
+from argon_core.row_tags import Tagged
 from argon_site import installation
 from argon_site.models import Installation
 from argon_site.runtime.errors import CannotRun

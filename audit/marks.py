@@ -9,7 +9,7 @@ from uuid import UUID
 
 from django.utils import timezone
 
-from argon_core.tags import matches, tag_of
+from argon_core.row_tags import matches, tag_of
 from audit.models import Log
 
 

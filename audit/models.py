@@ -6,7 +6,7 @@ from django.db import models
 from django.db.models import Q
 
 from argon_client.audit.record import FIRST_PREV_HASH
-from argon_core.tags import Tagged, tag_of
+from argon_core.row_tags import Tagged, tag_of
 from audit.catalogue import Category, Severity
 
 SERVER_LOG_ID = UUID(int=0)

@@ -11,7 +11,7 @@ from teams.signals import access_reduced, account_resetting, member_leaving
 from vaults.actions.ending_invites import void_unbacked_invites
 from vaults.actions.expiry import sweep
 from vaults.models import Ending, Vault
-from vaults.oversight.actions.access_requests import lapse_requests_of
+from vaults.oversight.access_requests.actions import lapse_requests_of
 from vaults.sharing.actions.shares import end_shares_of
 
 

@@ -2,7 +2,7 @@ from celery import shared_task
 
 from vaults.actions import expiry, files, retention
 from vaults.emergency import clocks
-from vaults.oversight.actions import access_requests
+from vaults.oversight.access_requests import actions as access_requests
 from vaults.sharing.actions import shares
 
 

@@ -4,7 +4,7 @@ from django.db import models
 from django.db.models import Q
 
 from argon_client.format.keys import Kind
-from argon_core.tags import Tagged, matches, tag_of
+from argon_core.row_tags import Tagged, matches, tag_of
 
 
 class Key(Tagged):

@@ -5,7 +5,7 @@ from django.db import models
 from django.utils import timezone
 
 from accounts.models.users import User
-from argon_core.tags import Tagged, tag_of
+from argon_core.row_tags import Tagged, tag_of
 from argon_core.text import NAME_LENGTH
 
 

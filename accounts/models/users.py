@@ -5,7 +5,7 @@ from django.db.models import Q
 from django.db.models.functions import Lower
 from django.utils import timezone
 
-from argon_core.tags import Tagged, tag_of
+from argon_core.row_tags import Tagged, tag_of
 from argon_core.text import ADDRESS_LENGTH, NAME_LENGTH
 
 

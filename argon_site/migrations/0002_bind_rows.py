@@ -14,7 +14,7 @@ from django.db.models import F
 
 from argon_client.format.framing import frame
 from argon_core.root_secret import Undecryptable, decrypt, encrypt, keyed_hash
-from argon_core.tags import tag_of
+from argon_core.row_tags import tag_of
 from argon_site.runtime.errors import CannotRun
 
 PRINCIPALS = ("user", "service", "invite", "group", "admins", "managers")

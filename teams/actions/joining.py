@@ -9,7 +9,7 @@ from accounts import mail
 from accounts.actions.registration import open_account, reopen_account
 from accounts.actions.sessions import start_session
 from accounts.callers import Caller
-from accounts.forgeries import report_forgery
+from accounts.forged_rows import report_forgery
 from accounts.keys import bundles, certificates, staleness
 from accounts.keys.bundles import Edge, NewKey
 from accounts.models import Key, User

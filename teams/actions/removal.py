@@ -18,10 +18,10 @@ from audit.trail import Trail, audited
 from teams import access, events
 from teams.models import GroupMember, Membership, Role
 from teams.signals import member_leaving
-from vaults.actions.disposing import destroy_vaults, pass_vaults
 from vaults.actions.ending_invites import forget_invite, void_unbacked_invites
+from vaults.actions.vault_disposal import destroy_vaults, pass_vaults
 from vaults.models import Entry, Favorite, Grant, Vault
-from vaults.oversight.reports.offboarding import remember_reach
+from vaults.oversight.offboarding.report import remember_reach
 
 GRACE = timedelta(days=30)
 

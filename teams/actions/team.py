@@ -11,8 +11,8 @@ from audit.trail import audited
 from teams import access, events
 from teams.actions.removal import expel
 from teams.models import Group, Invite, Membership, Role, Team
-from vaults.actions.disposing import destroy_vaults
 from vaults.actions.ending_invites import forget_invite
+from vaults.actions.vault_disposal import destroy_vaults
 from vaults.models import Vault
 
 

@@ -5,7 +5,7 @@ from uuid import uuid4
 from accounts.models import OutgoingMail, Session, Token
 from argon_client.resources import Role
 from audit.siem.models import Destination
-from vaults.oversight.actions.access_requests import request_access, set_requestable
+from vaults.oversight.access_requests.actions import request_access, set_requestable
 
 
 def build(cast, keeper=None):

@@ -101,6 +101,14 @@ def test_an_ended_invite_opens_nothing_and_what_it_held_is_re_keyed(cast, vault,
     assert not Envelope.objects.filter(holder__kind="invite").exists()
 
 
+def test_an_invite_can_be_cancelled_but_not_resent_between_its_expiry_and_the_sweep(cast, invite):
+    Invite.objects.update(expires_at=timezone.now())
+    with refusal(409):
+        cast.manager.api.post(f"/invites/{invite.id}/resend", {})
+    cast.manager.invites.cancel(invite.id)
+    assert read(cast.team, "access_denied") == []
+
+
 def test_a_pending_invite_follows_a_re_keying(cast, vault, invite):
     cast.admin.grants.revoke(cast.admin.grants.give(vault, cast.member.target))
     cast.admin.entries.create(vault, "Later")

@@ -9,8 +9,8 @@ from teams import access as team_access
 from teams.models import Role
 from vaults import events
 from vaults.access import reach_of
-from vaults.actions.disposing import destroy_vaults, pass_vaults
 from vaults.actions.ending_invites import void_unbacked_invites
+from vaults.actions.vault_disposal import destroy_vaults, pass_vaults
 from vaults.models import Rights, Vault
 from vaults.recording import record
 from vaults.schemas import NewVault

@@ -12,8 +12,9 @@ from accounts.schemas import Bundle
 from argon_core.fields import Schema
 from audit.actor import actor_of
 from teams.access import person_of
-from vaults.oversight.actions import access_requests, access_review
-from vaults.oversight.reports.offboarding import exposure_of, subject_of_report
+from vaults.oversight.access_requests import actions as access_requests
+from vaults.oversight.access_review import actions as access_review
+from vaults.oversight.offboarding.report import exposure_of, subject_of_report
 from vaults.sharing.access import team_links
 
 router = Router(tags=["Requests and reports"])

@@ -1,6 +1,9 @@
 from django.urls import path
 
-from vaults.oversight.views import access_requests, access_review, change_due, offboarding
+from vaults.oversight.access_requests import views as access_requests
+from vaults.oversight.access_review import views as access_review
+from vaults.oversight.change_due import views as change_due
+from vaults.oversight.offboarding import views as offboarding
 
 urlpatterns = [
     path("requests", access_requests.access_requests, name="access_requests"),

@@ -2,10 +2,10 @@ from django import template
 from django.http import HttpRequest
 
 from accounts.models import User
-from vaults.oversight.access import to_decide
-from vaults.oversight.actions.change_due import due_for
-from vaults.oversight.views.access_requests import Waiting, waiting_for_decision
-from vaults.oversight.views.offboarding import Report
+from vaults.oversight.access_requests.access import to_decide
+from vaults.oversight.access_requests.views import Waiting, waiting_for_decision
+from vaults.oversight.change_due.actions import due_for
+from vaults.oversight.offboarding.views import Report
 from vaults.sharing.access import waiting_copies
 from vaults.views.frames import reach_for
 

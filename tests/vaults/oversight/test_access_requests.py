@@ -8,7 +8,7 @@ from tests.audit.logs import read, text_of
 from tests.cast import refusal
 from tests.clock import expire, in_hours
 from vaults.models import AccessRequest, Grant
-from vaults.oversight.actions.access_requests import lapse_overdue_requests
+from vaults.oversight.access_requests.actions import lapse_overdue_requests
 
 
 @pytest.fixture(autouse=True)

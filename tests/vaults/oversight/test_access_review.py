@@ -12,7 +12,7 @@ from tests.audit.logs import read, text_of
 from tests.cast import refusal
 from tests.clock import in_hours
 from vaults.models import Grant
-from vaults.oversight.reports import access_review
+from vaults.oversight.access_review import report as access_review
 
 
 def table(person):

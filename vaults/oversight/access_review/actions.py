@@ -16,7 +16,7 @@ from vaults.access.rules import live_grants
 from vaults.actions import grants
 from vaults.models import Grant, Review
 from vaults.oversight import events
-from vaults.oversight.reports.access_review import (
+from vaults.oversight.access_review.report import (
     AccessReview,
     as_shown,
     grants_in,

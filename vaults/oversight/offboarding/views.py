@@ -11,9 +11,9 @@ from django.views.decorators.http import require_POST
 
 from accounts.models import User
 from audit.actor import actor_of
-from vaults.oversight.actions.change_due import mark_change_due, may_mark
-from vaults.oversight.reports.offboarding import Known, exposure_of, subject_of_report
-from vaults.oversight.views.change_due import EntryRow, entry_rows
+from vaults.oversight.change_due.actions import mark_change_due, may_mark
+from vaults.oversight.change_due.views import EntryRow, entry_rows
+from vaults.oversight.offboarding.report import Known, exposure_of, subject_of_report
 from vaults.sharing.access import team_links
 from vaults.sharing.views.shares import ShareRow, rows_of
 from vaults.views.frames import reach_for

@@ -17,7 +17,7 @@ from vaults.access import Reach
 from vaults.access.audience import with_names
 from vaults.access.rules import is_steward, live_grants
 from vaults.models import Entry, Grant, Rights, Vault
-from vaults.oversight.reports.usage import USES, last_per_entry, last_per_vault
+from vaults.oversight.usage import USES, last_per_entry, last_per_vault
 from vaults.recording import name_of
 
 UNUSED_AFTER = timedelta(days=90)

@@ -16,8 +16,14 @@ from audit.text import storable
 from vaults.access import Reach
 from vaults.models import AccessRequest, Grant, Rights
 from vaults.models.oversight import LONGEST_REQUEST_HOURS, REASON_LENGTH
-from vaults.oversight.access import grant_cut_short, requestable_vaults, requests, to_decide, waiting
-from vaults.oversight.actions import access_requests as actions
+from vaults.oversight.access_requests import actions
+from vaults.oversight.access_requests.access import (
+    grant_cut_short,
+    requestable_vaults,
+    requests,
+    to_decide,
+    waiting,
+)
 from vaults.views.frames import reach_for
 
 OFFERED_HOURS = (1, 4, 24, 7 * 24, 30 * 24, LONGEST_REQUEST_HOURS)

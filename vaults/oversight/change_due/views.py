@@ -14,7 +14,7 @@ from django.views.decorators.http import require_POST, require_safe
 from audit.actor import actor_of
 from vaults.access import Reach
 from vaults.models import Entry, Rights
-from vaults.oversight.actions.change_due import dismiss_change_due, due_for
+from vaults.oversight.change_due.actions import dismiss_change_due, due_for
 from vaults.views.frames import reach_for
 from vaults.views.wording import Wording
 

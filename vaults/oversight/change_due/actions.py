@@ -11,7 +11,7 @@ from teams.models import Role
 from vaults.access import Reach, reach_of
 from vaults.models import Entry, Rights
 from vaults.oversight import events
-from vaults.oversight.reports.offboarding import exposure_of, subject_of_report, team_entries
+from vaults.oversight.offboarding.report import exposure_of, subject_of_report, team_entries
 from vaults.recording import record, record_entries
 
 

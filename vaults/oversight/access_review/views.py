@@ -13,9 +13,9 @@ from django.views.decorators.http import require_GET, require_POST, require_safe
 from argon_core.errors import NotFound
 from audit.actor import actor_of
 from teams.models import Role
-from vaults.oversight.actions import access_review
-from vaults.oversight.reports.access_review import AccessReview, Line, as_shown, is_decided, reviewable_vaults
-from vaults.oversight.reports.usage import log_start
+from vaults.oversight.access_review import actions
+from vaults.oversight.access_review.report import AccessReview, Line, as_shown, is_decided, reviewable_vaults
+from vaults.oversight.usage import log_start
 from vaults.views.frames import reach_for
 from vaults.views.wording import Wording
 
@@ -78,14 +78,14 @@ def of_vault(request: HttpRequest, vault_id: UUID) -> HttpResponse:
 @require_POST
 def finish(request: HttpRequest, vault_id: UUID) -> HttpResponse:
     keep = set(request.POST.get("keep", "").split())
-    access_review.finish_review(actor=actor_of(request), vault_id=vault_id, keep=keep)
+    actions.finish_review(actor=actor_of(request), vault_id=vault_id, keep=keep)
     messages.success(request, "The review is recorded.")
     return redirect("access_review")
 
 
 @require_GET
 def download(request: HttpRequest) -> HttpResponse:
-    table = access_review.export_review(actor=actor_of(request))
+    table = actions.export_review(actor=actor_of(request))
     disposition = f'attachment; filename="argon-access-review-{timezone.now():%Y-%m-%d}.csv"'
     headers = {"Content-Disposition": disposition}
     return HttpResponse(table, content_type="text/csv; charset=utf-8", headers=headers)

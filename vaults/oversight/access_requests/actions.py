@@ -20,7 +20,14 @@ from vaults.actions import grants
 from vaults.actions.notices import notify
 from vaults.models import AccessRequest, Rights, Vault
 from vaults.oversight import events
-from vaults.oversight.access import PATIENCE, grant_cut_short, one_of, requestable_vaults, requests, waiting
+from vaults.oversight.access_requests.access import (
+    PATIENCE,
+    grant_cut_short,
+    one_of,
+    requestable_vaults,
+    requests,
+    waiting,
+)
 from vaults.recording import record
 from vaults.schemas import Terms
 

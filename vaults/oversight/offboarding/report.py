@@ -21,7 +21,7 @@ from teams.models import Membership, Role
 from vaults import events
 from vaults.access import Reach
 from vaults.models import Departure, Entry, Version
-from vaults.oversight.reports.usage import WITH_LATEST_VERSION, last_per_entry, log_start, names
+from vaults.oversight.usage import WITH_LATEST_VERSION, last_per_entry, log_start, names
 from vaults.sharing import events as sharing_events
 
 WROTE = "Wrote it"

@@ -1,0 +1,1 @@
+"""The access review: who can reach each vault, and keeping or revoking each grant."""

@@ -1,0 +1,1 @@
+"""The “change due” mark on an entry whose secret someone knows who should not."""
