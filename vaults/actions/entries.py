@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from uuid import UUID
 
-from django.db.models import F, QuerySet
+from django.db.models import QuerySet
 
 from accounts.keys import bundles
 from accounts.keys.bundles import Edge, NewKey
@@ -14,7 +14,7 @@ from argon_client.format.keys import Kind
 from argon_client.format.versions import VersionHeader, verify_version
 from argon_core.database.copying import copy_rows
 from argon_core.database.prepared import Parameter, Prepared, reusing_plans
-from argon_core.errors import Conflict, Invalid
+from argon_core.errors import Conflict, Invalid, NotFound
 from audit.actor import Actor
 from audit.trail import audited
 from vaults import events
@@ -90,6 +90,8 @@ def save_entry(
         reach = reach_of(actor)
         entry = reach.check(_entry_to_save.first(entry_id), entry_id, Rights.WRITE)
         latest = entry.latest
+        if latest.entry_id != entry.id:
+            raise NotFound("There is no such version.", target_id=entry_id)
         if bytes(latest.signature) == version.signature:
             return
         if version.number <= latest.number:
@@ -125,7 +127,7 @@ def save_entry(
 
 @Prepared
 def _entry_to_save(entry_id: Parameter) -> QuerySet[Entry]:
-    live = Entry.objects.filter(id=entry_id, trashed_at=None, latest__entry=F("id"))
+    live = Entry.objects.filter(id=entry_id, trashed_at=None)
     return live.select_related("vault", "folder", "latest").defer("latest__overview", "latest__details")
 
 
