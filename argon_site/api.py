@@ -19,7 +19,8 @@ from teams.api import groups, invites, joining, members, resets, service_account
 from vaults.api import containers, entries, files, grants, keys
 from vaults.emergency import api as emergency
 from vaults.oversight import api as oversight
-from vaults.sharing.api import copies, links
+from vaults.sharing.copies import api as copies
+from vaults.sharing.links import api as links
 
 DESCRIPTION = """
 Binary values are base64. A refusal is `{code, message, field}`, where `message` is for people.

@@ -18,7 +18,7 @@ from audit.epochs import start_epoch
 from audit.models import Log
 from teams.invite_codes import hash_code, new_code
 from teams.models import Invite, SetupToken
-from vaults.sharing.actions.links import expire_every_link
+from vaults.sharing.links.actions import expire_every_link
 
 
 def is_current(secret: str) -> bool:

@@ -12,7 +12,7 @@ from vaults.actions.ending_invites import void_unbacked_invites
 from vaults.actions.expiry import sweep
 from vaults.models import Ending, Vault
 from vaults.oversight.access_requests.actions import lapse_requests_of
-from vaults.sharing.actions.shares import end_shares_of
+from vaults.sharing.actions import end_shares_of
 
 
 @receiver(signals.action_starting)

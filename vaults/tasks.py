@@ -3,7 +3,7 @@ from celery import shared_task
 from vaults.actions import expiry, files, retention
 from vaults.emergency import clocks
 from vaults.oversight.access_requests import actions as access_requests
-from vaults.sharing.actions import shares
+from vaults.sharing import actions as shares
 
 
 @shared_task

@@ -14,7 +14,7 @@ from argon_site.backups.tables import copy_in
 from audit import checkpoints, events, verification
 from audit.epochs import start_epoch
 from vaults.emergency.clocks import restart_after_restore
-from vaults.sharing.actions.links import expire_every_link
+from vaults.sharing.links.actions import expire_every_link
 
 
 def restore_backup(path: Path, passphrase: bytes, manifest: Manifest) -> list[str]:

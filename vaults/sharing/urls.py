@@ -1,6 +1,7 @@
 from django.urls import path
 
-from vaults.sharing.views import copies, links
+from vaults.sharing.copies import views as copies
+from vaults.sharing.links import views as links
 
 urlpatterns = [
     path("sharing", copies.received, name="received_copies"),

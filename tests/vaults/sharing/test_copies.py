@@ -9,7 +9,7 @@ from argon_client.resources import Rights
 from tests.audit.logs import read, text_of
 from tests.cast import refusal
 from vaults.models import Copy, Entry, File
-from vaults.sharing.actions.shares import delete_dead_shares
+from vaults.sharing.actions import delete_dead_shares
 
 
 @pytest.fixture

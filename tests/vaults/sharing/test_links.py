@@ -20,8 +20,8 @@ from argon_client.resources import Rights
 from tests.audit.logs import read, text_of
 from tests.cast import refusal
 from vaults.models import File, FileChunk, Link
-from vaults.sharing.actions import link_openings
-from vaults.sharing.actions.shares import delete_dead_shares
+from vaults.sharing.actions import delete_dead_shares
+from vaults.sharing.links import opening as link_openings
 
 CONTENT = b"certificate" * 200_000
 

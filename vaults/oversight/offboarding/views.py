@@ -15,7 +15,7 @@ from vaults.oversight.change_due.actions import mark_change_due, may_mark
 from vaults.oversight.change_due.views import EntryRow, entry_rows
 from vaults.oversight.offboarding.report import Known, exposure_of, subject_of_report
 from vaults.sharing.access import team_links
-from vaults.sharing.views.shares import ShareRow, rows_of
+from vaults.sharing.views import ShareRow, rows_of
 from vaults.views.frames import reach_for
 
 PAGE_SIZE = 25

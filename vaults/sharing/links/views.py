@@ -14,8 +14,8 @@ from audit.access import ADMINISTER, permitted
 from vaults.models import LinkPolicy
 from vaults.models.shares import LONGEST_LINK_DAYS
 from vaults.sharing.access import links, team_links
-from vaults.sharing.actions.links import set_link_policy
-from vaults.sharing.views.shares import paged, render_form, source_entry
+from vaults.sharing.links.actions import set_link_policy
+from vaults.sharing.views import paged, render_form, source_entry
 from vaults.views.frames import reach_for
 
 

@@ -12,7 +12,7 @@ from argon_core.fields import Binary, Bytes32, Schema
 from audit.actor import actor_of
 from vaults.actions.files import MOST_CHUNKS
 from vaults.api.files import BINARY
-from vaults.sharing.actions import link_openings, links
+from vaults.sharing.links import actions, opening
 from vaults.sharing.schemas import LinkStretching, NewLink
 
 router = Router(tags=["Links"])
@@ -48,19 +48,19 @@ class LinkOpening(Schema):
 @router.post("/links", response={204: None}, operation_id="vaults_api_links_create_link")
 def create_link(request: HttpRequest, body: NewLink) -> None:
     """From an entry, it needs WRITE. Safe to send twice."""
-    links.create_link(actor=actor_of(request), new=body)
+    actions.create_link(actor=actor_of(request), new=body)
 
 
 @router.delete("/links/{uuid:link_id}", response={204: None}, operation_id="vaults_api_links_revoke_link")
 def revoke_link(request: HttpRequest, link_id: UUID) -> None:
     """For its maker and, unless it comes from a personal vault, for Admins."""
-    links.revoke_link(actor=actor_of(request), link_id=link_id)
+    actions.revoke_link(actor=actor_of(request), link_id=link_id)
 
 
 @router.post("/links/look", auth=None, response=LinkFacts, operation_id="vaults_api_links_look_at_link")
 def look_at_link(request: HttpRequest, body: Holding) -> LinkFacts:
     """Uses nothing up. A link that does not work answers 410."""
-    link = link_openings.look_at_link(token=body.token)
+    link = opening.look_at_link(token=body.token)
     return LinkFacts(
         maker=link.maker.name,
         team=link.team.name,
@@ -73,8 +73,8 @@ def look_at_link(request: HttpRequest, body: Holding) -> LinkFacts:
 @router.post("/links/open", auth=None, response=LinkOpening, operation_id="vaults_api_links_open_link")
 def open_link(request: HttpRequest, body: Proving) -> LinkOpening:
     """Counts one opening. A wrong password counts none, and is throttled."""
-    opening = link_openings.open_link(origin=actor_of(request), token=body.token, proof=body.proof)
-    return LinkOpening(release=opening.release, payload=opening.payload, ticket=opening.ticket)
+    opened = opening.open_link(origin=actor_of(request), token=body.token, proof=body.proof)
+    return LinkOpening(release=opened.release, payload=opened.payload, ticket=opened.ticket)
 
 
 @router.post(
@@ -84,7 +84,7 @@ def open_link(request: HttpRequest, body: Proving) -> LinkOpening:
     operation_id="vaults_api_links_read_link_chunk",
 )
 def read_link_chunk(request: HttpRequest, body: ChunkRequest) -> HttpResponse:
-    data = link_openings.read_link_chunk(
+    data = opening.read_link_chunk(
         origin=actor_of(request), token=body.token, ticket=body.ticket, index=body.index
     )
     return HttpResponse(data, content_type="application/octet-stream")

@@ -16,8 +16,8 @@ from vaults.actions.files import chunk_of
 from vaults.models import Ending, Link
 from vaults.sharing import events
 from vaults.sharing.access import Standing, links
-from vaults.sharing.actions.links import RELEASE_LABEL, hash_proof, hash_token
-from vaults.sharing.actions.shares import DOWNLOAD_TIME, end, record_share, share_event_fields
+from vaults.sharing.actions import DOWNLOAD_TIME, end, record_share, share_event_fields
+from vaults.sharing.links.actions import RELEASE_LABEL, hash_proof, hash_token
 
 TICKET_LABEL = "link-ticket"
 # The only endings that a link's holder is told. They learn that someone else was first, but nothing of what

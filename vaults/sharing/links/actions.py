@@ -19,7 +19,7 @@ from vaults.access import reach_of
 from vaults.models import Ending, Link, LinkPolicy
 from vaults.sharing import events
 from vaults.sharing.access import links, revocable_link
-from vaults.sharing.actions.shares import HOLDS_CIPHERTEXT, begin, end, erase, record_share
+from vaults.sharing.actions import HOLDS_CIPHERTEXT, begin, end, erase, record_share
 from vaults.sharing.schemas import NewLink
 
 RELEASE_LABEL = "link-release"

@@ -22,7 +22,7 @@ from vaults.models import Copy, Ending, File, Vault
 from vaults.schemas import NewEntry
 from vaults.sharing import events
 from vaults.sharing.access import Standing, copies, one_of
-from vaults.sharing.actions.shares import begin, erase, record_share
+from vaults.sharing.actions import begin, erase, record_share
 from vaults.sharing.schemas import NewCopy
 
 LIFETIME = timedelta(days=30)

@@ -11,7 +11,7 @@ from teams.access import person_of
 from vaults.api.entries import Write
 from vaults.schemas import NewEntry
 from vaults.sharing.access import waiting_copies
-from vaults.sharing.actions import copies
+from vaults.sharing.copies import actions
 from vaults.sharing.schemas import NewCopy
 
 router = Router(tags=["Copies"])
@@ -61,19 +61,19 @@ def list_waiting_copies(request: HttpRequest) -> list[WaitingCopy]:
 @router.post("/copies", response={204: None}, operation_id="vaults_api_copies_send_copy")
 def send_copy(request: HttpRequest, body: NewCopy) -> None:
     """From an entry, it needs WRITE. Safe to send twice."""
-    copies.send_copy(actor=actor_of(request), new=body)
+    actions.send_copy(actor=actor_of(request), new=body)
 
 
 @router.post("/copies/{uuid:copy_id}/open", response=CopyDetails, operation_id="vaults_api_copies_open_copy")
 def open_copy(request: HttpRequest, copy_id: UUID) -> CopyDetails:
     """Hands the recipient the details, and records that."""
-    return CopyDetails(details=copies.open_copy(actor=actor_of(request), copy_id=copy_id))
+    return CopyDetails(details=actions.open_copy(actor=actor_of(request), copy_id=copy_id))
 
 
 @router.post("/copies/{uuid:copy_id}/accept", response=Accepted, operation_id="vaults_api_copies_accept_copy")
 def accept_copy(request: HttpRequest, copy_id: UUID, body: Acceptance) -> Accepted:
     """Creates the entry as `POST /entries` does. It may name the copy's file. A second call makes none."""
-    entry_id = copies.accept_copy(
+    entry_id = actions.accept_copy(
         actor=actor_of(request),
         copy_id=copy_id,
         vault_id=body.vault,
@@ -88,9 +88,9 @@ def accept_copy(request: HttpRequest, copy_id: UUID, body: Acceptance) -> Accept
     "/copies/{uuid:copy_id}/decline", response={204: None}, operation_id="vaults_api_copies_decline_copy"
 )
 def decline_copy(request: HttpRequest, copy_id: UUID) -> None:
-    copies.decline_copy(actor=actor_of(request), copy_id=copy_id)
+    actions.decline_copy(actor=actor_of(request), copy_id=copy_id)
 
 
 @router.delete("/copies/{uuid:copy_id}", response={204: None}, operation_id="vaults_api_copies_revoke_copy")
 def revoke_copy(request: HttpRequest, copy_id: UUID) -> None:
-    copies.revoke_copy(actor=actor_of(request), copy_id=copy_id)
+    actions.revoke_copy(actor=actor_of(request), copy_id=copy_id)

@@ -8,7 +8,7 @@ from django.views.decorators.http import require_safe
 
 from teams.choices import candidates
 from vaults.sharing.access import copies, waiting_copies
-from vaults.sharing.views.shares import paged, render_form, source_entry
+from vaults.sharing.views import paged, render_form, source_entry
 from vaults.views.frames import reach_for
 
 

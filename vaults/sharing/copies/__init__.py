@@ -1,0 +1,1 @@
+"""Copies of a secret, sent to a teammate."""

@@ -1,0 +1,1 @@
+"""One-time links, for someone with no account."""
