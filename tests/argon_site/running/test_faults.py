@@ -18,6 +18,16 @@ def send(process, number):
         process.send_signal(number)
 
 
+def freeze(server):
+    """Stops every process below `serve`, also one forked meanwhile, which would keep the port."""
+    frozen = set()
+    while running := set(server.processes()) - frozen:
+        for process in running:
+            send(process, signal.SIGSTOP)
+        frozen |= running
+    return frozen
+
+
 def test_killing_any_process_loses_no_acknowledged_write_and_needs_no_hand_work(server):
     site = OverHttp(server)
     owner = new_team(site, "Acme", "Olive Owner", "owner@example.com")
@@ -56,9 +66,7 @@ def test_killing_any_process_loses_no_acknowledged_write_and_needs_no_hand_work(
         writers.wait_for_more()
 
         # As in a power cut: nothing gets to clean up.
-        everything = server.processes()
-        for process in everything:
-            send(process, signal.SIGSTOP)
+        everything = freeze(server)
         server.process.kill()
         for process in everything:
             send(process, signal.SIGKILL)
