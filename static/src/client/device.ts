@@ -10,6 +10,8 @@ const SEEN = "argon.seen.";
 const GENERATION = "argon.generation.";
 // Well within a browser's allowance, which the stored key must always find room in.
 const MOST_ITEMS = 15_000;
+// A record up to this size is never forgotten. Otherwise a teammate could erase it by adding folders.
+const ALWAYS_KEPT = 5_000;
 
 /** The user's key under the session secret, which the server gives only to an unlocked session. */
 export const storedKey = {
@@ -31,6 +33,12 @@ function removeAll(device: Store, prefix: string): void {
   for (const name of device.names()) if (name.startsWith(prefix)) device.remove(name);
 }
 
+function forgetIfCrowded(device: Store, prefix: string): void {
+  if (device.size() <= MOST_ITEMS) return;
+  const record = device.names().filter((name) => name.startsWith(prefix));
+  if (record.length > ALWAYS_KEPT) removeAll(device, prefix);
+}
+
 /** One item for each subject, so that two tabs cannot undo each other's notes. */
 function seenUnder(device: Store, prefix: string): SeenByName {
   return {
@@ -42,8 +50,7 @@ function seenUnder(device: Store, prefix: string): SeenByName {
 /** What this device has seen as this user. It outlives signing out, to expose a server that goes back. */
 export function memoryOf(device: Store, user: string): Memory {
   const own = `${SEEN}${user}.`;
-  for (const name of ["entries", "homes"])
-    if (device.size() > MOST_ITEMS) removeAll(device, `${own}${name}.`);
+  for (const name of ["entries", "homes"]) forgetIfCrowded(device, `${own}${name}.`);
   const { get, set } = seenUnder(device, `${own}certified.`);
   const generationOnly = (name: string) => {
     const number = Number(device.get(GENERATION + name));
