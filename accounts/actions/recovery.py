@@ -16,6 +16,7 @@ from accounts.mail import security_notices
 from accounts.models import Credential, User
 from accounts.schemas import PasswordSecret, Secret
 from argon_core.errors import Invalid
+from argon_core.row_tags import tag_of
 from audit.actor import Actor
 from audit.trail import audited
 
@@ -81,23 +82,24 @@ def start_recovery(
         )
         # Also true where the only factors were stored under a root secret that is lost.
         drop_factors = proof.second_factor in (None, "password")
-        kit = user.credentials.get(method=Credential.Method.RECOVERY)
-        ticket = signing.dumps([kit.id, str(user.id), user.identity.hex(), drop_factors], salt=_SALT)
+        ticket = signing.dumps([str(user.id), _sign_in_fingerprint(user), drop_factors], salt=_SALT)
         return user, proof.locked_key, ticket
 
 
 def finish_recovery(*, origin: Actor, ticket: str, password: PasswordSecret, kit: Secret) -> Caller:
-    expired = Invalid("This took too long, or was already done. Reload the page and start again.")
+    """Sets a new master password and kit, with a ticket from `start_recovery`, and starts a session."""
+    expired = Invalid(
+        "This took too long, was already done, or the account has changed. Reload the page and start again."
+    )
     try:
-        kit_id, user_id, identity, drop_factors = signing.loads(ticket, salt=_SALT, max_age=TICKET_LIFETIME)
+        user_id, fingerprint, drop_factors = signing.loads(ticket, salt=_SALT, max_age=TICKET_LIFETIME)
     except (signing.BadSignature, UnicodeError):
         raise expired from None
     user = User.objects.filter(id=user_id).first()
-    if not user or user.identity.hex() != identity:
+    if not user:
         raise expired
     with audited(acting_as(user, origin), sweep=False) as trail:
-        # Makes the ticket single-use: it names the kit's row, which is replaced below.
-        if not user.credentials.filter(id=kit_id).exists():
+        if _sign_in_fingerprint(user) != fingerprint:
             raise expired
         credentials.set_password(user, password)
         credentials.set_recovery_kit(user, kit)
@@ -110,3 +112,16 @@ def finish_recovery(*, origin: Actor, ticket: str, password: PasswordSecret, kit
         trail.record(events.KIT_REPLACED, target_id=user.id)
         end_sessions(trail, user.sessions.all())
         return start_session(trail, user, method="recovery")
+
+
+def _sign_in_fingerprint(user: User) -> str:
+    """Returns a value that changes with the user's master password, kit or second factors.
+
+    A ticket holds it, so that the ticket works once, and does not outlive whatever was shown to get it.
+    """
+    kit = user.credentials.filter(method=Credential.Method.RECOVERY).first()
+    held = [kit, holding.backup_codes_of(user), *holding.apps_of(user), *holding.passkeys_of(user)]
+    row_ids = [str(row and row.pk) for row in held]
+    return tag_of(
+        "sign-in-fingerprint", user.identity, credentials.password_fingerprint(user), *row_ids
+    ).hex()

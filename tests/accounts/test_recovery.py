@@ -1,10 +1,13 @@
 import secrets
 from base64 import b64decode
+from contextlib import nullcontext
 
 import pytest
+from django.core import signing
 
+from accounts.actions import factors
 from accounts.credentials import vouch_for_recovery_kits
-from accounts.models import AuthenticatorApp, Credential, Session
+from accounts.models import AuthenticatorApp, Credential, Passkey, Session, User
 from argon_client.format.typed_secrets import read_secret
 from argon_client.format.unlocking import lock_key, sign_in_token, unlock_key
 from argon_core.fields import to_base64
@@ -56,6 +59,34 @@ def test_the_kit_sets_a_password_once_and_ends_every_session(cast, notices):
         sign_in(member)
     sign_in(member, token=new["password"]["token"])
     start(member, token=new["recovery"]["token"])
+
+
+@pytest.mark.parametrize("change", ["nothing", "password", "kit", "factor added", "factor removed", "codes"])
+def test_a_recovery_that_was_begun_ends_with_a_change_to_the_ways_of_signing_in(cast, change):
+    member = cast.member
+    add_app(member)
+    add_passkey(member)
+    started = start(member, password_token=password_token(member))
+    if change == "password":
+        body = {"password": credential(member, "password"), "token": password_token(member)}
+        member.api.put("/me/password", body)
+    elif change == "kit":
+        member.api.put("/me/recovery-kit", credential(member, "recovery"))
+    elif change == "factor added":
+        add_passkey(member)
+    elif change == "factor removed":
+        factors.revoke_passkey(actor=member.actor, passkey_id=Passkey.objects.get().id)
+    elif change == "codes":
+        factors.renew_backup_codes(actor=member.actor, user=User.objects.get(id=member.id))
+    with nullcontext() if change == "nothing" else refusal(400):
+        finish(member, started)
+    assert AuthenticatorApp.objects.exists() == (change != "nothing")
+
+
+def test_a_ticket_of_the_first_release_is_refused_in_words(cast):
+    ticket = signing.dumps([1, str(cast.member.id), False], salt="recovery")
+    with refusal(400):
+        finish(cast.member, {"ticket": ticket})
 
 
 @pytest.mark.parametrize("ticket", ["", "a:b:c", "é\0"])
