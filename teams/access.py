@@ -175,7 +175,9 @@ def subordinate(person: Person, user_id: UUID) -> Membership:
         raise NotFound("There is no such member.", target_id=user_id)
     if found.role == Role.OWNER:
         raise Forbidden("The Owner must first hand the team to someone else.", target_id=user_id)
-    if found.role >= person.role:
+    # A newcomer may be a stranger with the mailed code, so their role protects them only once confirmed.
+    is_newcomer = found.pending_invite is not None and not found.pending_invite.is_reset
+    if found.role >= person.role and not is_newcomer:
         raise Forbidden("Only the Owner can demote, remove or reset an Admin.", target_id=user_id)
     return found
 

@@ -5,7 +5,7 @@ from ipaddress import ip_network
 import pytest
 
 from accounts.actions import audit_tokens
-from accounts.models import Token
+from accounts.models import Key, Token
 from argon_client.flows import joining
 from argon_client.resources import Rights, Role
 from argon_core.errors import Unconfirmed
@@ -75,6 +75,23 @@ def test_an_admin_whose_account_was_reset_waits_again(cast):
         returned.api.get("/audit")
     confirm(cast, returned)
     assert returned.api.get("/audit")["events"]
+
+
+def test_an_admin_removes_a_newcomer_whose_invite_would_make_them_an_admin(cast, ops):
+    invite = cast.admin.invites.create("new@example.com", Role.ADMIN, send_mail=False)
+    stranger = join(cast.site, invite.mailed_link, "Stranger")
+    assert "removal-dialog" in cast.admin.pages.get(f"/team/members/{stranger.id}").text
+    cast.admin.members.remove(stranger.target)
+    assert not Membership.objects.filter(user=stranger.id).exists()
+    assert not Key.objects.filter(team_id=cast.team, current=True, stale=True).exists()
+
+
+def test_an_admin_who_waits_after_a_reset_is_still_the_owners_to_remove(cast):
+    other = cast.add("other", Role.ADMIN)
+    join(cast.site, reset(cast.owner, other).rpartition(".")[0], other.name)
+    with refusal(403):
+        cast.admin.members.remove(other.target)
+    cast.owner.members.remove(other.target)
 
 
 def test_an_audit_token_made_before_confirmation_waits_too(cast):
