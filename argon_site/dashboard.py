@@ -16,7 +16,7 @@ from audit import jobs
 from teams import access
 from teams.access import Person
 from teams.models import Group, Invite, Membership, Role
-from teams.views.members import overseer, waiting_for
+from teams.views.members import reach_of_auditor, waiting_for
 from teams.views.service_accounts import tokens_needing_attention
 from vaults.access import Reach
 from vaults.access.audience import with_names
@@ -41,7 +41,7 @@ class Step(NamedTuple):
 
 @require_safe
 def dashboard(request: HttpRequest) -> HttpResponse:
-    reach = overseer(request)
+    reach = reach_of_auditor(request)
     person = reach.person
     # Sweeps first, so that the keys that an expiry leaves to replace are counted even if the worker is down.
     expiry.sweep(person.team_id)

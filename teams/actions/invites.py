@@ -99,7 +99,7 @@ def issue(actor: Actor, invite: Invite, sealed: SealedInvite, subjects: set[UUID
 
 def resend_invite(*, actor: Actor, invite_id: UUID) -> None:
     with audited(actor, sweep=False) as trail:
-        invite = _unused(team_access.person_of(actor), invite_id)
+        invite = _unaccepted_invite(team_access.person_of(actor), invite_id)
         if not invite.is_vouched_for:
             raise Conflict("That invite was changed in the database. Tell whoever runs this server.")
         code = invite_codes.code_for(invite, actor.user_id)
@@ -116,10 +116,12 @@ def resend_invite(*, actor: Actor, invite_id: UUID) -> None:
 
 def cancel_invite(*, actor: Actor, invite_id: UUID) -> None:
     with audited(actor, sweep=False) as trail:
-        end_invite(trail, _unused(team_access.person_of(actor), invite_id), team_events.INVITE_CANCELLED)
+        end_invite(
+            trail, _unaccepted_invite(team_access.person_of(actor), invite_id), team_events.INVITE_CANCELLED
+        )
 
 
-def _unused(person: Person, invite_id: UUID) -> Invite:
+def _unaccepted_invite(person: Person, invite_id: UUID) -> Invite:
     invite = team_access.invite(person, invite_id)
     if invite.accepted_at:
         raise Conflict(f"{invite.email} has already joined. Confirm them, or have an Admin remove them.")

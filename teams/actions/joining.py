@@ -40,7 +40,7 @@ class BadInvite(Invalid):
 
 
 def look_up_invite(*, origin: Actor, code: str) -> Invite:
-    invite = _unused(code)
+    invite = _unaccepted_invite(code)
     if not invite:
         record_refusal(origin, events.LINK_REFUSED, resource_name="invite")
         raise BadInvite
@@ -54,7 +54,7 @@ def join(*, origin: Actor, code: str, account: NewAccount, vault: NewVault, bund
     team_id = look_up_invite(origin=origin, code=code).team_id
     actor = replace(origin, team_id=team_id, id=account.id, name=account.name)
     with audited(actor) as trail:
-        invite = _unused(code)
+        invite = _unaccepted_invite(code)
         if not invite or not invite.is_vouched_for or invite.team_id != team_id:
             raise BadInvite
         if (account.id, account.email) != (invite.member_id, invite.email):
@@ -146,7 +146,7 @@ def _admit(user: User, invite: Invite) -> None:
     Grant.objects.filter(invite=invite).update(invite=None, user=user)
 
 
-def _unused(code: str) -> Invite | None:
+def _unaccepted_invite(code: str) -> Invite | None:
     unused = Invite.objects.filter(accepted_at=None, locked__isnull=False, expires_at__gt=timezone.now())
     return unused.select_related("team", "created_by").filter(code_hash=invite_codes.hash_code(code)).first()
 

@@ -10,7 +10,7 @@ from django.views.decorators.http import require_safe
 from accounts.models import User
 from teams import access, choices
 from teams.models import Role
-from teams.views.members import overseer
+from teams.views.members import reach_of_auditor
 from vaults.access.audience import with_names
 from vaults.access.rules import live_grants
 from vaults.views.frames import noun
@@ -19,7 +19,7 @@ from vaults.views.wording import ICONS, Wording
 
 @require_safe
 def groups(request: HttpRequest) -> HttpResponse:
-    person = overseer(request).person
+    person = reach_of_auditor(request).person
     sizes = Counter(id for member in access.roster(person.team_id) for id in member.group_ids)
     granted = live_grants().filter(team=person.team_id, group__isnull=False, entry__trashed_at=None)
     grants = dict(granted.values_list("group").annotate(Count("id")))
@@ -29,7 +29,7 @@ def groups(request: HttpRequest) -> HttpResponse:
 
 @require_safe
 def group(request: HttpRequest, group_id: UUID) -> HttpResponse:
-    reach = overseer(request)
+    reach = reach_of_auditor(request)
     person = reach.person
     found = access.group(person, group_id)
     belongs = Q(membership__role__gte=Role.ADMIN) if found.is_system else Q(team_groups=found)

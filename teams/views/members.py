@@ -28,7 +28,7 @@ PAGE_SIZE = 100
 FORMER_SHOWN = 50
 
 
-def overseer(request: HttpRequest) -> Reach:
+def reach_of_auditor(request: HttpRequest) -> Reach:
     """Returns the caller's `Reach`, and refuses below the Auditor role.
 
     The pages about people say who can reach what, so they count as access reports.
@@ -51,7 +51,7 @@ def waiting_for(person: Person) -> list[Membership]:
 
 @require_safe
 def members(request: HttpRequest) -> HttpResponse:
-    person = overseer(request).person
+    person = reach_of_auditor(request).person
     search = "".join(filter(str.isprintable, request.GET.get("q", ""))).strip()[:ADDRESS_LENGTH]
     found = User.objects.filter(
         Q(name__icontains=search) | Q(email__icontains=search), team_id=person.team_id, is_service=False
@@ -74,7 +74,7 @@ def members(request: HttpRequest) -> HttpResponse:
 
 @require_safe
 def member(request: HttpRequest, member_id: UUID) -> HttpResponse:
-    reach = overseer(request)
+    reach = reach_of_auditor(request)
     person = reach.person
     if former := access.former_member(person, member_id):
         return _former_member(request, person, former)
