@@ -114,9 +114,13 @@ class Memory:
     def merge(self, stored: Document) -> None:
         """Takes what `as_json` gave earlier, or in another process. The higher number wins."""
         for name, shelf in vars(self).items():
-            for each, (number, id) in stored.get(name, {}).items():
-                if number > shelf.get(each, Seen(-1, "")).number:
-                    shelf[each] = Seen(number, id)
+            merged = {each: Seen(number, id) for each, (number, id) in stored.get(name, {}).items()}
+            # What this process has goes last, as the latest, so that the stored ones make room first.
+            for each, seen in shelf.items():
+                other = merged.pop(each, seen)
+                merged[each] = other if other.number > seen.number else seen
+            shelf.clear()
+            shelf.update(merged)
         self._forget_oldest_entries()
 
     def clear(self) -> None:

@@ -24,3 +24,16 @@ def test_of_two_runs_the_one_that_saw_the_later_key_counts(mine, theirs, kept):
     other.note_key(Kind.VAULT, vault, theirs, "theirs")
     memory.merge(json.loads(json.dumps(other.as_json())))
     assert memory.recall(Kind.VAULT, vault) == Seen(max(mine, theirs), kept)
+
+
+def test_merging_with_the_stored_record_brings_back_nothing_that_made_room():
+    memory = Memory()
+    for number in range(MOST_ENTRIES):
+        memory.note_version(UUID(int=number), 1, "key")
+    stored = memory.as_json()
+    for number in range(MOST_ENTRIES, MOST_ENTRIES + 3000):
+        memory.note_version(UUID(int=number), 1, "key")
+    memory.merge(stored)
+    assert list(memory.entries) == [
+        f"entry:{UUID(int=number)}" for number in range(3000, MOST_ENTRIES + 3000)
+    ]

@@ -8,8 +8,10 @@ const ROOT = "argon.root.";
 const SEEN = "argon.seen.";
 // Where version 0.1.0 kept principals' generations, for all users alike.
 const GENERATION = "argon.generation.";
-// Well within a browser's allowance, which the stored key must always find room in.
-const MOST_ITEMS = 15_000;
+// Past this many items, large records are forgotten, and folders that are new to the device are not noted.
+const CROWDED = 15_000;
+// Past this many, nothing new is noted. Chromium has room for about 35,000, and the stored key needs some.
+const FULL = 25_000;
 // A record up to this size is never forgotten. Otherwise a teammate could erase it by adding folders.
 const ALWAYS_KEPT = 5_000;
 
@@ -34,7 +36,7 @@ function removeAll(device: Store, prefix: string): void {
 }
 
 function forgetIfCrowded(device: Store, prefix: string): void {
-  if (device.size() <= MOST_ITEMS) return;
+  if (device.size() <= CROWDED) return;
   const record = device.names().filter((name) => name.startsWith(prefix));
   if (record.length > ALWAYS_KEPT) removeAll(device, prefix);
 }
@@ -43,7 +45,11 @@ function forgetIfCrowded(device: Store, prefix: string): void {
 function seenUnder(device: Store, prefix: string): SeenByName {
   return {
     get: (name) => JSON.parse(device.get(prefix + name) ?? "null") ?? undefined,
-    set: (name, seen) => device.set(prefix + name, JSON.stringify(seen)),
+    set(name, seen) {
+      // Any teammate can add folders without end, which must not use up the storage and so stop all reading.
+      const hasRoom = device.size() < (name.startsWith("folder:") ? CROWDED : FULL);
+      if (hasRoom || device.get(prefix + name)) device.set(prefix + name, JSON.stringify(seen));
+    },
   };
 }
 

@@ -86,6 +86,7 @@ function follow(how: Leaving | undefined): void {
 }
 
 onTabMessage((message) => {
+  if (message.is === "restore-accepted") return;
   if (message.is !== "unlocked") follow(message.is);
   else if (isEmptied()) return;
   else if (isUnlockPage) void leaveFor(nextPage());

@@ -20,7 +20,9 @@ export const lastActivity = {
 };
 
 export type TabMessage =
-  { readonly is: "locked" | "signed-out" } | { readonly is: "unlocked"; readonly user: string };
+  | { readonly is: "locked" | "signed-out" }
+  | { readonly is: "unlocked"; readonly user: string }
+  | { readonly is: "restore-accepted" };
 
 const tabs = new BroadcastChannel("argon.session");
 
