@@ -24,11 +24,14 @@ _LEFT_PERSONAL_VAULT = (
     "This entry was in a personal vault, and the server now says that it is in another vault. Nothing was "
     "saved. If you moved it yourself, save it once with `argon set --moved`. Otherwise tell an Admin."
 )
+_MOVED = "This entry has moved since you opened it. Nothing was saved. Open it again to see where it is now."
 
 
 class Entries:
     def __init__(self, session: Session) -> None:
         self.session = session
+        # Where this client has moved entries, or accepted their move. They may be saved there.
+        self._moved_to: dict[UUID, Container] = {}
 
     def all(self, *, within: Iterable[Container] | None = None) -> list[Entry]:
         """All that can be read, or only what lies directly in these vaults and folders."""
@@ -89,7 +92,8 @@ class Entries:
                 )
             if number is None and remember:
                 reading.note_version(header)
-                self._note_if_personal(id, container.vault)
+            if remember:
+                self._note_opened(id, container)
             author = session.name if header.author == session.key.id else session.trust.name_of(header.author)
             place = (id, header.type, container, asked, row["tags"], overview)
             opened.append(
@@ -165,7 +169,7 @@ class Entries:
     def restore_version(self, id: UUID, number: int) -> Opened:
         old = self.open(id, number)
         present = self.open(id)
-        self._require_same_personal_vault(old, present.container)
+        self._require_not_moved(old, present.container)
         details = old.details
         if details.get("totp") and present.details.get("totp"):
             from ..one_time_codes import without_rewinding  # Slow to import, and seldom needed.
@@ -188,7 +192,7 @@ class Entries:
 
         def write(allow_stale: bool) -> None:
             places = session.load_entry_keys([base.id])
-            self._require_same_personal_vault(base, places.get(base.id, base.container))
+            self._require_not_moved(base, places.get(base.id, base.container))
             key = session.entry_key_to_write(base.id, places)
             body = {"version": self._version(key, saved), "restored_from": restored_from}
             session.api.put(f"/entries/{base.id}", body | {"allow_stale": allow_stale})
@@ -197,22 +201,40 @@ class Entries:
         rekeying_first(session, lambda allow_stale: session.with_keys(lambda: write(allow_stale)), [base.id])
         return saved
 
-    def _require_same_personal_vault(self, opened: Entry, now: Container) -> None:
-        """Refuses if the entry was in a personal vault, and the server now says that it is elsewhere.
+    def _require_not_moved(self, opened: Entry, now: Container) -> None:
+        """Refuses if `now` may have readers that the entry did not have where it was opened.
 
-        Only the user takes an entry out of a personal vault, so the server's word for it is not enough.
+        Moves are not signed, so someone who knows an entry's key could have the server show it in a place
+        that they can read.
         """
-        home = self.session.memory.home_of(opened.id) or opened.container.vault
-        if self.session.personal(home) and now.vault != home:
+        session = self.session
+        home = session.memory.home_of(opened.id) or opened.container.vault
+        if session.personal(home) and now.vault != home:
             raise FormatError(_LEFT_PERSONAL_VAULT)
+        seen_in = self._moved_to.get(opened.id, opened.container)
+        if not session.personal(now.vault) and not self._is_within(seen_in, now):
+            raise FormatError(_MOVED)
 
-    def _note_if_personal(self, id: UUID, vault: UUID) -> None:
+    def _is_within(self, inner: Container, outer: Container) -> bool:
+        """Whether `outer` is `inner`, or its key opens that of `inner`, as a parent's does."""
+        if outer == inner or (outer.folder and outer.folder == inner.folder):
+            return True
+        try:
+            return self.session.keyring.comes_down(self.session.key_of(inner), self.session.key_of(outer))
+        except FormatError:
+            return False
+
+    def _note_opened(self, id: UUID, place: Container) -> None:
+        """Notes where an entry was opened. The device remembers that only of a personal vault."""
+        if self._moved_to.get(id, place) != place:
+            del self._moved_to[id]
         home = self.session.memory.home_of(id)
-        if self.session.personal(vault) and not (home and self.session.personal(home)):
-            self.session.memory.note_home(id, vault)
+        if self.session.personal(place.vault) and not (home and self.session.personal(home)):
+            self.session.memory.note_home(id, place.vault)
 
     def accept_move(self, entry: Entry) -> None:
-        """Says that the user took this entry out of a personal vault, to where it was just opened."""
+        """Says that the user wants this entry saved where it was just opened, wherever it was before."""
+        self._moved_to[entry.id] = entry.container
         self.session.memory.note_home(entry.id, entry.container.vault)
 
     def move(self, ids: Sequence[UUID], to: Container, *, then_rekey: bool = True) -> None:
@@ -236,7 +258,9 @@ class Entries:
 
         change_after_rekeying(self.session, "POST", "/entries/move", build, ids)
         for id in ids:
-            if is_personal or id in were_personal or self.session.memory.home_of(id):
+            self._moved_to[id] = to
+            # A move between team places does not say that the user took it out of a personal vault.
+            if is_personal or id in were_personal:
                 self.session.memory.note_home(id, to.vault)
 
     def trash(self, *ids: UUID) -> None:

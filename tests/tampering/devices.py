@@ -53,6 +53,9 @@ class PythonDevice:
     def save(self, opened, password):
         self.client.entries.save(opened, password=password)
 
+    def restore_version(self, entry, number):
+        self.client.entries.restore_version(entry.id, number)
+
     def accept_move(self, opened):
         self.client.entries.accept_move(opened)
 
@@ -155,8 +158,11 @@ class BrowserDevice:
     def save(self, opened, password):
         self.client.saveEntry(opened, opened["content"] | {"details": {"password": password}})
 
+    def restore_version(self, entry, number):
+        self.client.restoreVersion(entry.id, number)
+
     def accept_move(self, opened):
-        self.client.acceptMove(opened["id"], opened["vault"])
+        self.client.acceptMove(opened["id"], {"vault": opened["vault"], "folder": opened["folder"]})
 
     def create(self, place):
         content = {"overview": {"title": "New"}, "details": {"password": "new"}}

@@ -53,6 +53,18 @@ def test_an_entry_once_seen_as_personal_is_saved_elsewhere_only_if_its_owner_say
     assert cast.admin.entries.open(bank.id).details == {"password": "shared"}
 
 
+@pytest.mark.parametrize("then", ["save", "restore"])
+def test_a_later_move_between_team_places_does_not_spare_the_question(cast, ops, bank, device_of, then):
+    device = device_of(cast.owner)
+    device.open(bank)
+    cast.owner.entries.move([bank.id], ops)
+    device.restart()
+    device.move(bank, cast.owner.vaults.create_folder(ops, "Tidy"))
+    with refusing("was in a personal vault"):
+        device.save(device.open(bank), "private") if then == "save" else device.restore_version(bank, 1)
+    assert Version.objects.count() == 1
+
+
 def test_a_move_into_a_personal_vault_is_not_undone_unseen(cast, ops, device_of):
     entry = cast.owner.entries.create(ops, "Bank")
     device = device_of(cast.owner)

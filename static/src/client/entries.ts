@@ -2,18 +2,19 @@
 
 import { type Content, type EntryType, secretChanged } from "../crypto/content.ts";
 import { wrap } from "../crypto/envelope.ts";
-import { Untrusted } from "../crypto/errors.ts";
 import { Key } from "../crypto/key.ts";
 import { type VersionId, writeVersion } from "../crypto/version.ts";
 import { withoutRewinding } from "../vault/one-time-code.ts";
 import { ApiError, api, BATCH, batches, hasCode } from "./api.ts";
 import { Bundle } from "./bundle.ts";
 import { type Keys, loadKeys, withKeys } from "./keys.ts";
+import { noteMoved, requireNotMoved } from "./moved-entries.ts";
 import { authorOf, type OpenedEntry, openEntry } from "./opening.ts";
 import type { Place, Progress } from "./places.ts";
 import { rekey, rekeyAfterChange, rekeyingFirst, warnOfStaleWrite, withUpToDateKeys } from "./rekeying.ts";
 import { currentRows, entryKey } from "./rows.ts";
 
+export { acceptMove, EntryMoved } from "./moved-entries.ts";
 export {
   type OpenedEntry,
   type OpenedVersion,
@@ -34,24 +35,6 @@ export interface Draft {
   readonly history?: readonly Content[];
   /** For an import: how old the password already is. */
   readonly secretChangedAt?: string;
-}
-
-/**
- * Thrown on saving an entry that was personal and that the server now shows in another vault. Only the user
- * can make that move, so they must confirm it: see `acceptMove`.
- */
-export class LeftPersonalVault extends Untrusted {
-  constructor(readonly vault: string) {
-    super(
-      "This entry was in a personal vault, and the server now says that it is in another vault. Nothing was " +
-        "saved. If you moved it yourself, save an edit of it once. Otherwise tell an Admin.",
-    );
-  }
-}
-
-/** Notes on this device that the user took this entry out of a personal vault, to `vault`. */
-export async function acceptMove(id: string, vault: string): Promise<void> {
-  await withKeys(({ memory }) => memory.noteHome(id, vault));
 }
 
 // The server's limits, in base64 characters.
@@ -171,7 +154,7 @@ export async function createEntries(drafts: readonly Draft[], progress?: Progres
 
 /**
  * Saves `content` as the version after `base`. It is refused with the code `newer_version` if someone has
- * saved since `base` was opened.
+ * saved since `base` was opened, and with `EntryMoved` if the entry is now somewhere else.
  */
 export async function saveEntry(
   base: OpenedEntry,
@@ -184,8 +167,7 @@ export async function saveEntry(
     base.secret_version + Number(secretChanged(type, base.content.details, content.details));
   await write([id], async (keys, allow_stale) => {
     for (const row of await currentRows([id])) {
-      const home = keys.memory.homeOf(id) ?? base.vault;
-      if (keys.isPersonal(home) && row.vault !== home) throw new LeftPersonalVault(row.vault);
+      requireNotMoved(keys, base, row);
       const key = entryKey(keys, row);
       const version = encrypt(keys, key, { entry: id, type, number }, secret_version, content);
       await api.repeatable("PUT", `/v1/entries/${id}`, {
@@ -226,8 +208,7 @@ export async function moveEntries(ids: readonly string[], place: Place): Promise
         // Under its new parent, a key that hung from a replaced one would pass for a sound one.
         const bundle = new Bundle().add(...moving.map((row) => wrap(entryKey(keys, row), parent)));
         await api.post("/v1/entries/move", { entries, vault, folder, bundle });
-        for (const id of entries)
-          if (keys.isPersonal(vault) || keys.memory.homeOf(id)) keys.memory.noteHome(id, vault);
+        for (const row of moving) noteMoved(keys, row, place);
       }, entries);
     }
   } finally {

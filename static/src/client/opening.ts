@@ -6,6 +6,7 @@ import type { Seen } from "../crypto/memory.ts";
 import { openVersion, type Version } from "../crypto/version.ts";
 import { api, batches, hasCode } from "./api.ts";
 import { type Keys, loadKeys, reloadKeys, withKeys } from "./keys.ts";
+import { noteOpened } from "./moved-entries.ts";
 import type { Progress } from "./places.ts";
 import { reportRollback } from "./restores.ts";
 import { addEnvelopes, type StoredEntry } from "./rows.ts";
@@ -117,11 +118,9 @@ export async function openEntry(id: string, number?: number): Promise<OpenedEntr
   const reply = await api.post<Reply>(`/v1/entries/${id}/open`, { number });
   return withKeys(async (keys) => {
     await learnAuthors(keys, [reply]);
-    if (number) return decrypt(keys, id, reply, number);
-    const opened = decryptLatest(keys, id, reply, seen);
-    keys.reading(opened.vault).noteVersion(id, opened.number, reply.version.key);
-    if (keys.isPersonal(opened.vault) && !keys.isPersonal(keys.memory.homeOf(id)))
-      keys.memory.noteHome(id, opened.vault);
+    const opened = number ? decrypt(keys, id, reply, number) : decryptLatest(keys, id, reply, seen);
+    if (!number) keys.reading(opened.vault).noteVersion(id, opened.number, reply.version.key);
+    noteOpened(keys, opened);
     return opened;
   });
 }

@@ -196,9 +196,13 @@ export class Keyring {
   readonly author = (keyId: string): PublicKeys =>
     keyId === this.user.id ? this.user : this.trust.author(keyId);
 
-  /** Throws unless wrapped envelopes alone lead from `parent` to `key`. */
+  /** Whether wrapped envelopes alone lead from `parent` to `key`. */
+  isBelow(key: Key, parent: Key): boolean {
+    return this.#comesDown(key, (above) => above.id === parent.id);
+  }
+
   requireBelow(key: Key, parent: Key): void {
-    if (!this.#comesDown(key, (above) => above.id === parent.id)) {
+    if (!this.isBelow(key, parent)) {
       throw new Untrusted("The server names a parent that this key does not come from.");
     }
   }

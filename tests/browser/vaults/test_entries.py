@@ -313,3 +313,20 @@ def test_an_edit_of_a_personal_entry_goes_to_a_team_vault_only_if_its_owner_says
         button(dialog(page), "Save there").click()
     expect_open(page, "Bank")
     assert stored(cast.admin, "Bank").details["password"] == "private"
+
+
+def test_an_edit_of_an_entry_that_a_teammate_moved_meanwhile_asks_first(cast, ops, page, refused):
+    entry = cast.owner.entries.create(ops, "Root", password="old")
+    folder = cast.owner.vaults.create_folder(ops, "Contractors")
+    cast.admin.open_in(page, f"/entries/{entry.id}")
+    edit(page, {"Password": "new"})
+    cast.owner.entries.move([entry.id], folder)
+    button(page, "Save").click()
+    expect(dialog(page)).to_contain_text("Save in Ops / Contractors?")
+    screenshot(page, "moved-meanwhile")
+    assert stored(cast.owner, "Root").details["password"] == "old"
+
+    with refused(page, 409):  # The move calls for a re-keying.
+        button(dialog(page), "Save there").click()
+    expect_open(page, "Root")
+    assert stored(cast.owner, "Root").details["password"] == "new"

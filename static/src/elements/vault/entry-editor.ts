@@ -3,7 +3,7 @@ import { hasCode } from "../../client/api.ts";
 import {
   acceptMove,
   createEntry,
-  LeftPersonalVault,
+  EntryMoved,
   type OpenedEntry,
   openEntry,
   saveEntry,
@@ -116,8 +116,7 @@ class EntryEditor extends AsyncForm {
       this.#base = await saveEntry(base, content);
       return true;
     } catch (error) {
-      if (error instanceof LeftPersonalVault && this.isConnected)
-        return this.#saveIn(error.vault, base, content);
+      if (error instanceof EntryMoved && this.isConnected) return this.#saveIfWanted(error, base, content);
       if (!hasCode(error, "newer_version") || !this.isConnected) throw error;
     }
     const theirs = await openEntry(base.id);
@@ -135,19 +134,24 @@ class EntryEditor extends AsyncForm {
     return false;
   }
 
-  /** The user may have moved the entry on another device, and only they can tell. */
-  async #saveIn(vault: string, base: OpenedEntry, content: Content): Promise<boolean> {
-    const name = knownPlaces().get(vault)?.trail ?? "another vault";
+  /** Asks before saving an entry that has moved. Only the user can tell whether its new place is right. */
+  async #saveIfWanted(
+    { place, wasPersonal }: EntryMoved,
+    base: OpenedEntry,
+    content: Content,
+  ): Promise<boolean> {
+    const name = knownPlaces().get(place.folder ?? place.vault)?.trail ?? "another place";
+    const [news, doubt] = wasPersonal
+      ? ["was in a personal vault, and the server now says that it has moved", "you did not move it yourself"]
+      : ["has moved since you opened it", "it does not belong there"];
     const isWanted = await confirmDialog({
       title: `Save in ${name}?`,
-      body:
-        "This entry was in a personal vault, and the server now says that it has moved. Whoever can read " +
-        "it there will see what you save. If you did not move it yourself, cancel and tell an Admin.",
+      body: `This entry ${news}. Whoever can read it there will see what you save. If ${doubt}, cancel and tell an Admin.`,
       action: "Save there",
       danger: true,
     });
     if (!isWanted) return false;
-    await acceptMove(base.id, vault);
+    await acceptMove(base.id, place);
     return this.#save(base, content);
   }
 
