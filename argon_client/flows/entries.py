@@ -217,7 +217,9 @@ class Entries:
 
     def _is_within(self, inner: Container, outer: Container) -> bool:
         """Whether `outer` is `inner`, or its key opens that of `inner`, as a parent's does."""
-        if outer == inner or (outer.folder and outer.folder == inner.folder):
+        if outer.vault != inner.vault:
+            return False
+        if outer.folder == inner.folder:
             return True
         try:
             return self.session.keyring.comes_down(self.session.key_of(inner), self.session.key_of(outer))

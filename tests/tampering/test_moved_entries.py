@@ -83,6 +83,18 @@ def test_a_made_up_key_of_the_vault_does_not_draw_an_entry_out_of_a_shared_folde
         device.save(opened, "rotated")
 
 
+def test_an_entry_does_not_change_vault_with_its_folder(cast, ops, device_of):
+    folder, theirs = cast.owner.vaults.create_folder(ops, "AWS"), cast.owner.vaults.create("All")
+    entry = cast.owner.entries.create(folder, "Root", password="first")
+    device = device_of(cast.admin)
+    opened = device.open(entry)
+    store(wrap(cast.owner.key_of(folder), cast.owner.key_of(theirs)))
+    for model in (Folder, Entry):
+        model.objects.update(vault=theirs.id)
+    with refusing(MOVED):
+        device.save(opened, "rotated")
+
+
 def test_a_folder_with_the_vaults_id_does_not_pass_for_the_vault(cast, ops, entry, device_of):
     device = device_of(cast.admin)
     opened = device.open(entry)

@@ -8,7 +8,7 @@ import { withoutRewinding } from "../vault/one-time-code.ts";
 import { ApiError, api, BATCH, batches, hasCode } from "./api.ts";
 import { Bundle } from "./bundle.ts";
 import { type Keys, loadKeys, withKeys } from "./keys.ts";
-import { noteMoved, requireNotMoved } from "./moved-entries.ts";
+import { noteCreating, noteMoved, requireNotMoved } from "./moved-entries.ts";
 import { authorOf, type OpenedEntry, openEntry } from "./opening.ts";
 import type { Place, Progress } from "./places.ts";
 import { rekey, rekeyAfterChange, rekeyingFirst, warnOfStaleWrite, withUpToDateKeys } from "./rekeying.ts";
@@ -125,6 +125,7 @@ function createSome(drafts: readonly Draft[], imported: boolean): Promise<number
       if (room < 0 && entries.length) break;
       bundle.addKey(key).add(wrap(key, keys.place(draft.place)));
       entries.push(entry);
+      noteCreating(draft.id, draft.place);
     }
     await api.repeatable("POST", "/v1/entries", { vault, entries, bundle, imported, allow_stale });
     return entries.length;

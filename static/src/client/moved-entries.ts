@@ -1,13 +1,12 @@
 // Stops a save in another place than the one where the user saw the entry. Moves are not signed, so someone
 // who knows an entry's key could have the server show it in a place that they can read.
 import { Untrusted, unlessUntrusted } from "../crypto/errors.ts";
-import { sameSubject } from "../crypto/key.ts";
 import { type Keys, withKeys } from "./keys.ts";
 import type { Place } from "./places.ts";
 
 type Placed = Place & { readonly id: string };
 
-/** Where each entry was when this page first opened it. Opening it again does not accept a move. */
+/** Where each entry was when this page made or first opened it. Opening it again does not accept a move. */
 const seenIn = new Map<string, Place>();
 
 /** Thrown on saving an entry that the server now shows in another place. `acceptMove` lets the save go on. */
@@ -23,6 +22,11 @@ export class EntryMoved extends Untrusted {
         : "This entry has moved since you opened it. Nothing was saved. Reload to see where it is now.",
     );
   }
+}
+
+/** Notes where the user has chosen to put a new entry. */
+export function noteCreating(id: string, { vault, folder }: Place): void {
+  seenIn.set(id, { vault, folder });
 }
 
 /** Notes where an entry was opened. The device remembers that only of a personal vault. */
@@ -56,7 +60,8 @@ export function requireNotMoved(keys: Keys, opened: Placed, { vault, folder }: P
 
 /** Whether `outer` is `inner`, or its key opens that of `inner`, as a parent's does. */
 function isWithin(keys: Keys, inner: Place, outer: Place): boolean {
-  if (sameSubject(keys.container(inner), keys.container(outer))) return true;
+  if (outer.vault !== inner.vault) return false;
+  if ((outer.folder || null) === (inner.folder || null)) return true;
   const keyOf = (place: Place) => keys.keyring.newest(keys.container(place));
   return unlessUntrusted(() => keys.keyring.isBelow(keyOf(inner), keyOf(outer))) ?? false;
 }

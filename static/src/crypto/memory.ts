@@ -83,8 +83,9 @@ export class Memory {
    * subject, so a former Admin could certify another.
    */
   isTheAdmins(subject: string): boolean {
-    if (!this.owners.get("admins")) this.owners.set("admins", { number: 0, id: subject });
-    return this.owners.get("admins")?.id === subject;
+    const first = this.owners.get("admins");
+    if (!first) this.owners.set("admins", { number: 0, id: subject });
+    return !first || first.id === subject;
   }
 }
 

@@ -61,6 +61,16 @@ def test_a_full_record_takes_nothing_new_but_follows_what_it_has(cast, ops, page
     assert page.evaluate("(name) => JSON.parse(localStorage[name]).number", f"{held}{ops.id}") == 2
 
 
+def test_a_full_browser_opens_team_vaults_for_someone_who_is_new_to_it(cast, ops, page):
+    entry = cast.owner.entries.create(ops, "Database")
+    cast.owner.open_in(page, f"/entries/{entry.id}")
+    expect_open(page, "Database")
+    page.evaluate("(name) => localStorage.removeItem(name)", f"argon.seen.{cast.owner.id}.owners.admins")
+    page.evaluate(FILL, ["argon.seen.someone-else.held.vault:", 25_000])
+    page.reload()
+    expect_open(page, "Database")
+
+
 def test_an_accepted_restore_holds_in_every_tab(cast, ops, page):
     cast.owner.grants.revoke(cast.owner.grants.give(ops, cast.member.target))
     entry = cast.owner.entries.create(cast.owner.vaults.create("Other"), "Database")
@@ -74,4 +84,5 @@ def test_an_accepted_restore_holds_in_every_tab(cast, ops, page):
     other.goto(urljoin(page.url, "/devices/restore"))
     other.locator("accept-restore-form").get_by_role("button").click()
     expect(other.get_by_text("Accepted.")).to_be_visible()
+    expect(page.get_by_text("These are your unsaved changes from before.")).to_be_visible()
     save(page, "Typed before")

@@ -1,10 +1,11 @@
 // Warns that the server has gone back to older keys or entries, and lets the user accept a restore.
-import { expireKeys } from "../../client/keys.ts";
 import { acceptRestore, onRollback } from "../../client/restores.ts";
+import { announceUnlock, forgetKeys } from "../../client/session.ts";
 import { AsyncForm } from "../../kit/async-form.ts";
 import { navigate } from "../../kit/navigation.ts";
 import { toast } from "../../kit/toast.ts";
 import { onTabMessage, tellOtherTabs } from "../../platform/web/tabs.ts";
+import { isLocked } from "./unlock-dialog.ts";
 
 const PAGE = "/devices/restore";
 
@@ -20,10 +21,11 @@ onRollback(() => {
   });
 });
 
-// The keys that this tab holds may be from after the backup, and using one would note it as seen again.
+// This tab's keys and certificates may be from after the backup, and using one would note it as seen again.
 onTabMessage(({ is }) => {
-  if (is !== "restore-accepted") return;
-  expireKeys();
+  if (is !== "restore-accepted" || isLocked()) return;
+  forgetKeys();
+  announceUnlock();
   hasWarned = false;
 });
 
