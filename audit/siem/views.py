@@ -6,7 +6,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_GET, require_http_methods, require_POST
 
-from argon_core.errors import Conflict, Invalid
+from argon_core.errors import Conflict, Invalid, NotFound
 from audit.access import ADMINISTER, permitted
 from audit.siem import actions
 from audit.siem.forms import FORMS, BackfillForm, DestinationForm, WebhookForm
@@ -78,9 +78,14 @@ def destination(request: HttpRequest, destination_id: UUID) -> HttpResponse:
 def progress(request: HttpRequest, destination_id: UUID) -> HttpResponse:
     left = request.GET.get("refreshes", "")[:3]
     refreshes = int(left) if left.isdecimal() else 0
-    return render(
-        request, "audit/siem/destination.html#progress", _progress(request, destination_id, refreshes)
-    )
+    try:
+        context = _progress(request, destination_id, refreshes)
+    except NotFound:
+        if "HX-Request" not in request.headers:
+            raise
+        # An open page can outlive its destination. Refusing would log a denial at each refresh.
+        return render(request, "audit/siem/destination.html#removed")
+    return render(request, "audit/siem/destination.html#progress", context)
 
 
 @require_POST

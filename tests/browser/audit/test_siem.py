@@ -1,5 +1,8 @@
+from urllib.parse import urlsplit
+
 from playwright.sync_api import expect
 
+from tests.audit.logs import read
 from tests.audit.siem.destinations import WORKER_ENVIRONMENT
 from tests.cast import OverHttp, new_team
 from tests.fixtures.browser import assert_accessible, screenshot
@@ -63,3 +66,14 @@ def test_an_admin_adds_mends_backfills_and_removes_a_webhook(new_server, new_pag
     press("Remove destination")
     page.get_by_role("dialog").get_by_role("button", name="Remove").click()
     expect(page.get_by_text("Nothing is forwarded yet.")).to_be_visible()
+
+
+def test_a_page_says_when_a_teammate_has_removed_its_destination(cast, page, start_receiver):
+    cast.admin.open_in(page, "/audit/siem/new/webhook")
+    page.get_by_label("Address", exact=True).fill(start_receiver("webhook").config()["url"])
+    page.get_by_role("button", name="Add destination", exact=True).click()
+    expect(page.get_by_role("region", name="Delivery")).to_be_visible()
+    cast.owner.pages.post(f"{urlsplit(page.url).path}/remove")
+    expect(page.get_by_text("This destination was removed.")).to_be_visible()
+    screenshot(page, "siem-removed-meanwhile")
+    assert (page.locator("[hx-trigger^=every]").count(), read(cast.team, "access_denied")) == (0, [])
