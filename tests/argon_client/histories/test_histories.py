@@ -17,7 +17,7 @@ from argon_client.flows.rekeying import rekey
 from argon_client.resources import Offer, Role
 from teams.models import Invite
 from tests.argon_client.histories import checks
-from tests.argon_client.histories.model import ADMIN, WRITE, Grant
+from tests.argon_client.histories.model import ADMIN, READ, WRITE, Grant
 from tests.argon_client.histories.world import World
 from tests.cast import join, refusal
 from vaults import models
@@ -233,7 +233,9 @@ class Histories(World):
 
     def save(self, actor, node):
         password = f"password{next(self.numbers)}"
-        node.latest = actor.entries.save(node.latest, password=password)
+        # Opened anew, since it may have moved. Someone who cannot open it tries with the last writer's copy.
+        base = actor.entries.open(node.id) if self.model.can(actor.id, READ, node) else node.latest
+        node.latest = actor.entries.save(base, password=password)
         node.passwords.append(password)
         self.did(actor, f"writes {node}")
 
