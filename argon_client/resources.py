@@ -87,11 +87,12 @@ class Draft:
 
 @dataclass(frozen=True)
 class Offer:
-    """A grant that an invite brings."""
+    """A grant that an invite brings. It ends at `expires_at`, or `hours` after the newcomer is confirmed."""
 
     resource: Container | Entry
     rights: int = Rights.VIEW
     expires_at: datetime | None = None
+    hours: int | None = None
 
 
 def split_members(members: Document) -> tuple[Document, Document]:

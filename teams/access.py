@@ -146,6 +146,11 @@ def roster(team_id: UUID) -> list[Person]:
     return [person_from(row) for row in with_principals(members).values_list(*PERSON_COLUMNS)]
 
 
+def newcomers(team_id: UUID) -> QuerySet[Membership]:
+    """Those who have joined and were never confirmed. Someone whose account was reset is not among them."""
+    return Membership.objects.filter(team=team_id, pending_invite__member_generation=1)
+
+
 def member(person: Person, user_id: UUID) -> Membership:
     person.require(Role.MEMBER)
     of_team = Membership.objects.filter(team=person.team_id, user__team_id=person.team_id)

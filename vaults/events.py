@@ -48,6 +48,7 @@ GRANT_CREATED = define("grant_created", SHARE, "{actor} gave {target} access to 
 GRANT_CHANGED = define(
     "grant_changed", SHARE, "{actor} changed the access of {target} to {resource}: {after}"
 )
+GRANT_STARTED = define("grant_started", SHARE, "The access of {target} to {resource} began: {after}")
 GRANT_REVOKED = define("grant_revoked", SHARE, "{actor} took away the access of {target} to {resource}")
 GRANT_EXPIRED = define("grant_expired", SHARE, "The access of {target} to {resource} expired")
 GRANTS_OVERRIDDEN = define(

@@ -1,15 +1,16 @@
 """What clients send to the actions of this app."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 from uuid import UUID
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 
 from argon_core.fields import Binary, Counter, FutureTime, KeyId, Name, NewId, PastTime, Schema
 from vaults.models import Entry
 from vaults.models.entries import MOST_TAGS, TAG_LENGTH
 
 BATCH = 500
+MOST_HOURS = 10 * 365 * 24
 LARGEST_OVERVIEW = 64 * 1024
 LARGEST_DETAILS = 5 * 1024 * 1024
 
@@ -66,6 +67,20 @@ class NewVault(Schema):
 class Terms(Schema):
     rights: Bitmask
     expires_at: FutureTime | None = None
+    hours: Annotated[
+        int | None,
+        Field(
+            ge=1,
+            le=MOST_HOURS,
+            description="In place of `expires_at`. For a newcomer, they count from being confirmed.",
+        ),
+    ] = None
+
+    @model_validator(mode="after")
+    def _has_one_end(self) -> Self:
+        if self.expires_at and self.hours:
+            raise ValueError("Give either expires_at or hours, not both.")
+        return self
 
 
 class Dropped(Schema):

@@ -71,7 +71,11 @@ class Invites:
                 "role": role,
                 "groups": [group.id for group in groups],
                 "grants": [
-                    {"resource": each.resource.id, **wire.terms(each.rights, each.expires_at)}
+                    {
+                        "resource": each.resource.id,
+                        "hours": each.hours,
+                        **wire.terms(each.rights, each.expires_at),
+                    }
                     for each in grants
                 ],
                 "expires_at": expires_at and expires_at.isoformat(),

@@ -73,11 +73,12 @@ def _people(team_id: UUID, members: list[Member]) -> Answers:
     )
     roles = Counter(member.role for member in members)
     grants = live_grants().filter(team=team_id)
+    ending = grants.exclude(expires_at=None, hours=None)
     yield (
         "Is access restricted by role and by need?",
         f"Roles: {', '.join(f'{role} {count}' for role, count in sorted(roles.items()))}. "
         "Admins and the Owner reach every team vault; others reach what they own or were granted. "
-        f"Grants in force: {grants.count()}. With an end date: {grants.exclude(expires_at=None).count()}.",
+        f"Grants in force: {grants.count()}. With an end date: {ending.count()}.",
     )
     stale = Key.objects.filter(team_id=team_id, stale=True, current=True).count()
     yield (

@@ -96,4 +96,6 @@ def _through(access: Access) -> str:
 
 def _source(grant: Grant) -> str:
     holder = f"the group {grant.target_name}" if grant.group_id else "their own grant"
+    if grant.hours:
+        return f"{holder} {grant.waiting_term}"
     return f"{holder} until {grant.expires_at:%Y-%m-%d %H:%M} UTC" if grant.expires_at else holder

@@ -24,6 +24,7 @@ from teams.actions.removal import free_address
 from teams.models import GroupMember, Invite, Membership, Role
 from teams.schemas import Confirmation
 from vaults.actions.ending_invites import forget_invite
+from vaults.actions.grants import start_waiting_grants
 from vaults.actions.vaults import add_personal_vault
 from vaults.models import Grant
 from vaults.schemas import NewVault
@@ -130,6 +131,7 @@ def confirm_member(*, actor: Actor, user_id: UUID, confirmation: Confirmation) -
         trail.record(
             events.MEMBER_CONFIRMED, target_id=user_id, resource_name=request.name, metadata=metadata
         )
+        start_waiting_grants(trail, user_id)
         if user_id != actor.id:
             mail.queue(
                 team_id=actor.team_id,

@@ -15,7 +15,7 @@ from teams.models import Role
 from vaults.access import Reach
 from vaults.access.audience import with_names
 from vaults.access.rules import live_grants
-from vaults.models import Resource
+from vaults.models import Grant, Resource
 from vaults.views.frames import noun, reach_for
 from vaults.views.wording import Wording
 
@@ -26,9 +26,9 @@ def invites(request: HttpRequest) -> HttpResponse:
     unused = access.invites(reach.person).filter(accepted_at=None, expires_at__gt=timezone.now())
     grants = list(with_names(live_grants().filter(invite__in=unused)))
     wording = Wording(reach, [grant.resource for grant in grants])
-    given: dict[UUID, list[tuple[str, str]]] = defaultdict(list)
+    given: dict[UUID, list[tuple[Grant, str]]] = defaultdict(list)
     for grant in grants:
-        given[grant.target_id].append((grant.label, wording.name(grant.resource)))
+        given[grant.target_id].append((grant, wording.name(grant.resource)))
     unsent = {message.topic_id: message for message in OutgoingMail.objects.filter(topic_id__in=unused)}
     rows = [
         {

@@ -1,5 +1,5 @@
 from collections.abc import Iterable
-from datetime import UTC
+from datetime import UTC, timedelta
 from uuid import UUID
 
 from django.db.models import QuerySet
@@ -74,8 +74,17 @@ def new_grant(reach: Reach, resource: Resource, terms: Terms, *, invite: Invite 
         invite=invite,
         rights=terms.rights,
         expires_at=terms.expires_at,
+        hours=terms.hours,
         granted_by_id=reach.person.id,
     )
+
+
+def start_waiting_grants(trail: Trail, user_id: UUID) -> None:
+    """Starts the time of the grants that were waiting for a newcomer to be confirmed."""
+    for waiting in with_names(Grant.objects.filter(user=user_id, hours__isnull=False)):
+        _start(waiting)
+        waiting.save(update_fields=["expires_at", "hours"])
+        record_grant(trail, events.GRANT_STARTED, waiting, user_id, after=waiting)
 
 
 def end_grants(trail: Trail, grants: QuerySet[Grant], event_type: EventType) -> bool:
@@ -118,16 +127,26 @@ def _managed_grant(trail: Trail, reach: Reach, grant_id: UUID) -> Grant:
 
 
 def _put(trail: Trail, reach: Reach, new: Grant, target_id: UUID, changed: Grant | None = None) -> None:
+    newcomer = team_access.newcomers(new.team_id).filter(user=target_id)
+    if new.hours and not new.invite and not newcomer.exists():
+        _start(new)
     alike = Grant.objects.filter(
         resource_id=new.resource.id, target_id=target_id, expires_at__isnull=new.expires_at is None
     )
     before = changed or alike.first()
+    if changed and (displaced := with_names(alike.exclude(id=changed.id)).first()):
+        record_grant(trail, events.GRANT_REVOKED, displaced, target_id, before=displaced)
     (alike | Grant.objects.filter(id=new.id)).delete()
     new.save(force_insert=True)
     event_type = events.GRANT_CHANGED if before else events.GRANT_CREATED
     own_access = target_id in reach.person.principal_ids
     record_grant(trail, event_type, new, target_id, before=before, after=new, own_access=own_access)
     void_unbacked_invites(trail)
+
+
+def _start(grant: Grant) -> None:
+    if grant.hours:
+        grant.expires_at, grant.hours = timezone.now() + timedelta(hours=grant.hours), None
 
 
 def _take_envelopes(ended: Iterable[Grant]) -> None:
@@ -144,5 +163,5 @@ def _terms(grant: Grant | None) -> str:
     if not grant:
         return ""
     if not grant.expires_at:
-        return grant.label
+        return f"{grant.label} {grant.waiting_term}".rstrip()
     return f"{grant.label} until {timezone.localtime(grant.expires_at, UTC):%Y-%m-%d %H:%M} UTC"

@@ -33,6 +33,7 @@ class GrantOut(Granted):
     granted_by: UUID
     granted_at: datetime
     expires_at: datetime | None
+    hours: Annotated[int | None, Field(description="How long it will last once its target is confirmed.")]
 
 
 class AccessOut(Schema):
@@ -66,6 +67,7 @@ def who_has_access(request: HttpRequest, resource_id: UUID) -> AccessList:
                 granted_by=grant.granted_by_id,
                 granted_at=grant.granted_at,
                 expires_at=grant.expires_at,
+                hours=grant.hours,
             )
             for grant in audience.grants_on(resource.lineage)
         ],

@@ -9,6 +9,7 @@ from django.db.models.lookups import Exact
 from django.utils import timezone
 
 from accounts.models import User
+from argon_core.text import hours_in_words
 from teams.models import Group, Invite, Team
 from vaults.models.containers import Folder, Vault
 from vaults.models.entries import Entry
@@ -63,6 +64,8 @@ class Grant(models.Model):
     granted_by = models.ForeignKey(User, models.PROTECT, related_name="+", db_index=False)
     granted_at = models.DateTimeField(default=timezone.now)
     expires_at = models.DateTimeField(null=True)
+    # How long it will last, while its target is a newcomer. Confirming them turns it into `expires_at`.
+    hours = models.PositiveIntegerField(null=True)
     # The last access review that chose to keep it.
     kept_at = models.DateTimeField(null=True)
     kept_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", db_index=False)
@@ -76,6 +79,7 @@ class Grant(models.Model):
                 name="grant_has_one_target", condition=_exactly_one("user", "group", "invite")
             ),
             models.CheckConstraint(name="every_grant_includes_read", condition=Q(rights__in=(1, 3, 5, 7))),
+            models.CheckConstraint(name="grant_has_one_end", condition=Q(expires_at=None) | Q(hours=None)),
             models.UniqueConstraint(
                 name="one_standing_grant", fields=("resource_id", "target_id"), condition=Q(expires_at=None)
             ),
@@ -100,3 +104,8 @@ class Grant(models.Model):
     @property
     def label(self) -> str:
         return Rights(self.rights).label
+
+    @property
+    def waiting_term(self) -> str:
+        """How long it will last, in words, if its time has not started. Otherwise empty."""
+        return f"for {hours_in_words(self.hours)} from joining" if self.hours else ""

@@ -9,6 +9,7 @@ from django.utils.safestring import SafeString
 from django.views.decorators.http import require_safe
 
 from teams import choices
+from teams.access import newcomers
 from teams.models import Role
 from vaults.access import Reach
 from vaults.access.audience import Audience
@@ -75,6 +76,7 @@ def _controls(reach: Reach, resource: Resource, audience: Audience, wording: Wor
         "groups": choices.groups_of(person.team_id),
         "candidates": candidates,
         "confirmed": {user.id for user in candidates},
+        "newcomers": set(newcomers(person.team_id).values_list("user", flat=True)),
         "stewards": {someone.id for someone in audience.people if is_steward(someone, resource.vault)},
         "may_pass": steward and isinstance(resource, Vault),
         "heirs": [user for user in candidates if not user.is_service and user.id != resource.vault.owner_id],

@@ -67,7 +67,7 @@ class Wording:
         else:
             source = SafeString("granted" if inherited else "granted directly")
         where = format_html(" on {}", self.name(grant.resource)) if inherited else ""
-        until = ""
+        until = f", {grant.waiting_term}" if grant.hours else ""
         if grant.expires_at:
             until = format_html(
                 ', until <local-time datetime="{}"></local-time>', grant.expires_at.isoformat()

@@ -18,7 +18,13 @@ export interface Invitation {
   readonly email: string;
   readonly role: number;
   readonly groups: readonly ShownGroup[];
-  readonly grants: readonly { resource: Resource; rights: number; expiresAt?: string | null }[];
+  /** `hours` count from when the newcomer is confirmed. */
+  readonly grants: readonly {
+    resource: Resource;
+    rights: number;
+    expiresAt?: string | null;
+    hours?: number;
+  }[];
   readonly expiresAt?: string | null;
   /** Whether to mail the code, if the team's mail works. True unless given. */
   readonly sendMail?: boolean;
@@ -91,6 +97,7 @@ export function invite(invitation: Invitation): Promise<MadeInvite> {
         resource: given.resource.id,
         rights: given.rights,
         expires_at: given.expiresAt || null,
+        hours: given.hours,
       })),
       expires_at: expiresAt || null,
       send_mail: sendMail,

@@ -109,6 +109,7 @@ def test_several_people_are_invited_at_once_and_one_invite_is_cancelled(cast, pa
     control(page, "Staff").check()
     control(page, "Ops").select_option(label="Can edit")
     control(page, "This access lasts").select_option(label="30 days")
+    expect(page.get_by_text("What their groups and their role give is not limited by this.")).to_be_visible()
     with refused(page, 409):
         button(page, "Create invite").click()
     expect(page.get_by_role("alert")).to_have_text("member@example.com is already in the team.")
@@ -118,7 +119,7 @@ def test_several_people_are_invited_at_once_and_one_invite_is_cancelled(cast, pa
     for invite in Invite.objects.all():
         assert invite.role == Role.AUDITOR
         assert round((invite.expires_at - timezone.now()) / timedelta(hours=1)) == 24
-        assert (Grant.objects.get(invite=invite).expires_at - timezone.now()).days == 29
+        assert Grant.objects.values_list("hours", "expires_at").get(invite=invite) == (720, None)
 
     button(invite_card(page, "first@example.com"), "Copy invite link").click()
     first = join(cast.site, copied(page, "Invite link"), "First")
@@ -128,7 +129,7 @@ def test_several_people_are_invited_at_once_and_one_invite_is_cancelled(cast, pa
     link(page, "Invites").click()
     pending = page.get_by_role("list", name="Pending invites").get_by_role("listitem")
     expect(pending).to_contain_text(["second@example.com"])
-    expect(pending).to_contain_text("Auditor · in Staff · can edit Ops")
+    expect(pending).to_contain_text("Auditor · in Staff · can edit Ops for 30 days from joining")
     assert_accessible(page)
     button(page, "Cancel invite").click()
     button(dialog(page), "Cancel the invite").click()

@@ -1,6 +1,6 @@
 // The pair of controls "For how long" and "Until".
 import { FieldError } from "../../kit/async-form.ts";
-import { find } from "../../kit/dom.ts";
+import { element, find } from "../../kit/dom.ts";
 
 const HOUR_MS = 3_600_000;
 
@@ -26,12 +26,23 @@ export function chosenExpiry(form: ParentNode): string | undefined {
   return moment.toISOString();
 }
 
-/** `expiry` is ISO 8601, or empty for good. */
-export function showExpiry(form: ParentNode, expiry: string): void {
+/** The chosen end as a grant takes it. The server counts hours from when the access can first be used. */
+export function chosenEnd(form: ParentNode): { hours?: number; expiresAt?: string } {
+  const hours = Number(controls(form).duration.value);
+  return hours ? { hours } : { expiresAt: chosenExpiry(form) };
+}
+
+/** `expiry` is ISO 8601, and `hours` a time that has not started. With both empty, there is no end. */
+export function showEnd(form: ParentNode, expiry: string, hours: string): void {
   const { duration, until } = controls(form);
   const moment = new Date(expiry);
   const wallClock = new Date(moment.getTime() - moment.getTimezoneOffset() * 60_000);
-  duration.value = expiry && "date";
+  duration.value = expiry ? "date" : hours;
+  // The API takes any number of hours, and changing the rights must not change them.
+  if (duration.selectedIndex < 0) {
+    const label = hours === "1" ? "1 hour" : `${hours} hours`;
+    duration.add(element("option", { value: hours, selected: true }, label));
+  }
   until.defaultValue = expiry && wallClock.toISOString().slice(0, 16);
   until.value = until.defaultValue;
   until.dataset.exact = expiry;

@@ -3,7 +3,7 @@ import { grant, revoke } from "../../client/grants.ts";
 import { changeVaultOwner } from "../../client/vaults.ts";
 import { delegate, element, find } from "../../kit/dom.ts";
 import { ChangeButton, ChangeForm, data, type Outcome, resourceOf, targetOf } from "./changes.ts";
-import { chosenExpiry, showExpiry } from "./duration.ts";
+import { chosenEnd, chosenExpiry, showEnd } from "./duration.ts";
 
 /** The element around a grant's buttons, which describes the grant. */
 const rowOf = (control: HTMLElement): HTMLElement => control.closest<HTMLElement>("[data-grant]") ?? control;
@@ -26,12 +26,14 @@ class ChangeGrantForm extends ChangeForm {
     rights.value = data(row, "rights");
     // Only the API makes this one, and changing its expiry must not change its rights.
     if (!rights.value) rights.add(element("option", { value: "5", selected: true }, "Can view and manage"));
-    showExpiry(this, data(row, "expires"));
+    showEnd(this, data(row, "expires"), data(row, "hours"));
+    find(this, "[data-for-newcomer]").hidden = !("newcomer" in row.dataset);
     this.closest("dialog")?.showModal();
   }
 
   protected async change(): Promise<Outcome> {
-    const terms = { rights: Number(this.value("rights")), expires_at: chosenExpiry(this) };
+    const { hours, expiresAt } = chosenEnd(this);
+    const terms = { rights: Number(this.value("rights")), expires_at: expiresAt, hours };
     await api.put(`/v1/grants/${this.#grant}`, terms);
     return { news: "The grant is changed." };
   }

@@ -4,7 +4,7 @@ import { AsyncForm, FieldError } from "../../kit/async-form.ts";
 import { delegate, find, findAll } from "../../kit/dom.ts";
 import { addressesIn } from "./addresses.ts";
 import { ChangeButton, data, groupOf, type Outcome, resourceOf } from "./changes.ts";
-import { chosenExpiry, hoursFromNow } from "./duration.ts";
+import { chosenEnd, hoursFromNow } from "./duration.ts";
 import { showInvite } from "./made-invite.ts";
 
 const LOOKS_LIKE_ADDRESS = /^[^@]+@[^@]+$/;
@@ -51,7 +51,7 @@ class InviteForm extends AsyncForm {
       grants: given.map((select) => ({
         resource: resourceOf(select),
         rights: Number(select.value),
-        expiresAt: chosenExpiry(this),
+        ...chosenEnd(this),
       })),
       expiresAt: hoursFromNow(this.value("lifetime")),
       sendMail: this.querySelector("[data-field=mail]:checked") !== null,
