@@ -12,6 +12,7 @@ from ninja.renderers import BaseRenderer
 from accounts.api import certificates, passkeys, profile, recovery, restores, sessions
 from accounts.api.auth import AUDIT_READER, PERSON
 from argon_core.errors import Invalid, Refusal, SignInNeeded
+from argon_site import receipts
 from argon_site.limits import refuse_deep_nesting
 from argon_site.refusals import answer
 from audit import api as audit
@@ -63,7 +64,7 @@ api = NinjaAPI(
 # Django tries routes in turn, so the busiest come first.
 for module in (entries, keys, containers, files, grants, copies, links, oversight, emergency):
     api.add_router("", module.router)
-for module in (sessions, passkeys, recovery, profile, certificates, restores):
+for module in (sessions, passkeys, recovery, profile, certificates, restores, receipts):
     api.add_router("", module.router)
 for module in (joining, team, members, groups, invites, resets, service_accounts):
     api.add_router("", module.router)

@@ -19,6 +19,8 @@ INSTALLED_APPS = [
 
 MIDDLEWARE = [
     "django.middleware.csrf.CsrfViewMiddleware",
+    # Above the messages and the session, so that a receipt holds their cookies.
+    "argon_site.receipts.ReceiptMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "accounts.middleware.SessionMiddleware",

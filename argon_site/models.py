@@ -1,4 +1,7 @@
+from datetime import timedelta
+
 from django.db import models
+from django.utils import timezone
 
 
 class Installation(models.Model):
@@ -11,3 +14,14 @@ class Installation(models.Model):
 
     class Meta:
         constraints = (models.CheckConstraint(name="one_installation", condition=models.Q(id=1)),)
+
+
+class Receipt(models.Model):
+    """What became of one change that a browser asked for. See argon_site/receipts.py."""
+
+    KEPT_FOR = timedelta(hours=1)
+
+    id = models.BinaryField(primary_key=True)
+    outcome = models.CharField(max_length=16)
+    answer = models.BinaryField(null=True)
+    created_at = models.DateTimeField(default=timezone.now, db_index=True)

@@ -3,6 +3,7 @@ from tests.routes.rules import Route, anyone, role, someone_elses, unlocked, whi
 from tests.routes.table_team_api import ADDRESS, SECRET, TOKEN
 
 ROUTES = [
+    Route("POST /v1/receipt", anyone, {"key": "0" * 64, "seconds_ago": 0}),
     Route("POST /v1/sign-in/factors", anyone, ADDRESS | TOKEN),
     Route("POST /v1/sign-in/passkey/challenge", anyone),
     Route("POST /v1/sign-in/passkey", anyone),

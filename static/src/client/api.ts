@@ -1,5 +1,6 @@
 // Requests to the server's JSON API, with the platform's session.
 import { platform } from "../platform/platform.ts";
+import { newReceiptKey, RECEIPT_HEADER, type Receipt, untilSettled } from "./receipts.ts";
 
 /** A refusal or a failure, with a message that is fit to show. `field` names the input that it concerns. */
 export class ApiError extends Error {
@@ -19,15 +20,21 @@ export function hasCode(error: unknown, ...codes: readonly string[]): error is A
 
 /** Whether a change may have gone through although its request ended in this error. */
 export function leavesOutcomeUnknown(error: unknown): error is ApiError {
-  return error instanceof ApiError && (error.status >= 500 || hasCode(error, "offline", "unreadable_answer"));
+  if (hasCode(error, "offline", "unreadable_answer", "repeated", "outcome_unknown")) return true;
+  return error instanceof ApiError && error.status >= 500 && error.code !== "unrecorded";
 }
+
+export const NOT_REACHED = "Argon cannot be reached. Check your connection, then try again.";
+export const CANNOT_TELL =
+  "The server failed, and Argon cannot tell whether your change was made. Look in another tab before you try again.";
 
 /** Mends the cause of a refusal, for example by asking for the master password. Rejects if the user declines. */
 type Remedy = () => Promise<void>;
-type Method = "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
+type Method = "GET" | "POST" | "PUT" | "DELETE";
 
 const remedies = new Map<string, Remedy>();
 const RETRY_DELAYS_MS = [300, 1500];
+const RECEIPT_PATIENCE_MS = 10_000;
 
 /** From now on, a call refused with this code waits for `remedy` and is then sent again. */
 export function setRemedy(code: string, remedy: Remedy): void {
@@ -41,13 +48,14 @@ export function remedyFor(code: string): Remedy | undefined {
 /** Waits for `fetch`, or for the body of its answer. Their failure, and nothing else, means being offline. */
 function overNetwork<T>(transfer: Promise<T>): Promise<T> {
   return transfer.catch(() => {
-    throw new ApiError("Argon cannot be reached. Check your connection, then try again.", "offline");
+    throw new ApiError(NOT_REACHED, "offline");
   });
 }
 
-async function encode(method: Method, body: object | undefined): Promise<RequestInit> {
+async function encode(method: Method, body: object | undefined, receiptKey?: string): Promise<RequestInit> {
   const { credentials, headers: proof } = await platform.authenticate();
   const headers = new Headers({ Accept: "application/json", ...proof });
+  if (receiptKey) headers.set(RECEIPT_HEADER, receiptKey);
   if (body === undefined) return { method, headers, credentials };
   const isBinary = body instanceof Uint8Array;
   headers.set("Content-Type", isBinary ? "application/octet-stream" : "application/json");
@@ -80,9 +88,9 @@ function refusal(status: number, reply: unknown): ApiError {
   return new ApiError(`The server failed (status ${status}). Try again in a moment.`, "server", null, status);
 }
 
-async function send<T>(method: Method, path: string, body?: object): Promise<T> {
-  // Made first, since fetch reports a malformed address or header just as it does a broken connection.
-  const [address, request] = [new URL(platform.origin + path), await encode(method, body)];
+async function exchange<T>(path: string, request: RequestInit): Promise<T> {
+  // Made first, since fetch reports a malformed address just as it does a broken connection.
+  const address = new URL(platform.origin + path);
   // biome-ignore lint/style/noRestrictedGlobals: this is the one way to the server.
   const response = await overNetwork(fetch(address, request));
   const reply = await decode(response);
@@ -90,18 +98,49 @@ async function send<T>(method: Method, path: string, body?: object): Promise<T> 
   return reply as T;
 }
 
-async function sendWithRetries<T>(
-  method: Method,
-  path: string,
-  body?: object,
-  repeatable = method === "GET",
-): Promise<T> {
-  // A change may have gone through before the connection dropped, so not everything is repeated unasked.
+async function read<T>(method: Method, path: string, body?: object): Promise<T> {
+  return exchange(path, await encode(method, body));
+}
+
+/** Waits until the server says what became of the change with this key. */
+export function receiptFor(key: string, sentAt: number): Promise<Receipt> {
+  return untilSettled(async () => {
+    const seconds_ago = Math.round(Math.abs(Date.now() - sentAt) / 1000);
+    const request = await encode("POST", { key, seconds_ago });
+    const signal = AbortSignal.timeout(RECEIPT_PATIENCE_MS);
+    return exchange<Receipt>("/v1/receipt", { ...request, signal }).catch((error: unknown) =>
+      hasCode(error, "throttled") || leavesOutcomeUnknown(error)
+        ? undefined
+        : ({ outcome: "unknown" } as const),
+    );
+  });
+}
+
+/** Sends a change. If its answer is lost, this waits for the receipt, and then ends as if the answer had come. */
+async function change<T>(method: Method, path: string, body?: object): Promise<T> {
+  const [key, sentAt] = [newReceiptKey(), Date.now()];
+  const request = await encode(method, body, key);
+  const wasOffline = platform.isOffline?.();
+  try {
+    return await exchange<T>(path, request);
+  } catch (error) {
+    if (!leavesOutcomeUnknown(error) || (wasOffline && error.code === "offline")) throw error;
+    const { outcome, status = 0, body: text } = await receiptFor(key, sentAt);
+    if (outcome === "not_received") throw error;
+    if (outcome !== "answered") throw new ApiError(CANNOT_TELL, "outcome_unknown");
+    const reply: unknown = text ? JSON.parse(text) : undefined;
+    if (status >= 400) throw refusal(status, reply);
+    return reply as T;
+  }
+}
+
+/** Runs `send` again after the remedy for its refusal and, if it is `repeatable`, when it did not get through. */
+async function persisting<T>(send: () => Promise<T>, repeatable: boolean): Promise<T> {
   const delays = repeatable ? [...RETRY_DELAYS_MS] : [];
   const remedied = new Set<string>();
   for (;;) {
     try {
-      return await send<T>(method, path, body);
+      return await send();
     } catch (error) {
       if (!(error instanceof ApiError)) throw error;
       const remedy = remedies.get(error.code);
@@ -117,26 +156,34 @@ async function sendWithRetries<T>(
   }
 }
 
-function client(sender: typeof send) {
+function client(run: typeof persisting) {
+  const changing =
+    (method: Method) =>
+    <T = void>(path: string, body?: object) =>
+      run(() => change<T>(method, path, body), false);
   return {
-    get: <T>(path: string) => sender<T>("GET", path),
-    post: <T = void>(path: string, body?: object) => sender<T>("POST", path, body),
-    put: <T = void>(path: string, body?: object) => sender<T>("PUT", path, body),
-    patch: <T = void>(path: string, body?: object) => sender<T>("PATCH", path, body),
-    delete: <T = void>(path: string, body?: object) => sender<T>("DELETE", path, body),
+    get: <T>(path: string) => run(() => read<T>("GET", path), true),
+    /** Posts a question, which changes nothing but perhaps the audit log. */
+    read: <T = void>(path: string, body?: object) => run(() => read<T>("POST", path, body), false),
+    post: changing("POST"),
+    put: changing("PUT"),
+    delete: changing("DELETE"),
   };
 }
 
-/** Calls the API. It repeats a read if the network fails, and any request after the remedy for its refusal. */
+/**
+ * Calls the API. It repeats a GET if the network fails, and any request after the remedy for its refusal.
+ * A change that fails with the code `offline` was not made. With `outcome_unknown`, it may have been.
+ */
 export const api = {
-  ...client(sendWithRetries),
-  /** Sends a change that the server counts once, and repeats it if the network fails. */
+  ...client(persisting),
+  /** Sends one step of a longer job, and sends it again if it did not reach the server. */
   repeatable: (method: "POST" | "PUT", path: string, body: object) =>
-    sendWithRetries<void>(method, path, body, true),
+    persisting(() => change<void>(method, path, body), true),
 };
 
 /** Calls the API once, with no repeat and no remedy. It is for the calls that remedies are made of. */
-export const apiOnce = client(send);
+export const apiOnce = client((send) => send());
 
 /** The most items that the server takes in one request. */
 export const BATCH = 500;

@@ -75,7 +75,7 @@ export async function standing(): Promise<Standing> {
     api.get<{ admins: string; confirmed: boolean }>("/v1/team"),
   ]);
   const { team, root } = current.trust.pinned;
-  const { certificates } = await api.post<Certificates>("/v1/certificates", { subjects: [admins] });
+  const { certificates } = await api.read<Certificates>("/v1/certificates", { subjects: [admins] });
   const shown = { team, root: root ?? claimedRoot(certificates.map(fromBase64)) };
   return {
     confirmed,

@@ -28,7 +28,7 @@ export function sendCopy(
   const { overview, details } = content;
   return withFreshKeys(async (keys) => {
     const recipient = await keys.recipient(to);
-    await api.repeatable("POST", "/v1/copies", {
+    await api.post("/v1/copies", {
       ...writeCopy(id, { type, overview, message }, details, keys.user, recipient),
       id,
       source,
@@ -82,7 +82,7 @@ export async function acceptCopy(id: string, place: Place): Promise<string | und
   const copy = await findCopy(id);
   let blob: string;
   try {
-    blob = (await api.post<{ details: string }>(`/v1/copies/${id}/open`)).details;
+    blob = (await api.read<{ details: string }>(`/v1/copies/${id}/open`)).details;
   } catch (error) {
     if (hasCode(error, "accepted")) return undefined;
     throw error;

@@ -61,7 +61,7 @@ async function register(
 }
 
 export function checkSetupLink(token: string): Promise<void> {
-  return apiOnce.post("/v1/setup/look", { token });
+  return apiOnce.read("/v1/setup/look", { token });
 }
 
 /** Creates a team with its role keys and its Owner's account, and returns the Owner's recovery kit. */
@@ -85,7 +85,7 @@ export async function setUpTeam(token: string, teamName: string, typed: Person):
 }
 
 export function lookUpInvite(code: string): Promise<Offer> {
-  return apiOnce.post<Offer>("/v1/join/look", { code });
+  return apiOnce.read<Offer>("/v1/join/look", { code });
 }
 
 /**

@@ -143,7 +143,7 @@ export class Keys {
   }
 
   async fetchCertificates(wanted: { keys?: string[]; subjects?: string[] }): Promise<void> {
-    addCertificates(this.trust, await api.post<Certificates>("/v1/certificates", wanted));
+    addCertificates(this.trust, await api.read<Certificates>("/v1/certificates", wanted));
   }
 
   /**

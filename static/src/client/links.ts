@@ -66,7 +66,7 @@ export async function createLink(
   const [id, secret, release] = [crypto.randomUUID(), randomBytes(KEY_BYTES), randomBytes(KEY_BYTES)];
   const stretching = password ? newStretching() : null;
   const keys = await keysOf(secret, password, stretching);
-  await api.repeatable("POST", "/v1/links", {
+  await api.post("/v1/links", {
     ...limits,
     id,
     source,
@@ -84,7 +84,7 @@ export async function createLink(
 /** Fetches a link's sender and limits. It does not count as an opening. */
 export async function lookAtLink(secret: Uint8Array): Promise<LinkFacts> {
   await platform.loadSodium();
-  return api.post("/v1/links/look", { token: new LinkKeys(secret).token });
+  return api.read("/v1/links/look", { token: new LinkKeys(secret).token });
 }
 
 /** Fetches and decrypts what a link holds, which counts as one of its openings. */
@@ -97,7 +97,7 @@ export async function openLink(secret: Uint8Array, facts: LinkFacts, password: s
     content: keys.unlock(fromBase64(release), payload),
     download: (file, progress) =>
       decryptFile(file, async (index) => {
-        const chunk = await api.post<Uint8Array>("/v1/links/chunk", { token, ticket, index });
+        const chunk = await api.read<Uint8Array>("/v1/links/chunk", { token, ticket, index });
         progress((index + 1) / chunkCount(file.size));
         return chunk;
       }),

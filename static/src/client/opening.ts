@@ -115,7 +115,7 @@ async function learnAuthors(keys: Keys, replies: readonly Reply[]): Promise<void
 export async function openEntry(id: string, number?: number): Promise<OpenedEntry> {
   // The keys first: without them the log would record a view that never happened.
   const seen = seenOf(await loadKeys(), id);
-  const reply = await api.post<Reply>(`/v1/entries/${id}/open`, { number });
+  const reply = await api.read<Reply>(`/v1/entries/${id}/open`, { number });
   return withKeys(async (keys) => {
     await learnAuthors(keys, [reply]);
     const opened = number ? decrypt(keys, id, reply, number) : decryptLatest(keys, id, reply, seen);
@@ -127,7 +127,7 @@ export async function openEntry(id: string, number?: number): Promise<OpenedEntr
 
 async function fetchBatch(entries: string[], request: object): Promise<Reply[]> {
   try {
-    return await api.post<Reply[]>("/v1/entries/open", { entries, ...request });
+    return await api.read<Reply[]>("/v1/entries/open", { entries, ...request });
   } catch (error) {
     if (!hasCode(error, "too_large") || entries.length === 1) throw error;
     const half = entries.length >> 1;

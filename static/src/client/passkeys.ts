@@ -20,7 +20,7 @@ export function authenticator(): Passkeys {
 export async function addPasskey(name: string): Promise<AddedPasskey> {
   const { me } = await session();
   const { attestation, mayUnlock } = await authenticator().make(
-    await api.post("/v1/me/passkeys/challenge"),
+    await api.read("/v1/me/passkeys/challenge"),
     me,
   );
   const added = await api.post<AddedPasskey>("/v1/me/passkeys", { name, ...attestation });
@@ -40,7 +40,7 @@ export async function addPasskey(name: string): Promise<AddedPasskey> {
 export async function letPasskeyUnlock(id: string): Promise<boolean> {
   const { user } = await session();
   const { passkey, secret } = await authenticator().use(
-    await api.post<Challenge>(`/v1/me/passkeys/${id}/challenge`),
+    await api.read<Challenge>(`/v1/me/passkeys/${id}/challenge`),
   );
   if (!secret) return false;
   await api.put(`/v1/me/passkeys/${id}/key`, { passkey, locked_key: lockUserKey(user, "passkey", secret) });

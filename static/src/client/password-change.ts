@@ -35,7 +35,7 @@ export class PasswordChanger {
    */
   async madeEarlier(): Promise<PasswordChange | undefined> {
     if (this.#unanswered.size === 0) return undefined;
-    const { salt } = await api.post<Stretching>("/v1/sign-in/derivation", { email: this.#email });
+    const { salt } = await api.read<Stretching>("/v1/sign-in/derivation", { email: this.#email });
     return this.#unanswered.get(salt);
   }
 

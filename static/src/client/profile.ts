@@ -25,7 +25,7 @@ const currentMe = (): Promise<Me> => api.get<Me>("/v1/me");
  */
 async function signed(change: Partial<Profile>): Promise<string> {
   const { user, trust } = await session();
-  addCertificates(trust, await api.post<Certificates>("/v1/certificates", { keys: [user.id] }));
+  addCertificates(trust, await api.read<Certificates>("/v1/certificates", { keys: [user.id] }));
   if (!trust.knows(user.id)) throw new Untrusted(NOT_PINNED);
   return toBase64(signProfile(user, { ...trust.certificate(user.id), ...change }));
 }
@@ -33,7 +33,7 @@ async function signed(change: Partial<Profile>): Promise<string> {
 /** Proves who is asking: by the master password or, without one, by a passkey. */
 export async function proof(password: string | undefined): Promise<object> {
   if (password === undefined) {
-    const { passkey } = await authenticator().use(await api.post<Challenge>("/v1/unlock/passkey/challenge"));
+    const { passkey } = await authenticator().use(await api.read<Challenge>("/v1/unlock/passkey/challenge"));
     return { passkey };
   }
   return { token: signInToken(await passwordSecret((await currentMe()).email, password)) };
@@ -55,7 +55,7 @@ export async function changeAddress(typedAddress: string, password: string | und
 
 /** The new address that a mailed code would confirm. */
 export async function mailedAddress(code: string): Promise<string> {
-  return (await api.post<{ email: string }>("/v1/me/email/preview", { code })).email;
+  return (await api.read<{ email: string }>("/v1/me/email/preview", { code })).email;
 }
 
 export async function confirmAddress(code: string, address: string): Promise<void> {

@@ -120,7 +120,7 @@ class Round {
 export async function rekey(progress?: Progress, entries: readonly string[] = []): Promise<Rekeyed> {
   for (let done = 0; ; ) {
     const { round, isLast } = await withFreshKeys(async (keys) => {
-      const plan = await api.post<Plan>("/v1/rekeying/plan", { entries });
+      const plan = await api.read<Plan>("/v1/rekeying/plan", { entries });
       addMaterial(keys.keyring, plan);
       await loadEarlierKeys(keys, plan.steps);
       const round = new Round(keys);

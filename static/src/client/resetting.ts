@@ -62,7 +62,7 @@ export async function resetAccount(
 export async function recoverEarlierVaults(typedKit: string): Promise<void> {
   const secret = await kitSecret(typedKit);
   const token = signInToken(secret);
-  const former = await api.post<{ locked_key: string; envelopes: Envelope[] }>("/v1/me/earlier-vaults/key", {
+  const former = await api.read<{ locked_key: string; envelopes: Envelope[] }>("/v1/me/earlier-vaults/key", {
     token,
   });
   await withFreshKeys(({ me, user, trust }) => {

@@ -105,7 +105,7 @@ export async function readRows(rows: readonly Row[]): Promise<ReadRow[]> {
 export async function fetchRows(ids: readonly string[]): Promise<Row[]> {
   const rows: Row[] = [];
   for (const entries of batches(ids))
-    rows.push(...(await api.post<Row[]>("/v1/entries/overviews", { entries })));
+    rows.push(...(await api.read<Row[]>("/v1/entries/overviews", { entries })));
   return rows;
 }
 

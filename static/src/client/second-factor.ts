@@ -39,7 +39,7 @@ export async function withSecondFactor(
   } catch (error) {
     if (!hasCode(error, "second_factor_needed")) throw error;
   }
-  const factors = () => apiOnce.post<Factors>("/v1/sign-in/factors", first);
+  const factors = () => apiOnce.read<Factors>("/v1/sign-in/factors", first);
   const { app, passkeys } = await factors();
   return {
     hasApp: app,

@@ -14,7 +14,7 @@ export interface Unlocked extends Me {
 /** Stretches a master password with the parameters that the server has for this address. */
 export async function passwordSecret(email: string, password: string): Promise<Uint8Array> {
   const loading = platform.loadSodium();
-  const stretching = await apiOnce.post<Stretching>("/v1/sign-in/derivation", { email });
+  const stretching = await apiOnce.read<Stretching>("/v1/sign-in/derivation", { email });
   const [secret] = await Promise.all([platform.stretch(password, stretching), loading]);
   return secret;
 }
@@ -76,7 +76,7 @@ export interface PasskeyOutcome {
 
 async function presentPasskey(path: string): Promise<PasskeyOutcome> {
   const [challenge] = await Promise.all([
-    apiOnce.post<Challenge>(`${path}/challenge`),
+    apiOnce.read<Challenge>(`${path}/challenge`),
     platform.loadSodium(),
   ]);
   const { passkey, secret } = await authenticator().use(challenge);

@@ -1,4 +1,5 @@
 import { element, find, findAll } from "./dom.ts";
+import { type InputWatch, warnOfLateInput, watchInput } from "./late-input.ts";
 import { messageOf } from "./toast.ts";
 
 /** Shows beside the control whose `data-field` or `name` is `field`, as does any error with a `field`. */
@@ -16,7 +17,8 @@ let errorCount = 0;
 
 /** Wraps a `<form>` whose submit runs in the browser: one run at a time, and what was typed stays. */
 export abstract class AsyncForm extends HTMLElement {
-  #busy = false;
+  /** Present while `submit` runs. */
+  #running: InputWatch | undefined;
 
   constructor() {
     super();
@@ -45,6 +47,16 @@ export abstract class AsyncForm extends HTMLElement {
       this.form.appendChild(element("div", { className: "form-progress", role: "status" }));
     status.replaceChildren(text);
     if (fraction !== undefined) status.append(element("progress", { value: fraction, ariaLabel: text }));
+  }
+
+  /** Whether the user has altered the form since the running `submit` began. */
+  protected get hasLateInput(): boolean {
+    return this.#running?.isAltered ?? false;
+  }
+
+  /** Runs after a `submit` that succeeded, if the form was altered meanwhile. */
+  protected noteLateInput(): void {
+    warnOfLateInput();
   }
 
   protected showError(error: unknown): void {
@@ -78,17 +90,19 @@ export abstract class AsyncForm extends HTMLElement {
     if (event.target !== this.form) return;
     event.preventDefault();
     event.stopPropagation();
-    if (this.#busy) return;
+    if (this.#running) return;
     const button = event.submitter ?? this.querySelector("button:not([type=button])");
-    this.#busy = true;
+    this.#running = watchInput(this.form);
     button?.setAttribute("aria-busy", "true");
     this.clearErrors();
     try {
       await this.submit(event.submitter);
+      if (this.hasLateInput) this.noteLateInput();
     } catch (error) {
       this.showError(error);
     } finally {
-      this.#busy = false;
+      this.#running.stop();
+      this.#running = undefined;
       button?.removeAttribute("aria-busy");
       this.querySelector(".form-progress")?.remove();
     }

@@ -9,7 +9,15 @@ export interface Exchange {
   elt: HTMLElement;
   xhr: XMLHttpRequest;
   target: HTMLElement;
-  requestConfig: { verb: string; path: string; elt: HTMLElement };
+  requestConfig: {
+    verb: string;
+    path: string;
+    elt: HTMLElement;
+    headers: Record<string, string>;
+    formData: FormData;
+    triggeringEvent?: Event;
+  };
+  pathInfo: { requestPath: string; finalRequestPath: string };
 }
 
 export interface Swap extends Exchange {
@@ -23,10 +31,11 @@ interface Events {
   afterSettle: Exchange;
   beforeRequest: Exchange;
   beforeSwap: Swap;
-  configRequest: { headers: Record<string, string> };
+  configRequest: Exchange["requestConfig"];
   confirm: { elt: HTMLElement; question: string | null; issueRequest(confirmed: boolean): void };
   historyCacheMissLoad: { response: string };
   historyCacheMissLoadError: unknown;
+  sendAbort: Exchange;
   sendError: Exchange;
 }
 

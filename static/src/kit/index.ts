@@ -2,6 +2,7 @@
 import "./copy-button.ts";
 import "./dialogs.ts";
 import "./local-time.ts";
+import "./lost-answers.ts";
 import "./menus.ts";
 import "./navigation.ts";
 import "./request-errors.ts";

@@ -26,7 +26,3 @@ onHtmx("beforeSwap", (swap) => {
     toast(refusal ?? `The server answered with error ${swap.xhr.status}. Try again.`, { error: true });
   }
 });
-
-onHtmx("sendError", () => {
-  toast("The server can’t be reached. Check your connection and try again.", { error: true });
-});

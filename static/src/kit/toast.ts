@@ -34,14 +34,27 @@ export function toast(message: string, { error, undo, undoLabel = "Undo" }: Opti
   show(note, error || undo ? LONG_MS : SHORT_MS);
 }
 
-function show(note: HTMLElement, milliseconds: number): void {
+/** Shows a message with a spinner, until the function that it returns is called. */
+export function lastingToast(message: string): () => void {
+  const note = element("div", { className: "toast warning", role: "alert" });
+  note.append(element("span", { className: "spinner" }), element("bdi", {}, message));
+  note.dataset.lasting = "";
+  append(note);
+  return () => note.remove();
+}
+
+function append(note: HTMLElement): void {
   if (document.querySelector("dialog:modal")) {
     // Whatever opened last lies on top.
     region.hidePopover();
     region.showPopover();
   }
   region.append(note);
-  if (region.children.length > MOST_AT_ONCE) region.firstElementChild?.remove();
+  if (region.children.length > MOST_AT_ONCE) region.querySelector(".toast:not([data-lasting])")?.remove();
+}
+
+function show(note: HTMLElement, milliseconds: number): void {
+  append(note);
   const timer = setInterval(() => {
     if (note.matches(":hover, :focus-within")) return;
     clearInterval(timer);

@@ -20,6 +20,8 @@ export interface Platform {
   stretch(password: string, stretching: Stretching): Promise<Uint8Array>;
   /** Loads libsodium and passes it to `useSodium`. It is called before each flow that may be the first. */
   loadSodium(): Promise<void>;
+  /** True if the host knows that it has no network, so that a request cannot have left it. */
+  isOffline?(): boolean;
   /** Absent where there are none: the server accepts passkeys only from its own pages. */
   readonly passkeys?: Passkeys;
 }

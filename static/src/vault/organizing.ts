@@ -49,7 +49,7 @@ export async function changeTags(
 
 /** Asks who would gain and lose access by a move. */
 export async function previewMove(moved: Moved, { vault, folder = null }: Place): Promise<MoveEffect> {
-  if ("folder" in moved) return api.post(`/v1/folders/${moved.folder}/move/preview`, { parent: folder });
+  if ("folder" in moved) return api.read(`/v1/folders/${moved.folder}/move/preview`, { parent: folder });
   const effects = await postInBatches<MoveEffect>("/v1/entries/move/preview", moved.entries, {
     vault,
     folder,

@@ -17,5 +17,6 @@ setPlatform({
   openStore: async () => localStore,
   stretch: stretchInWorker,
   loadSodium,
+  isOffline: () => !navigator.onLine,
   passkeys: { use: usePasskey, make: makePasskey },
 });
