@@ -124,6 +124,12 @@ def factors(request: HttpRequest, body: FactorQuestion) -> Factors:
         return Factors(app=bool(holding.apps_of(proof.user)), passkeys=challenge)
 
 
+@router.get("/unlock/derivation", auth=SIGNED_IN, response=Derivation)
+def own_derivation(request: HttpRequest) -> Derivation:
+    """The Argon2id parameters for the session's account, whose address may have changed since it began."""
+    return credentials.derivation_for(caller_of(request).user.email or "")
+
+
 @router.post("/unlock", auth=SIGNED_IN, response=Unlocked)
 def unlock(request: HttpRequest, response: HttpResponse, body: TokenIn) -> Unlocked:
     """Also the answer to 403 `reauthentication_needed`."""

@@ -6,6 +6,7 @@ from uuid import UUID
 
 from .. import wire
 from ..api import Api
+from ..errors import ApiError
 from ..format.documents import Document
 from ..format.keys import Key, Kind
 from ..format.service_tokens import ServiceToken
@@ -53,7 +54,13 @@ def sign_in(api: Api, email: str, password: MasterPassword, *, code: str | None 
 
 def unlock(api: Api, email: str, password: MasterPassword) -> Unlocked:
     """Unlocks the session that `api` carries. It also answers `reauthentication_needed`."""
-    secret = password.secret_for(api, email)
+    try:
+        secret = password.secret(wire.read_stretching(api.get("/unlock/derivation")))
+    except ApiError as refusal:
+        if refusal.code != "not_found":
+            raise
+        # A server of version 0.1.0 goes only by the address, which may have changed on another device.
+        secret = password.secret_for(api, email)
     me = api.post("/unlock", {"token": sign_in_token(secret)})
     return _opened(api, me, b64decode(me["locked_key"]), secret, "password")
 

@@ -8,18 +8,26 @@ from django.core import signing
 
 from accounts.models import OutgoingMail, User
 from argon_client.format.statements import sign_statement
+from argon_client.format.unlocking import sign_in_token
 from tests.accounts.authenticators import password_token, sign_in
 from tests.accounts.mail.steps import save, send_test
 from tests.accounts.test_recovery import credential, finish, start
-from tests.cast import join, refusal
+from tests.cast import MASTER_PASSWORD, join, refusal
 from tests.teams.resets import reset
 
 NEW_ADDRESS = "elsewhere@example.org"
 
 
-def profile(person):
-    stated = {"subject": person.id, "name": person.name, "address": NEW_ADDRESS}
+def profile(person, address=NEW_ADDRESS):
+    stated = {"subject": person.id, "name": person.name, "address": address}
     return sign_statement("profile", stated, person.key)
+
+
+def change_address(person, address, *, known_as=None):
+    """Changes it at once, as happens in a team without mail."""
+    secret = MASTER_PASSWORD.secret_for(person.site.api(), known_as or person.email)
+    body = {"email": address, "token": sign_in_token(secret), "profile": profile(person, address)}
+    assert person.api.post("/me/email", body) == {"done": True}
 
 
 def confirm(person, code):

@@ -9,6 +9,7 @@ ROUTES = [
     Route("POST /v1/sign-in/passkey", anyone),
     Route("POST /v1/lock/ticket", anyone, {"ticket": "ended"}),
     Route("POST /v1/sign-out/ticket", anyone, {"ticket": "ended"}),
+    Route("GET /v1/unlock/derivation", while_locked),
     Route("POST /v1/unlock/passkey/challenge", while_locked),
     Route("POST /v1/unlock/passkey", while_locked),
     Route("POST /v1/me/passkeys/challenge", unlocked),

@@ -11,12 +11,15 @@ export interface Unlocked extends Me {
   readonly locked_key: string;
 }
 
-/** Stretches a master password with the parameters that the server has for this address. */
-export async function passwordSecret(email: string, password: string): Promise<Uint8Array> {
+async function stretched(password: string, stretching: Promise<Stretching>): Promise<Uint8Array> {
   const loading = platform.loadSodium();
-  const stretching = await apiOnce.read<Stretching>("/v1/sign-in/derivation", { email });
-  const [secret] = await Promise.all([platform.stretch(password, stretching), loading]);
+  const [secret] = await Promise.all([platform.stretch(password, await stretching), loading]);
   return secret;
+}
+
+/** Stretches a master password with the parameters that the server has for this address. */
+export function passwordSecret(email: string, password: string): Promise<Uint8Array> {
+  return stretched(password, apiOnce.read<Stretching>("/v1/sign-in/derivation", { email }));
 }
 
 async function keep(reply: Unlocked, method: "password" | "passkey", secret: Uint8Array): Promise<Me> {
@@ -49,20 +52,23 @@ export async function signIn(
 
 /**
  * Unlocks the session with the master password, or proves the user again when asked. It signs in afresh if
- * the session has ended.
+ * the session has ended, and only then uses `email`, which may have been changed on another device.
  */
 export async function unlock(
   email: string,
   password: string,
   onSignedIn: OnSignedIn,
+  onSessionEnded?: () => void,
 ): Promise<SecondStep | undefined> {
-  const secret = await passwordSecret(email, password);
+  let secret: Uint8Array;
   let reply: Unlocked;
   try {
+    secret = await stretched(password, apiOnce.get<Stretching>("/v1/unlock/derivation"));
     reply = await apiOnce.post<Unlocked>("/v1/unlock", { token: signInToken(secret) });
   } catch (error) {
-    if (hasCode(error, "sign_in_needed")) return present(email, secret, onSignedIn);
-    throw error;
+    if (!hasCode(error, "sign_in_needed")) throw error;
+    onSessionEnded?.();
+    return signIn(email, password, onSignedIn);
   }
   await onSignedIn(await keep(reply, "password", secret));
   return undefined;

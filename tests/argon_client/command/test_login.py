@@ -13,6 +13,7 @@ from accounts.actions.factors import add_app, draft_app
 from accounts.models import Credential, Session, User
 from argon_client.format.unlocking import Pin, lock_keyring
 from argon_client.one_time_codes import read_generator
+from tests.accounts.test_address_change import change_address
 from tests.argon_client.command.program import PROGRAM
 from tests.cast import PASSWORD
 from tests.fixtures.serve import clean_environment
@@ -26,6 +27,14 @@ def login(signed_out, cast, live_server):
         return signed_out("login", *options, stdin=stdin, exits=exits)
 
     return log_in
+
+
+def test_the_right_password_unlocks_after_a_change_of_address_elsewhere(cast, signed_out, login):
+    login()
+    signed_out("lock")
+    change_address(cast.manager, "new@example.org")
+    signed_out("unlock", "--password-stdin", stdin=PASSWORD)
+    assert json.loads(signed_out("status", "--json").stdout)["email"] == "new@example.org"
 
 
 def test_a_session_is_locked_unlocked_and_ended(cast, signed_out, login, entry):

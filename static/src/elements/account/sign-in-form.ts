@@ -1,7 +1,9 @@
+import { hasCode } from "../../client/api.ts";
 import type { SecondStep } from "../../client/second-factor.ts";
 import type { Me } from "../../client/session.ts";
 import { signIn, signInWithPasskey, unlock, unlockWithPasskey } from "../../client/signin.ts";
 import { FieldError } from "../../kit/async-form.ts";
+import { find } from "../../kit/dom.ts";
 import { breaksRules } from "./password-rules.ts";
 import { leaveFor, nextPage, withNext } from "./redirects.ts";
 import { TwoStepForm } from "./two-step-form.ts";
@@ -25,10 +27,7 @@ class SignInForm extends TwoStepForm {
 /** On its own page it goes on to the next one. In a dialog it closes that with the value "unlocked". */
 class UnlockForm extends TwoStepForm {
   protected async submitFirst(submitter: HTMLElement | null): Promise<SecondStep | undefined> {
-    if (submitter?.dataset.with !== "passkey") {
-      const password = this.value("password");
-      return unlock(this.value("email"), password, (me) => this.#done(me, password));
-    }
+    if (submitter?.dataset.with !== "passkey") return this.#withPassword(this.value("password"));
     const { me, hasKey } = await unlockWithPasskey();
     const stillUnlocked = this.dataset.reason === "confirm" && me.session_secret;
     if (!hasKey && !stillUnlocked) {
@@ -36,6 +35,20 @@ class UnlockForm extends TwoStepForm {
     }
     await this.#done(me);
     return undefined;
+  }
+
+  async #withPassword(password: string): Promise<SecondStep | undefined> {
+    let ended = false;
+    const noteEnded = (): void => {
+      ended = true;
+    };
+    try {
+      return await unlock(this.value("email"), password, (me) => this.#done(me, password), noteEnded);
+    } catch (error) {
+      // Without a session, nothing tells this page of a new address, so the person has to.
+      if (ended && hasCode(error, "wrong_password")) find(this, "[data-address]").hidden = false;
+      throw error;
+    }
   }
 
   async #done(me: Me, password?: string): Promise<void> {

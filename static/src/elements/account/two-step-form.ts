@@ -26,13 +26,14 @@ export abstract class TwoStepForm extends AsyncForm {
     const show = find<HTMLFieldSetElement>(this, "fieldset[data-step]:disabled");
     hide.hidden = hide.disabled = true;
     show.hidden = show.disabled = false;
-    // Enter presses a form's first submit button, even a disabled one.
+    // A phone's "Go" key may press the form's first submit button, even a disabled one.
     hide.before(show);
     if (second) {
       find(show, "[data-with=passkey]").hidden = !second.hasPasskey;
       find(show, "[data-app-hint]").hidden = !second.hasApp;
       find(show, "[data-backup-hint]").hidden = second.hasApp;
     }
-    find(show, second?.hasPasskey && !second.hasApp ? "[data-with=passkey]" : "input").focus();
+    const passkeyOnly = second?.hasPasskey && !second.hasApp;
+    find(show, passkeyOnly ? "[data-with=passkey]" : ".field:not([hidden]) input").focus();
   }
 }
