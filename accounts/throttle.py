@@ -72,10 +72,12 @@ def forget_old_failures() -> None:
     FailedAttempt.objects.filter(at__lt=timezone.now() - WINDOW).delete()
 
 
-def too_many_attempts(seconds_left: int) -> Throttled:
-    minutes = ceil(seconds_left / 60)
-    wait = "a minute" if minutes <= 1 else f"{minutes} minutes"
-    return Throttled(f"Too many wrong attempts. Try again in {wait}.", retry_after=max(1, seconds_left))
+def wait_in_words(seconds: int) -> str:
+    """Words a wait, rounded up, so that whoever waits that long is let in."""
+    if seconds < 120:
+        return "a second" if seconds <= 1 else f"{seconds} seconds"
+    minutes = ceil(seconds / 60)
+    return f"{minutes} minutes" if minutes < 120 else f"{ceil(minutes / 60):,} hours"
 
 
 def _bucket(*parts: str) -> bytes:
@@ -89,4 +91,5 @@ def _failures(bucket: bytes) -> list[datetime]:
 
 def _refuse_beyond(failures: list[datetime], limit: int) -> None:
     if len(failures) >= limit:
-        raise too_many_attempts(ceil((failures[limit - 1] + WINDOW - timezone.now()).total_seconds()))
+        wait = max(1, ceil((failures[limit - 1] + WINDOW - timezone.now()).total_seconds()))
+        raise Throttled(f"Too many wrong attempts. Try again in {wait_in_words(wait)}.", retry_after=wait)

@@ -105,7 +105,9 @@ def proving_both_factors(
                 proof.trail.record(events.BACKUP_CODE_USED, target_id=user.id)
             yield replace(proof, second_factor=passed)
             return
-        proof.attempt.failed()
+        # An app's wait doubles and holds for every network, so a slip need not block the right password too.
+        if second.passkey or not (second.code and codes.has_own_wait(user, second.code)):
+            proof.attempt.failed()
         proof.trail.record(events.SECOND_FACTOR_FAILED, target_id=user.id, resource_name=first.address)
     if second.passkey:
         raise passkeys.not_accepted()

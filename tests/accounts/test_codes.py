@@ -1,9 +1,12 @@
 from base64 import b32encode
+from datetime import timedelta
 
 import pytest
+from django.db.models import F
+from django.utils import timezone
 
 from accounts.models import AuthenticatorApp, BackupCodes, FailedAttempt, Session
-from tests.accounts.authenticators import add_app, backup_codes, password_token, sign_in
+from tests.accounts.authenticators import add_app, add_passkey, backup_codes, password_token, sign_in
 from tests.audit.logs import read
 from tests.cast import refusal
 
@@ -104,3 +107,52 @@ def test_an_app_is_added_once_and_only_its_owner_removes_it(cast, notices):
     assert not BackupCodes.objects.exists()
     assert notices(cast.member) == ["An authenticator app was added", "An authenticator app was removed"]
     sign_in(cast.member)
+
+
+def let_seconds_pass(seconds):
+    AuthenticatorApp.objects.update(
+        throttling_failure_timestamp=F("throttling_failure_timestamp") - timedelta(seconds=seconds)
+    )
+
+
+@pytest.fixture
+def still_clock(monkeypatch):
+    now = timezone.now()
+    monkeypatch.setattr(timezone, "now", lambda: now)
+
+
+def test_five_wrong_codes_start_a_wait_of_16_seconds_which_then_doubles(cast, still_clock):
+    app = add_app(cast.member)
+    for misses, seconds in ((5, 16), (1, 32)):
+        for _ in range(misses):
+            with refusal(400, "wrong_code"):
+                sign_in(cast.member, code=app.code(10))
+        with refusal(429, "throttled") as caught:
+            sign_in(cast.member, code=app.code(1))
+        assert f"Try again in {seconds} seconds, or use a backup code." in str(caught.value)
+        let_seconds_pass(seconds)
+    assert sign_in(cast.member, code=app.code(1))["locked_key"]
+
+
+def test_someone_who_has_the_password_gets_17_guesses_at_a_code_in_a_day(cast, still_clock):
+    body = {"email": cast.member.email, "token": password_token(cast.member)}
+    body["code"], browser, elapsed = add_app(cast.member).code(10), cast.site.pages(), 0
+    for _ in range(40):
+        answer = browser.post("/v1/sign-in", body, content_type="application/json")
+        wait = int(answer.get("Retry-After", 0))
+        if (elapsed := elapsed + wait) > 86_400:
+            break
+        let_seconds_pass(wait)
+    assert len(read(cast.team, "second_factor_failed")) == 17
+    assert answer.json()["message"] == "Too many wrong codes. Try again in 19 hours, or use a backup code."
+
+
+@pytest.mark.parametrize(("add_factor", "wrong"), [(add_app, "AAAA-AAAA-AAAA"), (add_passkey, "123456")])
+def test_five_wrong_codes_that_no_app_counts_block_for_15_minutes(cast, add_factor, wrong):
+    add_factor(cast.member)
+    for _ in range(5):
+        with refusal(400, "wrong_code"):
+            sign_in(cast.member, code=wrong)
+    with refusal(429, "throttled") as caught:
+        sign_in(cast.member, code=backup_codes(cast.member)[0])
+    assert "Try again in 15 minutes." in str(caught.value)
