@@ -27,8 +27,11 @@ class SettingsForm(forms.Form):
     old_version_days = forms.IntegerField(required=False, min_value=1, max_value=3650)
 
     def clean(self) -> None:
-        lacks_days = not self.cleaned_data.get("custom_days") and "custom_days" not in self.errors
-        if self.cleaned_data.get("period") == "custom" and lacks_days:
+        if self.cleaned_data.get("period") != "custom":
+            # The field is hidden, so what was left in it does not count.
+            self.errors.pop("custom_days", None)
+            self.cleaned_data["custom_days"] = None
+        elif not self.cleaned_data.get("custom_days") and "custom_days" not in self.errors:
             self.add_error("custom_days", "Enter the number of days.")
 
 

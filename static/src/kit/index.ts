@@ -1,6 +1,8 @@
 // Starts what every page has: the shared elements and the document-wide behaviour.
 import "./copy-button.ts";
 import "./dialogs.ts";
+import "./download.ts";
+import "./forms.ts";
 import "./local-time.ts";
 import "./lost-answers.ts";
 import "./menus.ts";

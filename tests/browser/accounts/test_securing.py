@@ -197,7 +197,7 @@ def test_the_recovery_kit_sets_a_new_password_and_is_replaced(cast, page, refuse
     page.get_by_text("Lost your second factor?").click()
     assert_accessible(page)
     field(page, "Master password").fill(PASSWORD)
-    button(page, "Continue without it").click()
+    field(page, "Master password").press("Enter")
     expect(page.get_by_role("heading", name="Choose a new master password")).to_be_visible()
     choose_password(page, NEW_PASSWORD)
     button(page, "Set master password").click()
