@@ -112,7 +112,13 @@ def send_to_remedy(request: HttpRequest, refusal: Refusal) -> HttpResponse:
     page = reverse(REMEDY_PAGES[refusal.code])
     if request.method == "GET" and request.path != "/":
         page += "?" + urlencode({"next": request.get_full_path()})
-    if "HX-Request" in request.headers:
-        # No redirect: the page asks for the password in place, and keeps what was typed.
+    if "HX-Request" in request.headers or _is_download(request):
+        # No redirect: the page asks for the password in place, and keeps what was typed. A download fails,
+        # where it would otherwise save the remedy's page as the file.
         return HttpResponse(refusal.message, status=refusal.status, headers={"Argon-Refusal": refusal.code})
     return HttpResponseRedirect(page)
+
+
+def _is_download(request: HttpRequest) -> bool:
+    headers = request.headers
+    return headers.get("Sec-Fetch-Dest") == "empty" and headers.get("Sec-Fetch-Mode") == "navigate"

@@ -6,6 +6,7 @@ from django.shortcuts import render
 from django.utils import timezone
 from django.views.decorators.http import require_GET, require_safe
 
+from argon_core.downloads import go_ahead, only_asks
 from argon_site.compliance.package import make_package
 from audit.access import permitted
 
@@ -41,6 +42,8 @@ def compliance_package(request: HttpRequest) -> HttpResponseBase:
     form = PeriodForm(request.GET)
     if not form.is_valid():
         return render(request, "argon_site/compliance/page.html", {"form": form}, status=400)
+    if only_asks(request):
+        return go_ahead(request)
     name = "argon-compliance-{start}-to-{end}.zip".format(**form.cleaned_data)
     return StreamingHttpResponse(
         make_package(actor=actor, **form.cleaned_data),

@@ -1,11 +1,12 @@
 from uuid import UUID
 
 import orjson
-from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
 from django.views.decorators.http import require_GET, require_safe
 from django_htmx.http import push_url
 
+from argon_core.downloads import go_ahead, only_asks
 from argon_core.errors import Invalid, NotFound
 from audit import alerts, chart, export, reading, sentences, timeline
 from audit.access import permitted
@@ -47,8 +48,12 @@ def audit_overview(request: HttpRequest) -> HttpResponse:
 
 
 @require_GET
-def audit_download(request: HttpRequest) -> StreamingHttpResponse:
-    return export.download(permitted(request), DownloadForm(request.GET))
+def audit_download(request: HttpRequest) -> HttpResponseBase:
+    actor, form = permitted(request), DownloadForm(request.GET)
+    if only_asks(request):
+        form.filters()
+        return go_ahead(request)
+    return export.download(actor, form)
 
 
 @require_safe

@@ -5,6 +5,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
+from argon_core.downloads import go_ahead, only_asks
 from audit import export, jobs, keys, policy, tasks, verification
 from audit.access import permitted
 from audit.models import Log
@@ -37,6 +38,8 @@ def audit_verify(request: HttpRequest) -> HttpResponse:
 @require_safe
 def audit_checkpoint(request: HttpRequest) -> HttpResponse:
     checkpoint = verification.current_checkpoint(permitted(request).team_id)
+    if only_asks(request):
+        return go_ahead(request)
     return HttpResponse(
         orjson.dumps(checkpoint, option=orjson.OPT_INDENT_2),
         content_type="application/json",

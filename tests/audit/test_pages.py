@@ -188,3 +188,25 @@ def test_an_auditor_with_no_key_follows_one_entry_from_an_event(cast):
     assert question in page
     for other in (vault.id, cast.owner.id, ""):
         assert "Events about" not in text_of(cast.auditor.pages.get("/audit", {"target_id": other}))
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        "/audit/download?format=json",
+        "/audit/checkpoint",
+        "/audit/compliance/package?start=2020-01-01&end=2020-01-02",
+        "/access-review/download",
+    ],
+)
+def test_a_page_that_asks_about_a_download_gets_no_file_and_starts_no_export(cast, path):
+    before = len(read(cast.team))
+    answer = cast.auditor.pages.get(path, headers={"HX-Request": "true"})
+    assert (answer.status_code, answer["Argon-Download"]) == (204, path)
+    assert len(read(cast.team)) == before
+    assert cast.member.pages.get(path, headers={"HX-Request": "true"}).status_code == 403
+
+
+def test_days_left_in_the_hidden_field_do_not_count_against_a_fixed_period(cast):
+    save(cast.admin, period="365", custom_days="5")
+    assert Log.objects.get(id=cast.team).shorter_retention_days == 365

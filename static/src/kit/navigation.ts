@@ -108,8 +108,8 @@ document.addEventListener(
     const link = event.target instanceof Element && event.target.closest("a[href]");
     if (!link) return;
     link.closest<HTMLElement>(":popover-open")?.hidePopover();
-    // Downloads and new windows are the browser's to handle.
-    if (link.hasAttribute("download") || (event.shiftKey && link.role !== "option")) event.stopPropagation();
+    // New windows are the browser's to handle.
+    if (event.shiftKey && link.role !== "option") event.stopPropagation();
   },
   { capture: true },
 );

@@ -10,6 +10,7 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_GET, require_POST, require_safe
 
+from argon_core.downloads import go_ahead, only_asks
 from argon_core.errors import NotFound
 from audit.actor import actor_of
 from teams.models import Role
@@ -85,6 +86,9 @@ def finish(request: HttpRequest, vault_id: UUID) -> HttpResponse:
 
 @require_GET
 def download(request: HttpRequest) -> HttpResponse:
+    if only_asks(request):
+        reach_for(request).person.require(Role.AUDITOR)
+        return go_ahead(request)
     table = actions.export_review(actor=actor_of(request))
     disposition = f'attachment; filename="argon-access-review-{timezone.now():%Y-%m-%d}.csv"'
     headers = {"Content-Disposition": disposition}
