@@ -13,14 +13,14 @@ class InviteForm extends AsyncForm {
   protected async submit(): Promise<void> {
     const addresses = this.#addresses();
     const terms = this.#terms();
-    const left = new Set(addresses);
+    const invited = new Set<string>();
     const problems: string[] = [];
     try {
       for (const [done, email] of addresses.entries()) {
         this.progress(`Inviting ${email}…`, done / addresses.length);
         try {
           showInvite(this, await invite({ email, ...terms }));
-          left.delete(email);
+          invited.add(email);
         } catch (error) {
           // One bad address does not hold up the others.
           if (!hasCode(error, "exists", "invalid") || error.field !== "email") throw error;
@@ -28,7 +28,9 @@ class InviteForm extends AsyncForm {
         }
       }
     } finally {
-      if (left.size < addresses.length) this.control("addresses").value = [...left].join("\n");
+      // The field is read again, to keep what was typed into it meanwhile.
+      const left = addressesIn(this.value("addresses")).filter((email) => !invited.has(email));
+      if (invited.size) this.control("addresses").value = left.join("\n");
     }
     if (problems.length) throw new FieldError("addresses", problems.join(" "));
     this.form.hidden = true;

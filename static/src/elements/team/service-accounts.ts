@@ -11,20 +11,20 @@ class ServiceAccountForm extends AsyncForm {
   protected async submit(): Promise<void> {
     const name = this.value("name").trim();
     if (!name) throw new FieldError("name", "Enter a name.");
+    // Read before the first wait, since the form stays editable.
+    const gifts = findAll(this, ":is([data-resource], [data-group]):checked").map((one) => this.#gift(one));
     const { target, token } = await createServiceAccount(name, chosenExpiry(this));
     this.progress("Granting access…");
     // From here on the token must be shown whatever fails, since it exists nowhere else.
     const problems: string[] = [];
-    for (const choice of findAll(this, ":is([data-resource], [data-group]):checked")) {
-      await this.#give(choice, target).catch((error: unknown) => problems.push(messageOf(error)));
-    }
+    for (const give of gifts) await give(target).catch((error: unknown) => problems.push(messageOf(error)));
     this.#show(token, problems);
   }
 
-  #give(choice: HTMLElement, target: Target): Promise<unknown> {
-    const { group, rights, expires } = choice.dataset;
-    if (group) return addToGroup(groupOf(choice), target);
-    return grant(resourceOf(choice), target, Number(rights ?? this.value("rights")), expires);
+  #gift(choice: HTMLElement): (target: Target) => Promise<unknown> {
+    if (choice.dataset.group) return (target) => addToGroup(groupOf(choice), target);
+    const rights = Number(choice.dataset.rights ?? this.value("rights"));
+    return (target) => grant(resourceOf(choice), target, rights, choice.dataset.expires);
   }
 
   #show(token: string, problems: readonly string[]): void {
