@@ -6,6 +6,8 @@ from uuid import UUID
 class Refusal(Exception):
     status = 400
     code = "invalid"
+    # What an API caller needs beyond the message, if anything.
+    details: object = None
 
     def __init__(self, message: str, *, code: str | None = None, field: str | None = None) -> None:
         super().__init__(message)

@@ -21,7 +21,9 @@ def answer(request: HttpRequest, refusal: Refusal) -> HttpResponse:
             refusal = unrecorded
     response: HttpResponse
     if is_api(request):
-        body = {"code": refusal.code, "message": refusal.message, "field": refusal.field}
+        body: dict[str, object] = {"code": refusal.code, "message": refusal.message, "field": refusal.field}
+        if refusal.details:
+            body["details"] = refusal.details
         response = JsonResponse(body, status=refusal.status)
     elif refusal.code in REMEDY_PAGES:
         response = send_to_remedy(request, refusal)

@@ -1,7 +1,8 @@
 from uuid import UUID
 
+from django.db.models import Q
 from django.http import HttpRequest
-from ninja import Router
+from ninja import Query, Router
 
 from accounts.schemas import Bundle, Statement
 from argon_core.fields import Name, NewId, Schema
@@ -9,6 +10,7 @@ from audit.actor import actor_of
 from teams import access
 from teams.actions import groups
 from teams.models import Group, Role
+from vaults.side_effects.asking import Consent, asking_first
 
 router = Router(tags=["Groups"])
 
@@ -66,18 +68,26 @@ def rename_group(request: HttpRequest, group_id: UUID, body: GroupRename) -> Non
 
 
 @router.delete("/groups/{uuid:group_id}", response={204: None})
-def delete_group(request: HttpRequest, group_id: UUID) -> None:
+def delete_group(request: HttpRequest, group_id: UUID, consent: Query[Consent]) -> None:
     """Its grants go with it. Re-key afterwards."""
-    groups.delete_group(actor=actor_of(request), group_id=group_id)
+    actor = actor_of(request)
+    with asking_first(actor, consent, at_stake=Q(group=group_id, entry__trashed_at=None)):
+        groups.delete_group(actor=actor, group_id=group_id)
 
 
 @router.put("/groups/{uuid:group_id}/members/{uuid:member_id}", response={204: None})
-def add_to_group(request: HttpRequest, group_id: UUID, member_id: UUID, body: GroupJoining) -> None:
+def add_to_group(
+    request: HttpRequest, group_id: UUID, member_id: UUID, body: GroupJoining, consent: Query[Consent]
+) -> None:
     """Envelopes: the group for the member."""
-    groups.add_to_group(actor=actor_of(request), group_id=group_id, user_id=member_id, bundle=body.bundle)
+    actor = actor_of(request)
+    with asking_first(actor, consent):
+        groups.add_to_group(actor=actor, group_id=group_id, user_id=member_id, bundle=body.bundle)
 
 
 @router.delete("/groups/{uuid:group_id}/members/{uuid:member_id}", response={204: None})
-def remove_from_group(request: HttpRequest, group_id: UUID, member_id: UUID) -> None:
+def remove_from_group(request: HttpRequest, group_id: UUID, member_id: UUID, consent: Query[Consent]) -> None:
     """Re-key afterwards."""
-    groups.remove_from_group(actor=actor_of(request), group_id=group_id, user_id=member_id)
+    actor = actor_of(request)
+    with asking_first(actor, consent):
+        groups.remove_from_group(actor=actor, group_id=group_id, user_id=member_id)

@@ -3,7 +3,7 @@ from typing import Annotated
 from uuid import UUID
 
 from django.http import HttpRequest
-from ninja import Router
+from ninja import Query, Router
 from pydantic import Field
 
 from argon_core.fields import Schema
@@ -12,6 +12,7 @@ from teams import access, invite_codes
 from teams.actions import invites
 from teams.models import Invite, Role
 from teams.schemas import NewInvite
+from vaults.side_effects.asking import Consent, asking_first
 
 router = Router(tags=["Team"])
 
@@ -53,13 +54,14 @@ def list_invites(request: HttpRequest) -> list[InviteOut]:
 
 
 @router.post("/invites", response=InviteOut, operation_id="vaults_api_people_create_invite")
-def create_invite(request: HttpRequest, body: NewInvite) -> InviteOut:
+def create_invite(request: HttpRequest, body: NewInvite, consent: Query[Consent]) -> InviteOut:
     """Keys: the invite's, certified by managers, with the address as its name.
 
     Envelopes, all for the invite: admins or managers if the role holds one, each group, each resource.
     """
     actor = actor_of(request)
-    return invite_out(invites.create_invite(actor=actor, new=body), actor.user_id)
+    with asking_first(actor, consent):
+        return invite_out(invites.create_invite(actor=actor, new=body), actor.user_id)
 
 
 @router.post(

@@ -4,7 +4,7 @@ from typing import Annotated
 from uuid import UUID
 
 from django.http import HttpRequest
-from ninja import Router
+from ninja import Query, Router
 from pydantic import Field
 
 from accounts.schemas import Bundle
@@ -15,6 +15,7 @@ from teams.actions import removal, roles
 from teams.api.holdings import Holdings, holdings_of
 from teams.models import Membership, Role
 from vaults.models import Vault
+from vaults.side_effects.asking import Consent, asking_first
 
 router = Router(tags=["Team"])
 
@@ -53,9 +54,11 @@ def members(request: HttpRequest) -> list[MemberOut]:
 
 
 @router.put("/members/{uuid:member_id}/role", response={204: None}, operation_id="teams_api_team_change_role")
-def change_role(request: HttpRequest, member_id: UUID, body: RoleChange) -> None:
+def change_role(request: HttpRequest, member_id: UUID, body: RoleChange, consent: Query[Consent]) -> None:
     """Envelopes: admins for a new Admin, managers for a new Manager. Re-key after a demotion."""
-    roles.change_role(actor=actor_of(request), user_id=member_id, role=body.role, bundle=body.bundle)
+    actor = actor_of(request)
+    with asking_first(actor, consent, invites_shown=True):
+        roles.change_role(actor=actor, user_id=member_id, role=body.role, bundle=body.bundle)
 
 
 class Leaving(Holdings):
@@ -82,12 +85,14 @@ def preview_removal(request: HttpRequest, member_id: UUID) -> Leaving:
 @router.post(
     "/members/{uuid:member_id}/removal", response={204: None}, operation_id="vaults_api_people_remove_member"
 )
-def remove_member(request: HttpRequest, member_id: UUID, body: Removal) -> None:
+def remove_member(request: HttpRequest, member_id: UUID, body: Removal, consent: Query[Consent]) -> None:
     """Envelopes: each vault that they own, for the heir. Re-key afterwards."""
-    removal.remove_member(
-        actor=actor_of(request),
-        user_id=member_id,
-        heir_id=body.heir,
-        bundle=body.bundle,
-        unreadable=body.unreadable,
-    )
+    actor = actor_of(request)
+    with asking_first(actor, consent, invites_shown=True):
+        removal.remove_member(
+            actor=actor,
+            user_id=member_id,
+            heir_id=body.heir,
+            bundle=body.bundle,
+            unreadable=body.unreadable,
+        )

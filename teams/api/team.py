@@ -2,7 +2,7 @@ from typing import Annotated
 from uuid import UUID
 
 from django.http import HttpRequest, HttpResponse
-from ninja import Router
+from ninja import Query, Router
 from pydantic import Field
 
 from accounts import cookies
@@ -14,6 +14,7 @@ from audit.actor import actor_of
 from teams import access
 from teams.actions import roles
 from teams.actions import team as team_actions
+from vaults.side_effects.asking import Consent, asking_first
 
 router = Router(tags=["Team"])
 
@@ -52,9 +53,11 @@ def rename_team(request: HttpRequest, body: Named) -> None:
 
 
 @router.put("/team/owner", response={204: None})
-def transfer_ownership(request: HttpRequest, body: Transfer) -> None:
+def transfer_ownership(request: HttpRequest, body: Transfer, consent: Query[Consent]) -> None:
     """Envelopes: admins for the new Owner, unless they are an Admin. The old Owner becomes an Admin."""
-    roles.transfer_ownership(actor=actor_of(request), user_id=body.member, bundle=body.bundle)
+    actor = actor_of(request)
+    with asking_first(actor, consent):
+        roles.transfer_ownership(actor=actor, user_id=body.member, bundle=body.bundle)
 
 
 @router.post("/team/deletion", response={204: None}, operation_id="vaults_api_people_delete_team")

@@ -13,6 +13,7 @@ from teams.models import Role
 from teams.views.members import reach_of_auditor
 from vaults.access.audience import with_names
 from vaults.access.rules import live_grants
+from vaults.side_effects.asking import stamp
 from vaults.views.frames import noun
 from vaults.views.wording import ICONS, Wording
 
@@ -41,6 +42,7 @@ def group(request: HttpRequest, group_id: UUID) -> HttpResponse:
         "members": members.order_by(Lower("name")),
         "candidates": choices.candidates(person.team_id).exclude(team_groups=found),
         "grants": [(grant, wording.name(grant.resource), ICONS[noun(grant.resource)]) for grant in grants],
+        "shown": stamp(grants),
         "may_edit": person.role >= Role.MANAGER and not found.is_system,
     }
     return render(request, "teams/group.html", context)

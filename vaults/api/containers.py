@@ -4,7 +4,7 @@ from uuid import UUID
 
 from django.db.models import Q
 from django.http import HttpRequest
-from ninja import Router
+from ninja import Query, Router
 from pydantic import Field
 
 from accounts.api.auth import PERSON_OR_SERVICE
@@ -16,6 +16,7 @@ from vaults.access.audience import effect_of_move, may_know_effect
 from vaults.actions import folders, vaults
 from vaults.models import Entry, Folder, Vault
 from vaults.schemas import BATCH, NewFolder, NewVault
+from vaults.side_effects.asking import Consent, asking_first
 
 router = Router(tags=["Vaults and folders"])
 
@@ -148,9 +149,11 @@ def rename_vault(request: HttpRequest, vault_id: UUID, body: Named) -> None:
 
 
 @router.put("/vaults/{uuid:vault_id}/owner", response={204: None})
-def change_owner(request: HttpRequest, vault_id: UUID, body: OwnerChange) -> None:
+def change_owner(request: HttpRequest, vault_id: UUID, body: OwnerChange, consent: Query[Consent]) -> None:
     """Envelopes: the vault for its new owner. Re-key afterwards."""
-    vaults.change_owner(actor=actor_of(request), vault_id=vault_id, user_id=body.member, bundle=body.bundle)
+    actor = actor_of(request)
+    with asking_first(actor, consent):
+        vaults.change_owner(actor=actor, vault_id=vault_id, user_id=body.member, bundle=body.bundle)
 
 
 @router.delete("/vaults/{uuid:vault_id}", response={204: None})

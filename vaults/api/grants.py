@@ -2,8 +2,9 @@ from datetime import datetime
 from typing import Annotated
 from uuid import UUID
 
+from django.db.models import Q
 from django.http import HttpRequest
-from ninja import Router
+from ninja import Query, Router
 from pydantic import Field
 
 from accounts.schemas import Bundle
@@ -13,6 +14,7 @@ from vaults.access import reach_of
 from vaults.access.audience import Audience
 from vaults.actions import grants
 from vaults.schemas import InitialGrant, Terms
+from vaults.side_effects.asking import Consent, asking_first, beside
 
 router = Router(tags=["Grants"])
 
@@ -81,22 +83,27 @@ def who_has_access(request: HttpRequest, resource_id: UUID) -> AccessList:
 
 
 @router.post("/grants", response=Granted)
-def grant(request: HttpRequest, body: Granting) -> Granted:
+def grant(request: HttpRequest, body: Granting, consent: Query[Consent]) -> Granted:
     """Envelopes: the resource for the target. Replaces their standing grant there, or their expiring one."""
     actor = actor_of(request)
-    return Granted(
-        id=grants.grant(
-            actor=actor, resource_id=body.resource, target_id=body.target, terms=body, bundle=body.bundle
+    with asking_first(actor, consent, at_stake=Q(resource_id=body.resource, target_id=body.target)):
+        return Granted(
+            id=grants.grant(
+                actor=actor, resource_id=body.resource, target_id=body.target, terms=body, bundle=body.bundle
+            )
         )
-    )
 
 
 @router.put("/grants/{uuid:grant_id}", response={204: None})
-def change_grant(request: HttpRequest, grant_id: UUID, body: Terms) -> None:
-    grants.change_grant(actor=actor_of(request), grant_id=grant_id, terms=body)
+def change_grant(request: HttpRequest, grant_id: UUID, body: Terms, consent: Query[Consent]) -> None:
+    actor = actor_of(request)
+    with asking_first(actor, consent, at_stake=beside(grant_id)):
+        grants.change_grant(actor=actor, grant_id=grant_id, terms=body)
 
 
 @router.delete("/grants/{uuid:grant_id}", response={204: None})
-def revoke(request: HttpRequest, grant_id: UUID) -> None:
+def revoke(request: HttpRequest, grant_id: UUID, consent: Query[Consent]) -> None:
     """Re-key afterwards."""
-    grants.revoke(actor=actor_of(request), grant_id=grant_id)
+    actor = actor_of(request)
+    with asking_first(actor, consent, at_stake=Q(id=grant_id)):
+        grants.revoke(actor=actor, grant_id=grant_id)

@@ -106,6 +106,12 @@ class Grant(models.Model):
         return Rights(self.rights).label
 
     @property
+    def stamp(self) -> str:
+        """Identifies it with its present terms, so that a page can say what it showed."""
+        end = self.expires_at.timestamp() if self.expires_at else self.hours or 0
+        return f"{self.id}_{self.rights}_{end}"
+
+    @property
     def waiting_term(self) -> str:
         """How long it will last, in words, if its time has not started. Otherwise empty."""
         return f"for {hours_in_words(self.hours)} from joining" if self.hours else ""

@@ -4,8 +4,9 @@ from datetime import datetime
 from typing import Annotated
 from uuid import UUID
 
+from django.db.models import Q
 from django.http import HttpRequest
-from ninja import Router
+from ninja import Query, Router
 from pydantic import AwareDatetime, Field
 
 from accounts.schemas import Bundle
@@ -13,9 +14,11 @@ from argon_core.fields import Schema
 from audit.actor import actor_of
 from teams.access import person_of
 from vaults.oversight.access_requests import actions as access_requests
+from vaults.oversight.access_requests.access import held_by_asker
 from vaults.oversight.access_review import actions as access_review
 from vaults.oversight.offboarding.report import exposure_of, subject_of_report
 from vaults.sharing.access import team_links
+from vaults.side_effects.asking import Consent, asking_first
 
 router = Router(tags=["Requests and reports"])
 
@@ -52,21 +55,23 @@ class Offboarding(Schema):
     response={204: None},
     operation_id="vaults_api_oversight_approve_request",
 )
-def approve_request(request: HttpRequest, request_id: UUID, body: Approval) -> None:
+def approve_request(request: HttpRequest, request_id: UUID, body: Approval, consent: Query[Consent]) -> None:
     """Envelopes: the vault for the member who asked."""
-    access_requests.approve_request(
-        actor=actor_of(request), request_id=request_id, replaces=body.replaces, bundle=body.bundle
-    )
+    actor = actor_of(request)
+    with asking_first(actor, consent, at_stake=held_by_asker(request_id)):
+        access_requests.approve_request(
+            actor=actor, request_id=request_id, replaces=body.replaces, bundle=body.bundle
+        )
 
 
 @router.post(
     "/grants/{uuid:grant_id}/review", response={204: None}, operation_id="vaults_api_oversight_review_grant"
 )
-def review_grant(request: HttpRequest, grant_id: UUID, body: Decision) -> None:
+def review_grant(request: HttpRequest, grant_id: UUID, body: Decision, consent: Query[Consent]) -> None:
     """Keeps or revokes it. Re-key after revoking. With `granted_at`, a grant changed since is refused."""
-    access_review.review_grant(
-        actor=actor_of(request), grant_id=grant_id, keep=body.keep, granted_at=body.granted_at
-    )
+    actor = actor_of(request)
+    with asking_first(actor, consent, at_stake=Q(id=grant_id)):
+        access_review.review_grant(actor=actor, grant_id=grant_id, keep=body.keep, granted_at=body.granted_at)
 
 
 @router.get(

@@ -38,12 +38,18 @@ class Wording:
 
     def text(self, resource: Resource) -> SafeString:
         if not self._knows(resource):
-            return format_html("a {} above", noun(resource))
+            return format_html("{}", self.plain(resource))
         if isinstance(resource, Entry):
-            fallback = name_of(resource) if self._knows(resource.vault) else "an entry"
-            return format_html('<entry-title entry="{}">{}</entry-title>', resource.id, fallback)
+            return format_html('<entry-title entry="{}">{}</entry-title>', resource.id, self.plain(resource))
+        return format_html("<bdi>{}</bdi>", self.plain(resource))
+
+    def plain(self, resource: Resource) -> str:
+        if not self._knows(resource):
+            return f"a {noun(resource)} above"
+        if isinstance(resource, Entry):
+            return name_of(resource) if self._knows(resource.vault) else "an entry"
         path: list[Vault | Folder] = [resource.vault, *(self._folders[id] for id in resource.lineage[1:])]
-        return format_html("<bdi>{}</bdi>", " / ".join(part.name for part in path if self._knows(part)))
+        return " / ".join(part.name for part in path if self._knows(part))
 
     def name(self, resource: Resource) -> SafeString:
         """Links to the resource's Access tab, for a viewer who can open it."""

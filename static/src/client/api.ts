@@ -9,6 +9,7 @@ export class ApiError extends Error {
     readonly code: string,
     readonly field: string | null = null,
     readonly status = 0,
+    readonly details?: unknown,
   ) {
     super(message);
   }
@@ -81,9 +82,9 @@ async function decode(response: Response): Promise<unknown> {
 }
 
 function refusal(status: number, reply: unknown): ApiError {
-  const { message, code, field } = (reply ?? {}) as Partial<ApiError>;
+  const { message, code, field, details } = (reply ?? {}) as Partial<ApiError>;
   if (typeof message === "string" && typeof code === "string")
-    return new ApiError(message, code, field, status);
+    return new ApiError(message, code, field, status, details);
   if (status === 413) return new ApiError("This is too large for the server.", "too_large", null, status);
   return new ApiError(`The server failed (status ${status}). Try again in a moment.`, "server", null, status);
 }

@@ -1,10 +1,11 @@
 import { Untrusted } from "../crypto/errors.ts";
 import type { Key } from "../crypto/key.ts";
-import { ApiError, api } from "./api.ts";
+import { ApiError } from "./api.ts";
 import type { Keys, Target } from "./keys.ts";
 import type { Resource } from "./places.ts";
 import { rekeyAfterChange, withUpToDateKeys } from "./rekeying.ts";
 import { currentRows, entryKey } from "./rows.ts";
+import { type Consent, changeAccess } from "./side-effects.ts";
 
 export type { Target } from "./keys.ts";
 
@@ -38,11 +39,11 @@ export function grant(
       expires_at: expiresAt || null,
       bundle,
     };
-    return (await api.post<{ id: string }>("/v1/grants", request)).id;
+    return (await changeAccess<{ id: string }>("post", "/v1/grants", request)).id;
   });
 }
 
-export async function revoke(grantId: string): Promise<void> {
-  await api.delete(`/v1/grants/${grantId}`);
+export async function revoke(grantId: string, consent?: Consent): Promise<void> {
+  await changeAccess("delete", `/v1/grants/${grantId}`, undefined, consent);
   await rekeyAfterChange();
 }

@@ -6,6 +6,7 @@ import { api } from "./api.ts";
 import { Bundle } from "./bundle.ts";
 import { type Keys, type Target, withFreshKeys } from "./keys.ts";
 import { rekeyAfterChange } from "./rekeying.ts";
+import { type Consent, changeAccess } from "./side-effects.ts";
 
 /** A group as the user saw it when choosing it. */
 export interface ShownGroup {
@@ -47,16 +48,16 @@ export function renameGroup(group: ShownGroup, typedName: string): Promise<void>
 export function addToGroup(group: ShownGroup, member: Target): Promise<void> {
   return withFreshKeys(async (keys) => {
     const bundle = await keys.sealedFor(member, groupKey(keys, group));
-    await api.put(`/v1/groups/${group.id}/members/${member.subject}`, { bundle });
+    await changeAccess("put", `/v1/groups/${group.id}/members/${member.subject}`, { bundle });
   });
 }
 
 export async function removeFromGroup(id: string, memberId: string): Promise<void> {
-  await api.delete(`/v1/groups/${id}/members/${memberId}`);
+  await changeAccess("delete", `/v1/groups/${id}/members/${memberId}`);
   await rekeyAfterChange();
 }
 
-export async function deleteGroup(id: string): Promise<void> {
-  await api.delete(`/v1/groups/${id}`);
+export async function deleteGroup(id: string, consent?: Consent): Promise<void> {
+  await changeAccess("delete", `/v1/groups/${id}`, undefined, consent);
   await rekeyAfterChange();
 }

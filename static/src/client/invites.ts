@@ -13,6 +13,7 @@ import { roleKey } from "./members.ts";
 import type { Resource } from "./places.ts";
 import { cleanAddress } from "./profile.ts";
 import { rekeyAfterChange, withUpToDateKeys } from "./rekeying.ts";
+import { type Consent, changeAccess } from "./side-effects.ts";
 
 export interface Invitation {
   readonly email: string;
@@ -55,13 +56,17 @@ interface Invitee {
   readonly role: number;
 }
 
-/** Makes an invite's key, seals `gives` for it, and posts that together with `terms`. */
+/**
+ * Makes an invite's key, seals `gives` for it, and posts that together with `terms`. With `consent`, it asks
+ * about side effects first.
+ */
 export async function sendInvite(
   keys: Keys,
   path: string,
   { member, generation, address, role }: Invitee,
   gives: readonly Key[],
   terms: object,
+  consent?: Consent,
 ): Promise<MadeInvite> {
   const key = Key.generate("invite", crypto.randomUUID());
   const accessKey = randomBytes(ACCESS_KEY_BYTES);
@@ -72,23 +77,27 @@ export async function sendInvite(
     invitee: { subject: member, generation },
   };
   const bundle = new Bundle().addKey(key, { certificate: certify(keys.managers, key, claims) });
-  const made = await api.post<Omit<MadeInvite, "accessKey">>(path, {
+  const request = {
     ...terms,
     id: key.subject,
     locked: lockInvite(key, keys.trust.root, accessKey),
     statement: toBase64(signOffer(key, { member, address, role, gives })),
     bundle: bundle.add(...gives.map((given) => seal(given, key, keys.user))),
-  });
+  };
+  type Answer = Omit<MadeInvite, "accessKey">;
+  const made = await (consent
+    ? changeAccess<Answer>("post", path, request, consent)
+    : api.post<Answer>(path, request));
   return { ...made, accessKey: formatTyped(accessKey), link: `${made.link}.${formatTyped(accessKey)}` };
 }
 
-export function invite(invitation: Invitation): Promise<MadeInvite> {
+export function invite(invitation: Invitation, consent: Consent = {}): Promise<MadeInvite> {
   const { role, groups, grants, expiresAt, sendMail = true } = invitation;
   const address = cleanAddress(invitation.email);
   return withUpToDateKeys(async (keys) => {
     const member = crypto.randomUUID();
     const gives = await keysGiven(keys, invitation);
-    return sendInvite(keys, "/v1/invites", { member, generation: 1, address, role }, gives, {
+    const terms = {
       member,
       email: address,
       role,
@@ -101,7 +110,8 @@ export function invite(invitation: Invitation): Promise<MadeInvite> {
       })),
       expires_at: expiresAt || null,
       send_mail: sendMail,
-    });
+    };
+    return sendInvite(keys, "/v1/invites", { member, generation: 1, address, role }, gives, terms, consent);
   });
 }
 

@@ -6,6 +6,7 @@ import { Bundle } from "./bundle.ts";
 import { type Holdings, holdsAll } from "./holdings.ts";
 import { type Keys, type Target, withFreshKeys } from "./keys.ts";
 import { rekeyAfterChange, warnOfKeys } from "./rekeying.ts";
+import { changeAccess } from "./side-effects.ts";
 
 export const Role = { member: 1, auditor: 2, manager: 3, admin: 4, owner: 5 } as const;
 
@@ -24,14 +25,20 @@ async function bundleForRole(keys: Keys, member: Target, role: number): Promise<
 
 export async function changeRole(member: Target, role: number): Promise<void> {
   await withFreshKeys(async (keys) =>
-    api.put(`/v1/members/${member.subject}/role`, { role, bundle: await bundleForRole(keys, member, role) }),
+    changeAccess("put", `/v1/members/${member.subject}/role`, {
+      role,
+      bundle: await bundleForRole(keys, member, role),
+    }),
   );
   await rekeyAfterChange();
 }
 
 export function transferOwnership(heir: Target): Promise<void> {
   return withFreshKeys(async (keys) =>
-    api.put("/v1/team/owner", { member: heir.subject, bundle: await bundleForRole(keys, heir, Role.owner) }),
+    changeAccess("put", "/v1/team/owner", {
+      member: heir.subject,
+      bundle: await bundleForRole(keys, heir, Role.owner),
+    }),
   );
 }
 
@@ -48,7 +55,7 @@ export async function removeMember(id: string, heir?: Target): Promise<void> {
     }
     const bundle = new Bundle().add(...owned.map((key) => seal(key, recipient, keys.user)));
     const unreadable = leaving.vaults.filter((vault) => !owned.some(({ subject }) => subject === vault));
-    await api.post(`/v1/members/${id}/removal`, { heir: heir?.subject, unreadable, bundle });
+    await changeAccess("post", `/v1/members/${id}/removal`, { heir: heir?.subject, unreadable, bundle });
     return unreadable.length;
   });
   if (unopened) {

@@ -5,6 +5,7 @@ import { Bundle } from "./bundle.ts";
 import { type Target, withFreshKeys } from "./keys.ts";
 import type { Place } from "./places.ts";
 import { rekeyAfterChange, withUpToDateKeys } from "./rekeying.ts";
+import { changeAccess } from "./side-effects.ts";
 
 export interface NewFolder {
   readonly id: string;
@@ -34,7 +35,7 @@ export async function createVault({ name, personal }: { name: string; personal: 
 export async function changeVaultOwner(id: string, owner: Target): Promise<void> {
   await withFreshKeys(async (keys) => {
     const bundle = await keys.sealedFor(owner, keys.place({ vault: id }));
-    await api.put(`/v1/vaults/${id}/owner`, { member: owner.subject, bundle });
+    await changeAccess("put", `/v1/vaults/${id}/owner`, { member: owner.subject, bundle });
   });
   await rekeyAfterChange();
 }

@@ -60,7 +60,7 @@ def test_a_contractor_sees_one_folder_and_loses_it_at_expiry_with_no_worker(cast
     assert Key.objects.get(subject_id=staging.id, current=True).generation == 2
 
 
-def test_a_manager_grants_changes_revokes_and_passes_a_vault_on(cast, live_server, new_page):
+def test_a_manager_grants_changes_revokes_and_passes_a_vault_on(cast, live_server, new_page, refused):
     manager, member = cast.manager, cast.member
     vault = manager.vaults.create("Ops")
     entry = manager.entries.create(vault, "Router", password="hunter2")
@@ -99,7 +99,10 @@ def test_a_manager_grants_changes_revokes_and_passes_a_vault_on(cast, live_serve
     expect(rows_under(page, "Everyone with access", service.name)).to_contain_text("Service account")
     control(page, "Who").select_option(label="system-admins")
     expect(page.get_by_text("With one, they have only what it gives.")).to_be_visible()
-    button(page, "Grant access").click()
+    with refused(page, 409):
+        button(page, "Grant access").click()
+    expect(dialog(page)).to_contain_text("Olive Owner (Owner) will have only “Can view” on Ops.")
+    button(page, "Make the change").click()
     expect(rows_under(page, "Everyone with access", cast.admin.name)).to_contain_text(
         "Can view, through the group system-admins"
     )
@@ -107,6 +110,8 @@ def test_a_manager_grants_changes_revokes_and_passes_a_vault_on(cast, live_serve
     expect(dialog(page)).to_contain_text("you will lose access to it")
     control(page, "New owner").select_option(str(member.id))
     button(page, "Pass the vault").click()
+    expect(page.get_by_text("(vault’s owner) will have only “Can view” on Router.")).to_be_visible()
+    button(page, "Make the change").click()
     toast(page, f"{member.name} now owns the vault.")
     expect(place(page, "Ops")).to_have_count(0)
     member.entries.create(vault, "Switch")

@@ -3,7 +3,7 @@
 from datetime import timedelta
 from uuid import UUID
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet, Subquery
 from django.utils import timezone
 
 from argon_core.errors import NotFound
@@ -38,6 +38,12 @@ def one_of(found: QuerySet[AccessRequest], id: UUID) -> AccessRequest:
     if not request:
         raise NotFound(target_id=id)
     return request
+
+
+def held_by_asker(request_id: UUID) -> Q:
+    """Matches the asker's own grants on the vault that they ask for."""
+    request = AccessRequest.objects.filter(id=request_id)
+    return Q(vault=Subquery(request.values("vault")), user=Subquery(request.values("user")))
 
 
 def grant_cut_short(request: AccessRequest) -> Grant | None:

@@ -1,8 +1,10 @@
 // The buttons that revoke a share, approve a request, and keep or revoke a grant in a review.
+
 import { api } from "../../client/api.ts";
 import { keyToShare } from "../../client/grants.ts";
 import { withFreshKeys } from "../../client/keys.ts";
 import { rekeyAfterChange } from "../../client/rekeying.ts";
+import { changeAccess } from "../../client/side-effects.ts";
 import { ChangeButton, data, type Outcome, targetOf } from "../team/changes.ts";
 
 class RevokeShareButton extends ChangeButton {
@@ -18,7 +20,9 @@ class ApproveRequestButton extends ChangeButton {
     await withFreshKeys(async (keys) => {
       const key = await keyToShare(keys, { kind: "vault", id: data(this, "vault") });
       const approval = { replaces: this.dataset.replaces || null, bundle: await keys.sealedFor(target, key) };
-      await api.post(`/v1/requests/${data(this, "request")}/approve`, approval);
+      await changeAccess("post", `/v1/requests/${data(this, "request")}/approve`, approval, {
+        shown: data(this, "shown"),
+      });
     });
     return { news: `Approved the request of ${target.name}.` };
   }
@@ -27,7 +31,13 @@ class ApproveRequestButton extends ChangeButton {
 class ReviewGrantButton extends ChangeButton {
   protected async change(): Promise<Outcome> {
     const keep = "keep" in this.dataset;
-    await api.post(`/v1/grants/${data(this, "grant")}/review`, { keep, granted_at: this.dataset.grantedAt });
+    const { grantedAt, shown } = this.dataset;
+    await changeAccess(
+      "post",
+      `/v1/grants/${data(this, "grant")}/review`,
+      { keep, granted_at: grantedAt },
+      { shown },
+    );
     if (!keep) await rekeyAfterChange();
     return { news: keep ? "Kept." : "Revoked." };
   }

@@ -7,6 +7,7 @@ import { confirmDialog } from "../../kit/dialogs.ts";
 import { find } from "../../kit/dom.ts";
 import { navigate, reloadPage } from "../../kit/navigation.ts";
 import { reportingErrors, toast } from "../../kit/toast.ts";
+import { unlessDeclined } from "./side-effects.ts";
 
 export interface Outcome {
   readonly news: string;
@@ -43,14 +44,14 @@ async function finish(source: HTMLElement, { news, undo, next = source.dataset.n
   source.closest("dialog")?.close();
   // Re-keying can take long enough for the person to have moved on.
   if (source.isConnected) await (next ? navigate(next) : reloadPage());
-  toast(news, { undo: undo && (() => undo().then(reloadPage)) });
+  toast(news, { undo: undo && (() => undo().then(reloadPage, unlessDeclined)) });
 }
 
 export abstract class ChangeForm extends AsyncForm {
   protected abstract change(): Promise<Outcome>;
 
   protected async submit(): Promise<void> {
-    await finish(this, await this.change());
+    await this.change().then((outcome) => finish(this, outcome), unlessDeclined);
   }
 
   protected chosen(field: string): Target {
@@ -74,7 +75,7 @@ export abstract class ChangeButton extends HTMLElement {
     if (title && !(await confirmDialog({ title, body, action, danger: true }))) return;
     button.ariaBusy = "true";
     try {
-      await finish(this, await this.change());
+      await this.change().then((outcome) => finish(this, outcome), unlessDeclined);
     } finally {
       button.ariaBusy = null;
     }

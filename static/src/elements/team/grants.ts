@@ -1,5 +1,6 @@
-import { api } from "../../client/api.ts";
+import { hasCode } from "../../client/api.ts";
 import { grant, revoke } from "../../client/grants.ts";
+import { type Consent, changeAccess } from "../../client/side-effects.ts";
 import { changeVaultOwner } from "../../client/vaults.ts";
 import { delegate, element, find } from "../../kit/dom.ts";
 import { ChangeButton, ChangeForm, data, type Outcome, resourceOf, targetOf } from "./changes.ts";
@@ -7,6 +8,13 @@ import { chosenEnd, chosenExpiry, showEnd } from "./duration.ts";
 
 /** The element around a grant's buttons, which describes the grant. */
 const rowOf = (control: HTMLElement): HTMLElement => control.closest<HTMLElement>("[data-grant]") ?? control;
+
+function explainAbsence(error: unknown): never {
+  if (!hasCode(error, "not_found")) throw error;
+  throw new Error(
+    "That grant, or your own access, has ended or was replaced meanwhile. Reload to see what holds.",
+  );
+}
 
 class GrantForm extends ChangeForm {
   protected async change(): Promise<Outcome> {
@@ -18,9 +26,11 @@ class GrantForm extends ChangeForm {
 
 class ChangeGrantForm extends ChangeForm {
   #grant = "";
+  #shown = "";
 
   open(row: HTMLElement): void {
     this.#grant = data(row, "grant");
+    this.#shown = data(row, "shown");
     find(this, "[data-target-name]").textContent = data(row, "name");
     const rights = this.control<HTMLSelectElement>("rights");
     rights.value = data(row, "rights");
@@ -34,7 +44,9 @@ class ChangeGrantForm extends ChangeForm {
   protected async change(): Promise<Outcome> {
     const { hours, expiresAt } = chosenEnd(this);
     const terms = { rights: Number(this.value("rights")), expires_at: expiresAt, hours };
-    await api.put(`/v1/grants/${this.#grant}`, terms);
+    await changeAccess("put", `/v1/grants/${this.#grant}`, terms, { shown: this.#shown }).catch(
+      explainAbsence,
+    );
     return { news: "The grant is changed." };
   }
 }
@@ -43,10 +55,13 @@ class RevokeButton extends ChangeButton {
   protected async change(): Promise<Outcome> {
     const row = rowOf(this);
     const target = targetOf(row);
-    await revoke(data(row, "grant"));
+    const consent: Consent = { shown: data(row, "shown") };
+    await revoke(data(row, "grant"), consent).catch(explainAbsence);
     const undo = () =>
       grant(resourceOf(this), target, Number(row.dataset.rights), row.dataset.expires || undefined);
-    return { news: `Revoked the grant of ${target.name}.`, undo: this.dataset.question ? undefined : undo };
+    // After a question, the row may be out of date, or more may have ended than a new grant brings back.
+    const wasAsked = this.dataset.question || consent.agreed;
+    return { news: `Revoked the grant of ${target.name}.`, undo: wasAsked ? undefined : undo };
   }
 }
 

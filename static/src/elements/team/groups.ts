@@ -49,7 +49,7 @@ class LeaveGroupButton extends ChangeButton {
 
 class DeleteGroupButton extends ChangeButton {
   protected async change(): Promise<Outcome> {
-    await deleteGroup(data(this, "group"));
+    await deleteGroup(data(this, "group"), { shown: data(this, "shown") });
     return { news: "The group is deleted." };
   }
 }

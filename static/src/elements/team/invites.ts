@@ -1,5 +1,6 @@
 import { api, hasCode } from "../../client/api.ts";
 import { cancelInvite, invite } from "../../client/invites.ts";
+import { Declined } from "../../client/side-effects.ts";
 import { AsyncForm, FieldError } from "../../kit/async-form.ts";
 import { delegate, find, findAll } from "../../kit/dom.ts";
 import { addressesIn } from "./addresses.ts";
@@ -15,13 +16,16 @@ class InviteForm extends AsyncForm {
     const terms = this.#terms();
     const invited = new Set<string>();
     const problems: string[] = [];
+    // All the invites have the same side effects, so one answer serves them all.
+    const consent = {};
     try {
       for (const [done, email] of addresses.entries()) {
         this.progress(`Inviting ${email}…`, done / addresses.length);
         try {
-          showInvite(this, await invite({ email, ...terms }));
+          showInvite(this, await invite({ email, ...terms }, consent));
           invited.add(email);
         } catch (error) {
+          if (error instanceof Declined) return;
           // One bad address does not hold up the others.
           if (!hasCode(error, "exists", "invalid") || error.field !== "email") throw error;
           problems.push(error.message.includes(email) ? error.message : `${email}: ${error.message}`);
