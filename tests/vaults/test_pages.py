@@ -66,8 +66,6 @@ def test_restoring_needs_edit_and_deleting_for_good_needs_manage(cast, ops):
         (f"/entries/{back.id}/restore", cast.member, cast.manager),
         (f"/entries/{gone.id}/purge", cast.manager, cast.owner),
     ]:
-        assert path not in html_of(denied.pages.get(f"/vaults/{ops.id}/trash"))
-        assert path in html_of(allowed.pages.get(f"/vaults/{ops.id}/trash"))
         assert denied.pages.post(path).status_code == 403
         assert allowed.pages.post(path, {"next": "//example.org/"}).url == "/"
     assert list(Entry.objects.values_list("id", "trashed_at")) == [(back.id, None)]

@@ -23,6 +23,7 @@ from vaults.models import Entry, Folder, Grant, Rights, Vault
 from vaults.models.containers import DEEPEST_FOLDER
 from vaults.recording import name_of, record
 from vaults.schemas import NewFolder
+from vaults.shown import require_contents
 
 _NAME_TAKEN = "There is already a folder with that name here."
 
@@ -96,7 +97,7 @@ def move_folder(*, actor: Actor, folder_id: UUID, parent_id: UUID | None, bundle
         void_unbacked_invites(trail)
 
 
-def delete_folder(*, actor: Actor, folder_id: UUID) -> None:
+def delete_folder(*, actor: Actor, folder_id: UUID, shown: str | None = None) -> None:
     """Deletes a folder and its subfolders.
 
     Their entries move to the vault's root, so it needs WRITE there too.
@@ -108,6 +109,7 @@ def delete_folder(*, actor: Actor, folder_id: UUID) -> None:
             raise reach.forbid(
                 "Its entries would move to the top of the vault, which you cannot edit.", folder
             )
+        require_contents(folder, shown)
         ids = list(_subtree(folder).values_list("id", flat=True))
         grants = Grant.objects.filter(folder__in=ids)
         if grants.exists() and not reach.may_manage(folder):

@@ -1,4 +1,5 @@
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from datetime import datetime
 from uuid import UUID
 
 from django.db.models.functions import Now
@@ -12,24 +13,44 @@ from vaults.models import Entry, File, Rights, Version
 from vaults.recording import record_entries
 from vaults.schemas import BATCH
 
+# When each entry had last changed, as the person was shown it.
+Seen = Mapping[UUID, datetime]
 
-def trash_entries(*, actor: Actor, entry_ids: Collection[UUID]) -> None:
+
+def trash_entries(*, actor: Actor, entry_ids: Collection[UUID], seen: Seen | None = None) -> list[UUID]:
     with audited(actor) as trail:
-        entries = reach_of(actor).these_entries(entry_ids, Rights.WRITE)
-        Entry.objects.filter(id__in=entry_ids).update(trashed_at=Now(), trashed_by=actor.id, changed_at=Now())
+        entries = _chosen(actor, entry_ids, seen, Rights.WRITE, trashed=False)
+        ids = [entry.id for entry in entries]
+        Entry.objects.filter(id__in=ids).update(trashed_at=Now(), trashed_by=actor.id, changed_at=Now())
         record_entries(trail, events.ITEM_TRASHED, entries)
+        return ids
 
 
-def restore_entries(*, actor: Actor, entry_ids: Collection[UUID]) -> None:
+def restore_entries(*, actor: Actor, entry_ids: Collection[UUID], seen: Seen | None = None) -> list[UUID]:
     with audited(actor) as trail:
-        entries = reach_of(actor).these_entries(entry_ids, Rights.WRITE, trashed=True)
-        Entry.objects.filter(id__in=entry_ids).update(trashed_at=None, trashed_by=None, changed_at=Now())
+        entries = _chosen(actor, entry_ids, seen, Rights.WRITE, trashed=True)
+        ids = [entry.id for entry in entries]
+        Entry.objects.filter(id__in=ids).update(trashed_at=None, trashed_by=None, changed_at=Now())
         record_entries(trail, events.ITEM_RESTORED, entries)
+        return ids
 
 
-def purge_entries(*, actor: Actor, entry_ids: Collection[UUID]) -> None:
+def purge_entries(*, actor: Actor, entry_ids: Collection[UUID], seen: Seen | None = None) -> list[UUID]:
     with audited(actor) as trail:
-        purge(trail, reach_of(actor).these_entries(entry_ids, Rights.ADMIN, trashed=True))
+        entries = _chosen(actor, entry_ids, seen, Rights.ADMIN, trashed=True)
+        purge(trail, entries)
+        return [entry.id for entry in entries]
+
+
+def _chosen(
+    actor: Actor, ids: Collection[UUID], seen: Seen | None, need: Rights, *, trashed: bool
+) -> list[Entry]:
+    """Fetches the entries to act on. With `seen`, it leaves out those that have changed or are gone."""
+    reach = reach_of(actor)
+    if seen is not None:
+        present = reach.entries(trashed=trashed).filter(id__in=ids).values_list("id", "changed_at")
+        ids = [id for id, changed_at in present if seen.get(id) == changed_at]
+    return reach.these_entries(ids, need, trashed=trashed)
 
 
 def empty_trash(*, actor: Actor, vault_id: UUID) -> None:

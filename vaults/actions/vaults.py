@@ -14,6 +14,7 @@ from vaults.actions.vault_disposal import destroy_vaults, pass_vaults
 from vaults.models import Rights, Vault
 from vaults.recording import record
 from vaults.schemas import NewVault
+from vaults.shown import require_contents
 
 
 def create_vault(*, actor: Actor, id: UUID, name: str, personal: bool, bundle: Bundle) -> None:
@@ -43,9 +44,10 @@ def rename_vault(*, actor: Actor, vault_id: UUID, name: str) -> None:
         record(trail, events.VAULT_RENAMED, vault, {"before": before, "after": name})
 
 
-def delete_vault(*, actor: Actor, vault_id: UUID) -> None:
+def delete_vault(*, actor: Actor, vault_id: UUID, shown: str | None = None) -> None:
     with audited(actor) as trail:
         vault = reach_of(actor).vault(vault_id, Rights.ADMIN)
+        require_contents(vault, shown)
         if not vault.personal:
             actor.require_recent_proof()
         destroy_vaults(trail, [vault])

@@ -17,6 +17,7 @@ from vaults.actions import folders, vaults
 from vaults.models import Entry, Folder, Vault
 from vaults.schemas import BATCH, NewFolder, NewVault
 from vaults.side_effects.asking import Consent, asking_first
+from vaults.shown import Contents, contents_of
 
 router = Router(tags=["Vaults and folders"])
 
@@ -156,10 +157,15 @@ def change_owner(request: HttpRequest, vault_id: UUID, body: OwnerChange, consen
         vaults.change_owner(actor=actor, vault_id=vault_id, user_id=body.member, bundle=body.bundle)
 
 
+@router.get("/vaults/{uuid:vault_id}/contents", response=Contents)
+def vault_contents(request: HttpRequest, vault_id: UUID) -> Contents:
+    return contents_of(reach_of(actor_of(request)).vault(vault_id))
+
+
 @router.delete("/vaults/{uuid:vault_id}", response={204: None})
-def delete_vault(request: HttpRequest, vault_id: UUID) -> None:
+def delete_vault(request: HttpRequest, vault_id: UUID, shown: str | None = None) -> None:
     """Deletes it for good, with everything in it. A team vault asks for the master password again."""
-    vaults.delete_vault(actor=actor_of(request), vault_id=vault_id)
+    vaults.delete_vault(actor=actor_of(request), vault_id=vault_id, shown=shown)
 
 
 @router.post("/folders", auth=PERSON_OR_SERVICE, response={204: None})
@@ -190,7 +196,15 @@ def move_folder(request: HttpRequest, folder_id: UUID, body: FolderMove) -> None
     )
 
 
+@router.get("/folders/{uuid:folder_id}/contents", response=Contents)
+def folder_contents(request: HttpRequest, folder_id: UUID) -> Contents:
+    reach = reach_of(actor_of(request))
+    folder = reach.folder(folder_id)
+    contents = contents_of(folder)
+    return contents if reach.sees_audience(folder) else contents.model_copy(update={"shared": False})
+
+
 @router.delete("/folders/{uuid:folder_id}", response={204: None})
-def delete_folder(request: HttpRequest, folder_id: UUID) -> None:
+def delete_folder(request: HttpRequest, folder_id: UUID, shown: str | None = None) -> None:
     """Its entries, and those of its subfolders, move to the top of the vault. Re-key afterwards."""
-    folders.delete_folder(actor=actor_of(request), folder_id=folder_id)
+    folders.delete_folder(actor=actor_of(request), folder_id=folder_id, shown=shown)

@@ -1,4 +1,4 @@
-"""The routes under /v1/entries: listing, opening, saving, organising and trashing entries."""
+"""The routes under /v1/entries: listing, opening, saving and organising entries."""
 
 from datetime import datetime
 from typing import Annotated, Any
@@ -18,7 +18,7 @@ from argon_core.fields import Binary, Counter, KeyId, Schema, to_base64
 from audit.actor import actor_of
 from vaults import listing
 from vaults.access import reach_of
-from vaults.actions import entries, opening, organising, trash
+from vaults.actions import entries, opening, organising
 from vaults.api.containers import MoveEffect
 from vaults.models import Entry, Version
 from vaults.schemas import BATCH, EntryIds, NewEntry, Tags, VersionIn
@@ -281,29 +281,6 @@ def tag_entries(request: HttpRequest, body: Tagging) -> None:
 )
 def set_favorite(request: HttpRequest, entry_id: UUID, body: Favoring) -> None:
     organising.set_favorite(actor=actor_of(request), entry_id=entry_id, favorite=body.favorite)
-
-
-@router.post("/entries/trash", response={204: None}, operation_id="vaults_api_writing_trash_entries")
-def trash_entries(request: HttpRequest, body: Selection) -> None:
-    trash.trash_entries(actor=actor_of(request), entry_ids=body.entries)
-
-
-@router.post("/entries/restore", response={204: None}, operation_id="vaults_api_writing_restore_entries")
-def restore_entries(request: HttpRequest, body: Selection) -> None:
-    trash.restore_entries(actor=actor_of(request), entry_ids=body.entries)
-
-
-@router.post("/entries/purge", response={204: None}, operation_id="vaults_api_writing_purge_entries")
-def purge_entries(request: HttpRequest, body: Selection) -> None:
-    """Deletes trashed entries for good, with their versions, keys and files."""
-    trash.purge_entries(actor=actor_of(request), entry_ids=body.entries)
-
-
-@router.delete(
-    "/vaults/{uuid:vault_id}/trash", response={204: None}, operation_id="vaults_api_writing_empty_trash"
-)
-def empty_trash(request: HttpRequest, vault_id: UUID) -> None:
-    trash.empty_trash(actor=actor_of(request), vault_id=vault_id)
 
 
 def _opened_out(opened: opening.Opened) -> dict[str, object]:

@@ -8,7 +8,8 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from vaults.models import Folder, Vault
-from vaults.views.frames import entries_in, frame, reach_for
+from vaults.shown import entries_in
+from vaults.views.frames import frame, reach_for
 
 RECENT_ENTRIES = 5
 

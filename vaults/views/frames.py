@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
 
@@ -31,12 +30,6 @@ def noun(resource: Resource) -> str:
 
 def address_of(resource: Resource) -> str:
     return reverse(noun(resource), args=[resource.id])
-
-
-def entries_in(place: Vault | Folder) -> QuerySet[Entry]:
-    """Returns the entries in a vault or a folder, including those in folders below it and in the trash."""
-    entries = Entry.objects.filter(vault=place.vault)
-    return entries.filter(folder__path__contains=[place.id]) if isinstance(place, Folder) else entries
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
+"""The trash tab, whose list is filled in the browser, and the form posts that act on a trash."""
+
 from uuid import UUID
 
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_POST, require_safe
@@ -10,10 +11,8 @@ from argon_core.redirects import onward_to
 from audit.actor import actor_of
 from audit.models import Log
 from vaults.actions import trash
-from vaults.models import Folder, Rights, Vault
-from vaults.views.frames import entries_in, frame, reach_for
-
-ENTRIES_PER_PAGE = 50
+from vaults.models import Folder, Vault
+from vaults.views.frames import frame, reach_for
 
 
 @require_safe
@@ -45,14 +44,8 @@ def empty(request: HttpRequest, vault_id: UUID) -> HttpResponse:
 
 
 def _show(request: HttpRequest, place: Vault | Folder) -> HttpResponse:
-    trashed = entries_in(place).exclude(trashed_at=None).select_related("vault", "folder", "trashed_by")
-    page = Paginator(trashed.order_by("-trashed_at", "id"), ENTRIES_PER_PAGE).get_page(
-        request.GET.get("page")
-    )
-    rights = reach_for(request).rights
-    rows = [(entry, Rights.WRITE in rights(entry), Rights.ADMIN in rights(entry)) for entry in page]
     policy = Log.objects.filter(id=place.vault.log_id, legal_hold=False)
-    context = {"page": page, "rows": rows, "days": policy.values_list("trash_days", flat=True).first()}
+    context = {"days": policy.values_list("trash_days", flat=True).first()}
     return render(request, "vaults/trash.html", frame(request, place, "trash") | context)
 
 

@@ -73,7 +73,26 @@ export async function moveFolder(id: string, place: Place): Promise<void> {
   await rekeyAfterChange();
 }
 
-export async function deleteFolder(id: string): Promise<void> {
-  await api.delete(`/v1/folders/${id}`);
+/** What lies in a vault or a folder, at any depth. */
+export interface Contents {
+  readonly entries: number;
+  readonly trashed: number;
+  readonly folders: number;
+  readonly shared: boolean;
+  readonly digest: string;
+}
+
+/** `route` is that of a vault or a folder, such as "/v1/folders/ID". */
+export function contentsOf(route: string): Promise<Contents> {
+  return api.get(`${route}/contents`);
+}
+
+/** Given `shown`, it is refused with `changed_meanwhile` unless that is still the digest of its contents. */
+export function deletePlace(route: string, shown?: string): Promise<void> {
+  return api.delete(shown === undefined ? route : `${route}?shown=${shown}`);
+}
+
+export async function deleteFolder(id: string, shown?: string): Promise<void> {
+  await deletePlace(`/v1/folders/${id}`, shown);
   await rekeyAfterChange();
 }

@@ -1,3 +1,4 @@
+import re
 from datetime import timedelta
 from uuid import UUID
 
@@ -187,6 +188,25 @@ def test_the_mark_clears_with_a_new_secret_and_not_with_a_title_or_a_restore(cas
     assert "due for a change" not in text_of(cast.auditor.pages.get("/dashboard"))
     mark(cast.admin, cast.member, also_reachable="on")
     assert due() == {entry.id, other.id}
+
+
+@pytest.mark.parametrize("form", [0, 1], ids=["known", "reachable too"])
+def test_marking_covers_only_what_the_report_counted(cast, ops, entry, editing, form):
+    def marking():
+        page = cast.admin.pages.get(f"/team/members/{cast.member.id}").text
+        shown = re.findall(r'name="shown" value="(\w+)"', page)[form]
+        return {"shown": shown} | ({"also_reachable": "on"} if form else {})
+
+    cast.member.entries.open(entry.id)
+    unopened = cast.owner.entries.create(ops, "Unopened")
+    outdated = marking()
+    later = cast.member.entries.create(ops, "Written meanwhile")
+
+    mark(cast.admin, cast.member, **outdated)
+    assert due() == set()
+    assert "Nothing was marked" in cast.admin.pages.get("/dashboard").text
+    mark(cast.admin, cast.member, **marking())
+    assert due() == [{entry.id, later.id}, {entry.id, later.id, unopened.id}][form]
 
 
 def test_members_see_only_the_marks_that_they_can_reach_and_managers_dismiss_them(cast, entry, editing):

@@ -11,8 +11,9 @@ from teams.models import Role
 from vaults.access import Reach, reach_of
 from vaults.models import Entry, Rights
 from vaults.oversight import events
-from vaults.oversight.offboarding.report import exposure_of, subject_of_report, team_entries
+from vaults.oversight.offboarding.report import Exposure, exposure_of, subject_of_report, team_entries
 from vaults.recording import record, record_entries
+from vaults.shown import digest_of, require_as_shown
 
 
 def may_mark(reach: Reach, entry: Entry) -> bool:
@@ -25,12 +26,23 @@ def due_for(reach: Reach) -> QuerySet[Entry]:
     return due if reach.person.role >= Role.AUDITOR else due.filter(id__in=reach.entries().values("id"))
 
 
-def mark_change_due(*, actor: Actor, user_id: UUID, also_reachable: bool = False) -> int:
+def listed_in(report: Exposure, *, also_reachable: bool) -> list[Entry]:
+    """Returns the report's entries that have no mark yet."""
+    known = [known.entry for known in report.known if not known.entry.change_due_at]
+    return known + list(report.reachable.filter(change_due_at=None) if also_reachable else [])
+
+
+def mark_change_due(
+    *, actor: Actor, user_id: UUID, also_reachable: bool = False, shown: str | None = None
+) -> int:
     """Marks what the member's report lists, as far as the actor can edit or manage it. Returns how many."""
     user = subject_of_report(reach_of(actor).person, user_id)
     # The report reads much of the log, so it is made before the team's lock is taken.
     report = exposure_of(user)
-    listed = [known.entry for known in report.known] + list(report.reachable if also_reachable else [])
+    listed = listed_in(report, also_reachable=also_reachable)
+    if shown is not None:
+        message = "Nothing was marked, because the report has changed meanwhile. Check it again."
+        require_as_shown(shown, digest_of(entry.id for entry in listed), message)
     secret_times = {entry.id: entry.secret_changed_at for entry in listed}
     with audited(actor) as trail:
         reach = reach_of(actor)

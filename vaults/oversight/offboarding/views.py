@@ -10,12 +10,14 @@ from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 
 from accounts.models import User
+from argon_core.errors import Conflict
 from audit.actor import actor_of
-from vaults.oversight.change_due.actions import mark_change_due, may_mark
+from vaults.oversight.change_due.actions import listed_in, mark_change_due, may_mark
 from vaults.oversight.change_due.views import EntryRow, entry_rows
 from vaults.oversight.offboarding.report import Known, exposure_of, subject_of_report
 from vaults.sharing.access import team_links
 from vaults.sharing.views import ShareRow, rows_of
+from vaults.shown import digest_of
 from vaults.views.frames import reach_for
 
 PAGE_SIZE = 25
@@ -51,6 +53,17 @@ class Report:
         unmarked = self.exposure.reachable.filter(change_due_at=None)
         return any(may_mark(self._reach, entry) for entry in unmarked.iterator(PAGE_SIZE))
 
+    @property
+    def known_digest(self) -> str:
+        return digest_of(entry.id for entry in listed_in(self.exposure, also_reachable=False))
+
+    @property
+    def whole_digest(self) -> str:
+        # Reads only the ids, since they may be able to open every entry of the team.
+        reachable = self.exposure.reachable.filter(change_due_at=None).values_list("id", flat=True)
+        known = (entry.id for entry in listed_in(self.exposure, also_reachable=False))
+        return digest_of([*known, *reachable.order_by()])
+
     @cached_property
     def link_count(self) -> int:
         return self._links.count()
@@ -63,6 +76,15 @@ class Report:
 @require_POST
 def mark(request: HttpRequest, member_id: UUID) -> HttpResponse:
     also_reachable = "also_reachable" in request.POST
-    count = mark_change_due(actor=actor_of(request), user_id=member_id, also_reachable=also_reachable)
-    messages.success(request, f"Marked {count:,} {'entry' if count == 1 else 'entries'} “change due”.")
+    try:
+        count = mark_change_due(
+            actor=actor_of(request),
+            user_id=member_id,
+            also_reachable=also_reachable,
+            shown=request.POST.get("shown"),
+        )
+    except Conflict as refusal:
+        messages.error(request, refusal.message)
+    else:
+        messages.success(request, f"Marked {count:,} {'entry' if count == 1 else 'entries'} “change due”.")
     return redirect("member", member_id)

@@ -13,3 +13,4 @@ import "./place-forms.ts";
 import "./secret-generator.ts";
 import "./shortcuts.ts";
 import "./tag-form.ts";
+import "./trash-list.ts";

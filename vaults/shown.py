@@ -1,0 +1,67 @@
+"""Holds a confirmation to what it showed.
+
+A page gets a digest with what it counts, and sends it back. The action works it out again under the team's
+lock, and refuses if it differs.
+"""
+
+import hashlib
+from collections.abc import Iterable
+from typing import Annotated
+
+from django.db.models import Count, Max, QuerySet
+from pydantic import Field
+
+from argon_core.errors import Conflict
+from argon_core.fields import Schema
+from vaults.access.rules import live_grants
+from vaults.models import Entry, Folder, Vault
+
+
+class Contents(Schema):
+    """What lies in a vault or a folder, at any depth."""
+
+    entries: int
+    trashed: int
+    folders: int
+    shared: Annotated[bool, Field(description="Whether a folder has a grant, if the caller may know.")]
+    digest: Annotated[
+        str, Field(description="As `shown`, it lets a deletion through only if nothing changed.")
+    ]
+
+
+def digest_of(things: Iterable[object]) -> str:
+    return hashlib.sha256("\n".join(sorted(map(str, things))).encode()).hexdigest()[:32]
+
+
+def require_as_shown(shown: str, present: str, message: str) -> None:
+    if shown != present:
+        raise Conflict(message, code="changed_meanwhile")
+
+
+def entries_in(place: Vault | Folder) -> QuerySet[Entry]:
+    """Returns the entries in a vault or a folder, including those in folders below it and in the trash."""
+    entries = Entry.objects.filter(vault=place.vault)
+    return entries.filter(folder__path__contains=[place.id]) if isinstance(place, Folder) else entries
+
+
+def contents_of(place: Vault | Folder) -> Contents:
+    # An entry that arrives or changes raises the newest time, and one that leaves lowers the count.
+    entries = entries_in(place).aggregate(all=Count("id"), trashed=Count("trashed_at"), at=Max("changed_at"))
+    folders = Folder.objects.filter(vault=place.vault, deleted_at=None).exclude(id=place.id)
+    if isinstance(place, Folder):
+        folders = folders.filter(path__contains=[place.id])
+    folder_ids = list(folders.values_list("id", flat=True))
+    grant_ids = list(live_grants().filter(folder__in=[place.id, *folder_ids]).values_list("id", flat=True))
+    return Contents(
+        entries=entries["all"] - entries["trashed"],
+        trashed=entries["trashed"],
+        folders=len(folder_ids),
+        shared=bool(grant_ids),
+        digest=digest_of([entries["all"], entries["at"], *folder_ids, *grant_ids]),
+    )
+
+
+def require_contents(place: Vault | Folder, shown: str | None) -> None:
+    if shown is not None:
+        message = "Nothing was deleted, because what it holds has changed meanwhile. Check it again."
+        require_as_shown(shown, contents_of(place).digest, message)
