@@ -214,5 +214,9 @@ def invites(person: Person) -> QuerySet[Invite]:
 def invite(person: Person, invite_id: UUID) -> Invite:
     found = invites(person).filter(id=invite_id).first()
     if not found:
-        raise NotFound("There is no such invite.", target_id=invite_id)
+        raise NotFound(
+            "There is no such invite any more: it was used or cancelled, or has expired. "
+            "Whoever has used one is listed under Members.",
+            target_id=invite_id,
+        )
     return found

@@ -56,7 +56,7 @@ def revoke_audit_token(*, actor: Actor, token_id: UUID) -> None:
         require(actor, READ_LOG)
         token = tokens_for(actor).filter(id=token_id).first()
         if not token:
-            raise NotFound("There is no such token.", target_id=token_id)
+            raise NotFound("There is no such token. It may have been revoked already.", target_id=token_id)
         _revoke(trail, token)
 
 

@@ -145,9 +145,10 @@ def revoke_session(*, actor: Actor, session_id: UUID) -> None:
             raise NotFound("That device is already signed out.")
 
 
-def revoke_other_sessions(*, actor: Actor, caller: Caller) -> None:
+def revoke_other_sessions(*, actor: Actor, caller: Caller) -> int:
     with audited(actor, sweep=False) as trail:
-        end_sessions(trail, caller.user.sessions.exclude(id=caller.own_session.id))
+        others = caller.user.sessions.exclude(id=caller.own_session.id)
+        return end_sessions(trail, others) if others else 0
 
 
 def end_sessions(trail: Trail, sessions: QuerySet[Session]) -> int:

@@ -94,14 +94,16 @@ def send_test(*, actor: Actor, recipient: str) -> str | None:
     return None
 
 
-def retry(*, actor: Actor, message_id: UUID | None = None) -> None:
-    """Queues a failed message again, or all the failed ones if there is no `message_id`."""
+def retry(*, actor: Actor, message_id: UUID | None = None) -> int:
+    """Queues a failed message again, or all the failed ones if there is no `message_id`. Returns how many."""
     with audited(actor) as trail:
         require(actor, ADMINISTER)
         chosen = _failed(actor).filter(id=_message(actor, message_id).id) if message_id else _failed(actor)
         if not _server(actor).confirmed_at:
             raise Conflict("Send a test message first: mail waits until one goes through.")
-        trail.record(events.MAIL_RETRIED, target_id=message_id, metadata={"messages": _hurry(chosen)})
+        count = _hurry(chosen)
+        trail.record(events.MAIL_RETRIED, target_id=message_id, metadata={"messages": count})
+        return count
 
 
 def discard(*, actor: Actor, message_id: UUID) -> None:

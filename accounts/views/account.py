@@ -62,6 +62,8 @@ def revoke_device(request: HttpRequest, session_id: UUID) -> HttpResponse:
 
 @require_POST
 def revoke_other_devices(request: HttpRequest) -> HttpResponse:
-    sessions.revoke_other_sessions(actor=actor_of(request), caller=caller_of(request))
-    messages.success(request, "Your other devices are signed out.")
+    if sessions.revoke_other_sessions(actor=actor_of(request), caller=caller_of(request)):
+        messages.success(request, "Your other devices are signed out.")
+    else:
+        messages.info(request, "No other device was signed in any more.")
     return redirect("devices")

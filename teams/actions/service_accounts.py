@@ -37,7 +37,10 @@ def service_tokens() -> QuerySet[Token]:
 def token_of(person: Person, service_id: UUID) -> Token:
     token = tokens_of_team(person.team_id).filter(user=service_id).first()
     if not token:
-        raise NotFound("There is no such service account.", target_id=service_id)
+        raise NotFound(
+            "There is no such service account. It may have been revoked, or have expired.",
+            target_id=service_id,
+        )
     return token
 
 

@@ -60,8 +60,10 @@ def turn_off_mail(request: HttpRequest) -> HttpResponse:
 
 @require_POST
 def retry_mail(request: HttpRequest, message_id: UUID | None = None) -> HttpResponse:
-    actions.retry(actor=actor_of(request), message_id=message_id)
-    messages.success(request, "Trying again.")
+    if actions.retry(actor=actor_of(request), message_id=message_id):
+        messages.success(request, "Trying again.")
+    else:
+        messages.info(request, "Nothing was left to retry.")
     return redirect("mail_settings")
 
 

@@ -32,7 +32,7 @@ def find(person: Person, id: UUID, *, as_contact: bool = False, as_admin: bool =
         or (as_admin and person.role >= Role.ADMIN)
     ):
         return access
-    raise NotFound("There is no such emergency contact.", target_id=id)
+    raise NotFound("There is no such emergency access. It may have been ended already.", target_id=id)
 
 
 def policy_allowing(person: Person) -> Policy:

@@ -102,6 +102,14 @@ def end(trail: Trail, share: Share, ending: Ending) -> None:
     erase(share, ending)
 
 
+def earlier_ending(trail: Trail, share: Share) -> Ending | None:
+    """Returns how a share has ended, if it has. An end that the job has yet to record is recorded first."""
+    ending = Standing([share]).ending(share)
+    if ending and not share.ended_at:
+        end(trail, share, ending)
+    return ending
+
+
 def end_shares_of(trail: Trail, user_id: UUID, *, as_maker: Ending, as_recipient: Ending) -> None:
     """Ends the shares made by or sent to someone whose key is no longer to be used."""
     for share in _with_ciphertext(maker=user_id):

@@ -28,6 +28,7 @@ export interface Swap extends Exchange {
 }
 
 interface Events {
+  afterRequest: Exchange;
   afterSettle: Exchange;
   beforeRequest: Exchange;
   beforeSwap: Swap;

@@ -7,6 +7,7 @@ import "./local-time.ts";
 import "./lost-answers.ts";
 import "./menus.ts";
 import "./navigation.ts";
+import "./outdated.ts";
 import "./request-errors.ts";
 import "./reveal-button.ts";
 import "./strength.ts";

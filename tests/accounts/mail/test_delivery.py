@@ -50,7 +50,8 @@ def test_a_message_that_is_given_up_stays_visible_and_can_be_retried(cast, relay
     relay.refusal = None
     retry = f"{PAGE}/{OutgoingMail.objects.get().id}/retry"
     assert cast.manager.pages.post(retry).status_code == 403
-    assert cast.admin.pages.post(retry).status_code == 302
+    assert "Trying again." in text_of(cast.admin.pages.post(retry, follow=True))
+    assert "Nothing was left to retry." in text_of(cast.owner.pages.post(retry, follow=True))
     run_tasks()
     assert len(relay.messages) == 1
     assert not OutgoingMail.objects.exists()

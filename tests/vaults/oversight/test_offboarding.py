@@ -217,6 +217,7 @@ def test_members_see_only_the_marks_that_they_can_reach_and_managers_dismiss_the
     assert [person.pages.post(dismissal).status_code for person in (cast.member, cast.owner)] == [403, 302]
     assert due() == set()
     assert read(cast.team, "change_due_dismissed")[0]["target_id"] == str(entry.id)
+    assert "The mark was gone already" in text_of(cast.admin.pages.post(dismissal, follow=True))
 
 
 def test_the_report_lists_their_links_and_counts_what_has_left_the_team(cast, entry, editing):

@@ -73,6 +73,29 @@ def test_declining_deletes_it_and_tells_the_sender(cast, copy):
     assert "Declined" in text_of(cast.member.pages.get("/sharing/sent"))
 
 
+@pytest.mark.parametrize(
+    ("ending", "message"),
+    [
+        ("declined", "This copy had already been declined."),
+        ("revoked", "This copy had already been revoked."),
+        ("expired", "This copy had already expired."),
+        ("source_gone", "This copy had already ended: the entry is gone."),
+    ],
+)
+def test_ending_it_again_succeeds_and_reports_how_it_had_ended(cast, copy, ending, message):
+    {
+        "declined": lambda: cast.auditor.copies.decline(copy),
+        "revoked": lambda: cast.member.copies.revoke(copy),
+        "expired": lambda: Copy.objects.update(expires_at=timezone.now()),
+        "source_gone": lambda: Copy.objects.update(entry_id=copy),
+    }[ending]()
+    report = {"ending": ending, "message": message}
+    assert cast.member.api.delete(f"/copies/{copy}?report=true") == report
+    assert cast.auditor.api.post(f"/copies/{copy}/decline?report=true") == report
+    assert cast.member.api.delete(f"/copies/{copy}") is None
+    assert (Copy.objects.get().ending, len(actions(cast.team))) == (ending, 2)
+
+
 def test_only_the_recipient_opens_it_and_only_the_sender_revokes_it(cast, copy):
     for other in (cast.owner, cast.member, cast.outsider):
         with refusal(404):

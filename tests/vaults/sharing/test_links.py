@@ -254,6 +254,16 @@ def test_a_used_up_links_file_goes_after_an_hour_or_when_revoked(cast, file_link
         opened.download()
 
 
+def test_revoking_a_link_that_was_used_up_says_so_and_still_deletes_its_file(cast, file_link, stranger):
+    opened = open_link(stranger, file_link.address)
+    assert cast.owner.api.delete(f"/links/{file_link.id}?report=true") == {
+        "ending": "used_up",
+        "message": "This link had already been used up. Whoever opened it keeps what they saw.",
+    }
+    with refusal(410):
+        opened.download()
+
+
 def test_a_link_that_takes_an_entrys_id_gets_no_hold_on_its_file(cast, ops, monkeypatch):
     source = cast.owner.entries.create_file(ops, "tls.pem", b"key")
     monkeypatch.setattr("argon_client.flows.links.snapshot", lambda *_: ({}, share))

@@ -87,7 +87,7 @@ def approve_request(*, actor: Actor, request_id: UUID, replaces: UUID | None, bu
         if present and present.id != replaces:
             raise Conflict(
                 f"This would replace access that {asker.name} has for longer, or at a higher level. "
-                "Reload to see it.",
+                "Look at it before you approve.",
                 code="replaces_grant",
             )
         terms = Terms.model_validate(

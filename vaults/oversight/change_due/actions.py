@@ -60,10 +60,14 @@ def mark_change_due(
         return len(entries)
 
 
-def dismiss_change_due(*, actor: Actor, entry_id: UUID) -> None:
-    """Clears the mark without a new secret, for one that cannot be changed or no longer matters."""
+def dismiss_change_due(*, actor: Actor, entry_id: UUID) -> bool:
+    """Clears the mark without a new secret, for one that cannot be changed or no longer matters.
+
+    Returns whether there was a mark.
+    """
     with audited(actor) as trail:
         entry = reach_of(actor).entry(entry_id, Rights.ADMIN)
         if entry.change_due_at:
             Entry.objects.filter(id=entry_id).update(change_due_at=None, changed_at=Now())
             record(trail, events.CHANGE_DUE_DISMISSED, entry)
+        return entry.change_due_at is not None

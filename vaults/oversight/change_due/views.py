@@ -49,6 +49,8 @@ def due_entries(request: HttpRequest) -> HttpResponse:
 
 @require_POST
 def dismiss(request: HttpRequest, entry_id: UUID) -> HttpResponse:
-    dismiss_change_due(actor=actor_of(request), entry_id=entry_id)
-    messages.success(request, "The mark is dismissed.")
+    if dismiss_change_due(actor=actor_of(request), entry_id=entry_id):
+        messages.success(request, "The mark is dismissed.")
+    else:
+        messages.info(request, "The mark was gone already: someone changed the secret, or dismissed it.")
     return redirect("change_due")

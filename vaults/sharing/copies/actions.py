@@ -13,7 +13,8 @@ from argon_client.format.shares import CopyPlace, verify_copy
 from argon_core.constraints import unless_taken
 from argon_core.errors import Conflict, Invalid
 from audit.actor import Actor
-from audit.trail import audited
+from audit.catalogue import EventType
+from audit.trail import Trail, audited
 from teams.access import confirmed_member
 from vaults.access import reach_of
 from vaults.actions.entries import create_entries
@@ -22,7 +23,7 @@ from vaults.models import Copy, Ending, File, Vault
 from vaults.schemas import NewEntry
 from vaults.sharing import events
 from vaults.sharing.access import Standing, copies, one_of
-from vaults.sharing.actions import begin, erase, record_share
+from vaults.sharing.actions import begin, earlier_ending, erase, record_share
 from vaults.sharing.schemas import NewCopy
 
 LIFETIME = timedelta(days=30)
@@ -83,34 +84,40 @@ def accept_copy(
         return entry.id
 
 
-def decline_copy(*, actor: Actor, copy_id: UUID) -> None:
+def decline_copy(*, actor: Actor, copy_id: UUID) -> Ending | None:
+    """Declines a copy. If it had ended before, returns how."""
     with audited(actor) as trail:
-        copy = _received(actor, copy_id)
-        if _can_end(copy):
-            erase(copy, Ending.DECLINED)
-            record_share(trail, events.COPY_DECLINED, copy)
+        return _end(trail, _received(actor, copy_id), Ending.DECLINED, events.COPY_DECLINED)
 
 
-def revoke_copy(*, actor: Actor, copy_id: UUID) -> None:
+def revoke_copy(*, actor: Actor, copy_id: UUID) -> Ending | None:
+    """Revokes a copy. If it had ended before, returns how."""
     with audited(actor) as trail:
         copy = one_of(copies().filter(maker=actor.id), copy_id)
-        if _can_end(copy):
-            erase(copy, Ending.REVOKED)
-            record_share(trail, events.COPY_REVOKED, copy)
+        return _end(trail, copy, Ending.REVOKED, events.COPY_REVOKED)
+
+
+def _end(trail: Trail, copy: Copy, ending: Ending, event_type: EventType) -> Ending | None:
+    _require_unaccepted(copy)
+    earlier = earlier_ending(trail, copy)
+    if not earlier:
+        erase(copy, ending)
+        record_share(trail, event_type, copy)
+    return earlier
 
 
 def _received(actor: Actor, copy_id: UUID) -> Copy:
     return one_of(copies().filter(recipient=actor.id), copy_id)
 
 
-def _can_end(copy: Copy) -> bool:
+def _require_unaccepted(copy: Copy) -> None:
     if copy.accepted_as:
         raise Conflict("This copy has already been accepted.", code="accepted")
-    return not copy.ended_at
 
 
 def _waiting(copy: Copy) -> Copy:
-    if not _can_end(copy) or Standing([copy]).obstacle(copy):
+    _require_unaccepted(copy)
+    if Standing([copy]).obstacle(copy):
         raise Conflict("This copy is no longer on offer. Ask its sender for another.", code="ended")
     return copy
 

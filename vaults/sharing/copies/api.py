@@ -10,6 +10,7 @@ from audit.actor import actor_of
 from teams.access import person_of
 from vaults.api.entries import Write
 from vaults.schemas import NewEntry
+from vaults.sharing import endings
 from vaults.sharing.access import waiting_copies
 from vaults.sharing.copies import actions
 from vaults.sharing.schemas import NewCopy
@@ -85,12 +86,20 @@ def accept_copy(request: HttpRequest, copy_id: UUID, body: Acceptance) -> Accept
 
 
 @router.post(
-    "/copies/{uuid:copy_id}/decline", response={204: None}, operation_id="vaults_api_copies_decline_copy"
+    "/copies/{uuid:copy_id}/decline",
+    response=endings.RESPONSES,
+    operation_id="vaults_api_copies_decline_copy",
 )
-def decline_copy(request: HttpRequest, copy_id: UUID) -> None:
-    actions.decline_copy(actor=actor_of(request), copy_id=copy_id)
+def decline_copy(request: HttpRequest, copy_id: UUID, report: bool = False) -> endings.Answer:
+    """With `report`, a copy that had ended before answers 200, and says how."""
+    earlier = actions.decline_copy(actor=actor_of(request), copy_id=copy_id)
+    return endings.answer("copy", earlier, report=report)
 
 
-@router.delete("/copies/{uuid:copy_id}", response={204: None}, operation_id="vaults_api_copies_revoke_copy")
-def revoke_copy(request: HttpRequest, copy_id: UUID) -> None:
-    actions.revoke_copy(actor=actor_of(request), copy_id=copy_id)
+@router.delete(
+    "/copies/{uuid:copy_id}", response=endings.RESPONSES, operation_id="vaults_api_copies_revoke_copy"
+)
+def revoke_copy(request: HttpRequest, copy_id: UUID, report: bool = False) -> endings.Answer:
+    """With `report`, a copy that had ended before answers 200, and says how."""
+    earlier = actions.revoke_copy(actor=actor_of(request), copy_id=copy_id)
+    return endings.answer("copy", earlier, report=report)

@@ -19,7 +19,7 @@ from vaults.access import reach_of
 from vaults.models import Ending, Link, LinkPolicy
 from vaults.sharing import events
 from vaults.sharing.access import links, revocable_link
-from vaults.sharing.actions import HOLDS_CIPHERTEXT, begin, end, erase, record_share
+from vaults.sharing.actions import HOLDS_CIPHERTEXT, begin, earlier_ending, end, erase, record_share
 from vaults.sharing.schemas import NewLink
 
 RELEASE_LABEL = "link-release"
@@ -63,12 +63,15 @@ def create_link(*, actor: Actor, new: NewLink) -> None:
         record_share(trail, events.LINK_CREATED, link, terms, inputs=new.payload)
 
 
-def revoke_link(*, actor: Actor, link_id: UUID) -> None:
+def revoke_link(*, actor: Actor, link_id: UUID) -> Ending | None:
+    """Revokes a link. If it had ended before, returns how, and deletes any file that it still offered."""
     with audited(actor) as trail:
         link = revocable_link(person_of(actor), link_id)
-        if not link.ended_at or link.file_owner_id:
+        earlier = earlier_ending(trail, link)
+        if not earlier or link.file_owner_id:
             erase(link, Ending.REVOKED)
             record_share(trail, events.LINK_REVOKED, link)
+        return earlier
 
 
 def set_link_policy(*, actor: Actor, allowed: LinkPolicy.Allowed, longest_days: int) -> None:

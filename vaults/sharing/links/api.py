@@ -12,6 +12,7 @@ from argon_core.fields import Binary, Bytes32, Schema
 from audit.actor import actor_of
 from vaults.actions.files import MOST_CHUNKS
 from vaults.api.files import BINARY
+from vaults.sharing import endings
 from vaults.sharing.links import actions, opening
 from vaults.sharing.schemas import LinkStretching, NewLink
 
@@ -51,10 +52,16 @@ def create_link(request: HttpRequest, body: NewLink) -> None:
     actions.create_link(actor=actor_of(request), new=body)
 
 
-@router.delete("/links/{uuid:link_id}", response={204: None}, operation_id="vaults_api_links_revoke_link")
-def revoke_link(request: HttpRequest, link_id: UUID) -> None:
-    """For its maker and, unless it comes from a personal vault, for Admins."""
-    actions.revoke_link(actor=actor_of(request), link_id=link_id)
+@router.delete(
+    "/links/{uuid:link_id}", response=endings.RESPONSES, operation_id="vaults_api_links_revoke_link"
+)
+def revoke_link(request: HttpRequest, link_id: UUID, report: bool = False) -> endings.Answer:
+    """For its maker and, unless it comes from a personal vault, for Admins.
+
+    With `report`, a link that had ended before answers 200, and says how.
+    """
+    earlier = actions.revoke_link(actor=actor_of(request), link_id=link_id)
+    return endings.answer("link", earlier, report=report)
 
 
 @router.post("/links/look", auth=None, response=LinkFacts, operation_id="vaults_api_links_look_at_link")

@@ -1,18 +1,10 @@
-// The buttons that revoke a share, approve a request, and keep or revoke a grant in a review.
-
+// The buttons that approve a request, and that keep or revoke a grant in a review.
 import { api } from "../../client/api.ts";
 import { keyToShare } from "../../client/grants.ts";
 import { withFreshKeys } from "../../client/keys.ts";
 import { rekeyAfterChange } from "../../client/rekeying.ts";
 import { changeAccess } from "../../client/side-effects.ts";
 import { ChangeButton, data, type Outcome, targetOf } from "../team/changes.ts";
-
-class RevokeShareButton extends ChangeButton {
-  protected async change(): Promise<Outcome> {
-    await api.delete(data(this, "path"));
-    return { news: "Revoked." };
-  }
-}
 
 class ApproveRequestButton extends ChangeButton {
   protected async change(): Promise<Outcome> {
@@ -43,6 +35,5 @@ class ReviewGrantButton extends ChangeButton {
   }
 }
 
-customElements.define("revoke-share-button", RevokeShareButton);
 customElements.define("approve-request-button", ApproveRequestButton);
 customElements.define("review-grant-button", ReviewGrantButton);

@@ -1,4 +1,5 @@
 import "./decisions.ts";
+import "./ending.ts";
 import "./making.ts";
 import "./memos.ts";
 import "./opening.ts";

@@ -1,10 +1,10 @@
 // A copy that waits for its recipient.
-import { api } from "../../client/api.ts";
+import { hasCode } from "../../client/api.ts";
 import { acceptCopy, type ReceivedCopy, receivedCopy } from "../../client/copies.ts";
 import { element } from "../../kit/dom.ts";
 import { ENTRY_TYPES } from "../../vault/fields.ts";
 import { fileSize } from "../../vault/wording.ts";
-import { ChangeButton, ChangeForm, data, type Outcome } from "../team/changes.ts";
+import { ChangeForm, data, type Outcome } from "../team/changes.ts";
 import { paintAvatar } from "../vault/avatar.ts";
 import { chosenPlace, knownPlaces, offerPlaces } from "../vault/places.ts";
 import { PlaintextElement } from "../vault/plaintext-element.ts";
@@ -46,7 +46,13 @@ class AcceptCopyForm extends ChangeForm {
 
   protected async change(): Promise<Outcome> {
     const place = chosenPlace(this.control("place"));
-    const entry = await acceptCopy(data(this, "copyId"), place);
+    let entry: string | undefined;
+    try {
+      entry = await acceptCopy(data(this, "copyId"), place);
+    } catch (error) {
+      if (!hasCode(error, "ended")) throw error;
+      return { news: error.message, overtaken: true };
+    }
     if (!entry) return { news: "You have accepted this copy already." };
     // An entry's page leaves the sidebar, and so its badge, as it is.
     await refreshSidebar();
@@ -54,13 +60,5 @@ class AcceptCopyForm extends ChangeForm {
   }
 }
 
-class DeclineCopyButton extends ChangeButton {
-  protected async change(): Promise<Outcome> {
-    await api.post(`/v1/copies/${data(this, "copyId")}/decline`);
-    return { news: "Copy declined." };
-  }
-}
-
 customElements.define("received-copy", ReceivedCopyView);
 customElements.define("accept-copy-form", AcceptCopyForm);
-customElements.define("decline-copy-button", DeclineCopyButton);

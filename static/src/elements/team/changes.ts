@@ -1,4 +1,5 @@
 // A change to the team runs in the browser, because it needs keys. The server then draws the page again.
+import { ApiError } from "../../client/api.ts";
 import type { Target } from "../../client/grants.ts";
 import type { ShownGroup } from "../../client/groups.ts";
 import type { Resource } from "../../client/places.ts";
@@ -6,11 +7,14 @@ import { AsyncForm } from "../../kit/async-form.ts";
 import { confirmDialog } from "../../kit/dialogs.ts";
 import { find } from "../../kit/dom.ts";
 import { navigate, reloadPage } from "../../kit/navigation.ts";
+import { showsOutdatedPage } from "../../kit/outdated.ts";
 import { reportingErrors, toast } from "../../kit/toast.ts";
 import { unlessDeclined } from "./side-effects.ts";
 
 export interface Outcome {
   readonly news: string;
+  /** Whether things had changed meanwhile, so that the news is not what the person set out to do. */
+  readonly overtaken?: boolean;
   readonly undo?: () => Promise<unknown>;
   /** Where to go. Without it, the element's `data-next`, or else the same page. */
   readonly next?: string;
@@ -40,11 +44,17 @@ export function targetOf(holder: HTMLElement): Target {
   };
 }
 
-async function finish(source: HTMLElement, { news, undo, next = source.dataset.next }: Outcome) {
+async function finish(source: HTMLElement, { news, overtaken, undo, next = source.dataset.next }: Outcome) {
   source.closest("dialog")?.close();
   // Re-keying can take long enough for the person to have moved on.
   if (source.isConnected) await (next ? navigate(next) : reloadPage());
-  toast(news, { undo: undo && (() => undo().then(reloadPage, unlessDeclined)) });
+  toast(news, { error: overtaken, undo: undo && (() => undo().then(reloadPage, unlessDeclined)) });
+}
+
+/** Turns the refusal of something that has changed or gone into an outcome, so that the page is drawn again. */
+function ifOvertaken(error: unknown): Outcome {
+  if (!(error instanceof ApiError && showsOutdatedPage(error.status))) throw error;
+  return { news: error.message, overtaken: true, next: "" };
 }
 
 export abstract class ChangeForm extends AsyncForm {
@@ -75,7 +85,8 @@ export abstract class ChangeButton extends HTMLElement {
     if (title && !(await confirmDialog({ title, body, action, danger: true }))) return;
     button.ariaBusy = "true";
     try {
-      await this.change().then((outcome) => finish(this, outcome), unlessDeclined);
+      const changing = this.change().catch(ifOvertaken);
+      await changing.then((outcome) => finish(this, outcome), unlessDeclined);
     } finally {
       button.ariaBusy = null;
     }
