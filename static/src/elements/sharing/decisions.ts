@@ -1,5 +1,4 @@
 // The buttons that approve a request, and that keep or revoke a grant in a review.
-import { api } from "../../client/api.ts";
 import { keyToShare } from "../../client/grants.ts";
 import { withFreshKeys } from "../../client/keys.ts";
 import { rekeyAfterChange } from "../../client/rekeying.ts";
