@@ -178,7 +178,7 @@ def test_an_editor_who_gains_nothing_deletes_a_folder(cast, vault, folder, entry
     assert Entry.objects.get(id=entry.id).folder_id is None
 
 
-HIDDEN = {"gain": [], "lose": [], "hidden": True}
+HIDDEN = {"gain": [], "lose": [], "limited": [], "freed": [], "hidden": True}
 
 
 def names(effect):

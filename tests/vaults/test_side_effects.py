@@ -248,6 +248,26 @@ def test_revoking_a_grant_on_a_vault_uncovers_a_limit_inside_it(cast, ops, askin
     )
 
 
+def test_deleting_a_folder_ends_its_limit_but_not_that_of_an_entry_in_it(cast, ops, asking):
+    folder = cast.manager.vaults.create_folder(ops, "Staging")
+    for resource in (folder, cast.manager.entries.create(folder, "Router")):
+        cast.manager.grants.give(resource, cast.admin.target, VIEW)
+    assert told(asking(cast.manager).vaults.delete, folder) == (
+        "Ada Admin (Admin) will get more access: “Can manage” on Ops / Staging."
+    )
+
+
+def test_the_preview_of_a_move_names_admins_who_are_limited_at_only_one_end(cast, ops):
+    here, there = cast.manager.vaults.create_folders(ops, ["Here", "There"])
+    entry = cast.manager.entries.create(here, "Router")
+    cast.manager.grants.give(here, cast.owner.target, VIEW)
+    cast.manager.grants.give(there, cast.admin.target, EDIT)
+    move = {"entries": [entry.id], "vault": ops.id, "folder": there.id}
+    effect = cast.manager.api.post("/entries/move/preview", move)
+    names = [[each["name"] for each in effect[side]] for side in ("gain", "lose", "limited", "freed")]
+    assert names == [[], [], ["Ada Admin"], ["Olive Owner"]]
+
+
 def test_someone_who_manages_one_folder_learns_no_name_above_it_and_others_learn_nothing(cast, ops, asking):
     folder = cast.manager.vaults.create_folder(ops, "Staging")
     cast.manager.grants.give(folder, cast.member.target, MANAGE)

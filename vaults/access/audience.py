@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 from uuid import UUID
 
 from django.db.models import QuerySet
 
 from teams.access import Person, roster
 from vaults.access.reach import Reach
-from vaults.access.rules import live_grants, resolve
+from vaults.access.rules import is_steward, live_grants, resolve
 from vaults.models import Entry, Folder, Grant, Resource, Rights, Vault
 
 
@@ -56,9 +57,10 @@ class Audience:
         everyone = (_access(person, resource, grants) for person in self.people)
         return [access for access in everyone if access.rights or access.grants]
 
-    def readers(self, vault: Vault, lineage: Iterable[UUID]) -> set[Person]:
+    def readers(self, vault: Vault, lineage: Iterable[UUID]) -> dict[Person, Access]:
         grants = self.grants_on(lineage)
-        return {person for person in self.people if _access(person, vault, grants).rights}
+        everyone = (_access(person, vault, grants) for person in self.people)
+        return {access.person: access for access in everyone if access.rights}
 
 
 def _access(person: Person, resource: Resource, grants: Sequence[Grant]) -> Access:
@@ -94,8 +96,16 @@ def may_know_effect(reach: Reach, items: Sequence[Folder | Entry], to: Vault | F
     )
 
 
-def effect_of_move(items: Sequence[Folder | Entry], to: Vault | Folder) -> tuple[list[Person], list[Person]]:
-    """Who gains access to at least one of the items, and who loses it."""
+class Affected(NamedTuple):
+    gain: list[Person]
+    lose: list[Person]
+    # Stewards whom a grant limits only at the new place, and those whom one limits only at the old.
+    limited: list[Person]
+    freed: list[Person]
+
+
+def effect_of_move(items: Sequence[Folder | Entry], to: Vault | Folder) -> Affected:
+    """Whose access to at least one of the items changes."""
     audience = Audience.around(to.vault.team_id, [*items, to])
     # Items in one place that have no grants of their own all fare alike.
     cases = {
@@ -104,9 +114,18 @@ def effect_of_move(items: Sequence[Folder | Entry], to: Vault | Folder) -> tuple
     }
     gain: set[Person] = set()
     lose: set[Person] = set()
+    limited: set[Person] = set()
+    freed: set[Person] = set()
     for vault, above, own in cases:
         before = audience.readers(vault, above + own)
         after = audience.readers(to.vault, (*to.lineage, *own))
-        gain |= after - before
-        lose |= before - after
-    return [p for p in audience.people if p in gain], [p for p in audience.people if p in lose]
+        gain |= after.keys() - before.keys()
+        lose |= before.keys() - after.keys()
+        stewards = [person for person in before if is_steward(person, to.vault)]
+        for person in stewards:
+            had_all, has = before[person].rights == Rights.ALL, after[person]
+            if had_all and has.rights != Rights.ALL:
+                limited.add(person)
+            elif not had_all and not has.grants:
+                freed.add(person)
+    return Affected(*([p for p in audience.people if p in some] for some in (gain, lose, limited, freed)))

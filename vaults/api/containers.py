@@ -16,8 +16,8 @@ from vaults.access.audience import effect_of_move, may_know_effect
 from vaults.actions import folders, vaults
 from vaults.models import Entry, Folder, Vault
 from vaults.schemas import BATCH, NewFolder, NewVault
-from vaults.side_effects.asking import Consent, asking_first
 from vaults.shown import Contents, contents_of
+from vaults.side_effects.asking import Consent, asking_first
 
 router = Router(tags=["Vaults and folders"])
 
@@ -82,20 +82,24 @@ class Someone(Schema):
 class MoveEffect(Schema):
     gain: list[Someone]
     lose: list[Someone]
+    limited: Annotated[
+        list[Someone], Field(description="Admins and owners whom a grant will limit there.")
+    ] = []
+    freed: Annotated[list[Someone], Field(description="Those whom a grant limits here, and none there.")] = []
     hidden: Annotated[
         bool,
-        Field(description="The caller may not see who has access at one end. Both lists are then empty."),
+        Field(description="The caller may not see who has access at one end. The lists are then empty."),
     ] = False
 
     @classmethod
     def of(cls, reach: Reach, items: Sequence[Folder | Entry], to: Vault | Folder) -> "MoveEffect":
         if not may_know_effect(reach, items, to):
             return cls(gain=[], lose=[], hidden=True)
-        gain, lose = effect_of_move(items, to)
-        return cls(
-            gain=[Someone(id=person.id, name=person.name) for person in gain],
-            lose=[Someone(id=person.id, name=person.name) for person in lose],
+        gain, lose, limited, freed = (
+            [Someone(id=person.id, name=person.name) for person in people]
+            for people in effect_of_move(items, to)
         )
+        return cls(gain=gain, lose=lose, limited=limited, freed=freed)
 
 
 @router.get("/vaults", auth=PERSON_OR_SERVICE, response=Places)
@@ -205,6 +209,8 @@ def folder_contents(request: HttpRequest, folder_id: UUID) -> Contents:
 
 
 @router.delete("/folders/{uuid:folder_id}", response={204: None})
-def delete_folder(request: HttpRequest, folder_id: UUID, shown: str | None = None) -> None:
+def delete_folder(request: HttpRequest, folder_id: UUID, consent: Query[Consent]) -> None:
     """Its entries, and those of its subfolders, move to the top of the vault. Re-key afterwards."""
-    folders.delete_folder(actor=actor_of(request), folder_id=folder_id, shown=shown)
+    actor = actor_of(request)
+    with asking_first(actor, consent):
+        folders.delete_folder(actor=actor, folder_id=folder_id, shown=consent.shown or None)

@@ -27,7 +27,7 @@ from vaults.side_effects.limits import Stewards, shifts
 class Consent(Schema):
     ask: Annotated[bool, Field(description="Whether to refuse with `side_effects` if there are any.")] = False
     agreed: Annotated[str, Field(description="The `details.id` of that refusal, to go ahead.")] = ""
-    shown: Annotated[str, Field(description="For pages: stands for the grants that were on the screen.")] = ""
+    shown: Annotated[str, Field(description="Stands for what the caller was shown as about to go.")] = ""
 
 
 class SideEffects(Conflict):

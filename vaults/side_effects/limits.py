@@ -40,7 +40,7 @@ class Shift:
 
 
 class Stewards:
-    """A team's stewards and their grants, as they are when this is made. It takes five queries.
+    """A team's stewards and their grants, as they are when this is made.
 
     Whoever is invited or unconfirmed counts as confirmed, since no screen asks when they become so.
     """
@@ -96,13 +96,15 @@ def shifts(before: Stewards, after: Stewards) -> Iterator[Shift]:
         is_new = not earlier or _position(person, vault) - _position(earlier, before.vaults[vault.id])
         old = before.terms(earlier, vault.id) if earlier and not is_new else {}
         new = after.terms(person, vault.id)
-        for lineage in old.keys() | new.keys():
+        # An entry's lineage changes when its folder is deleted.
+        was_at, is_at = ({lineage[-1]: lineage for lineage in each} for each in ([*new, *old], [*old, *new]))
+        for id in is_at:
             here, above = (
-                _outcome(person, vault, _covering(old, each), _covering(new, each))
-                for each in (lineage, lineage[:-1])
+                _outcome(person, vault, _covering(old, was_at[id][:end]), _covering(new, is_at[id][:end]))
+                for end in (None, -1)
             )
             if here and here != above:
-                yield Shift(person, vault, lineage[-1], here)
+                yield Shift(person, vault, id, here)
 
 
 def _touched(before: Stewards, after: Stewards) -> Iterator[tuple[Person, Vault]]:

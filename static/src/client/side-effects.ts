@@ -10,7 +10,7 @@ export interface SideEffects {
 }
 
 export interface Consent {
-  /** The server's stamp of the grants that the screen shows as about to change. */
+  /** The server's stamp of what the screen shows as about to change. */
   readonly shown?: string;
   /** The side effects that the user has agreed to. Pass the same object again to be asked only once. */
   agreed?: string;
@@ -33,7 +33,7 @@ export async function changeAccess<T = void>(
   body?: object,
   consent: Consent = {},
 ): Promise<T> {
-  if (!ask) return api[method]<T>(path, body);
+  if (!ask) return api[method]<T>(consent.shown ? `${path}?shown=${consent.shown}` : path, body);
   for (;;) {
     const { shown = "", agreed = "" } = consent;
     try {

@@ -93,6 +93,6 @@ export function deletePlace(route: string, shown?: string): Promise<void> {
 }
 
 export async function deleteFolder(id: string, shown?: string): Promise<void> {
-  await deletePlace(`/v1/folders/${id}`, shown);
+  await changeAccess("delete", `/v1/folders/${id}`, undefined, { shown });
   await rekeyAfterChange();
 }

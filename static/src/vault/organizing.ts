@@ -12,6 +12,9 @@ interface Someone {
 interface MoveEffect {
   readonly gain: readonly Someone[];
   readonly lose: readonly Someone[];
+  /** Admins and owners whom a grant limits only at the new place, and only at the old one. */
+  readonly limited: readonly Someone[];
+  readonly freed: readonly Someone[];
   /** The person may not see who has access at one end, so the lists say nothing. */
   readonly hidden: boolean;
 }
@@ -55,11 +58,18 @@ export async function previewMove(moved: Moved, { vault, folder = null }: Place)
     folder,
   });
   // The names from some batches would pass for the whole effect.
-  if (effects.some(({ hidden }) => hidden)) return { gain: [], lose: [], hidden: true };
-  const everyone = (side: "gain" | "lose"): Someone[] => [
+  if (effects.some(({ hidden }) => hidden))
+    return { gain: [], lose: [], limited: [], freed: [], hidden: true };
+  const everyone = (side: Exclude<keyof MoveEffect, "hidden">): Someone[] => [
     ...new Map(effects.flatMap((effect) => effect[side]).map((person) => [person.id, person])).values(),
   ];
-  return { gain: everyone("gain"), lose: everyone("lose"), hidden: false };
+  return {
+    gain: everyone("gain"),
+    lose: everyone("lose"),
+    limited: everyone("limited"),
+    freed: everyone("freed"),
+    hidden: false,
+  };
 }
 
 /**

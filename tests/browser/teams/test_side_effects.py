@@ -116,3 +116,20 @@ def test_each_screen_says_first_whom_a_grant_limits(cast, page, question):
     toast(page, "The grant is changed.")
     assert Grant.objects.values_list("hours", "expires_at").get(rights=Rights.EDIT) == (4, None)
     page.goto("/team/invites")
+
+
+def test_moving_or_deleting_a_folder_says_first_whose_limit_starts_or_ends(cast, page, question):
+    ops = cast.owner.vaults.create("Ops")
+    staging, loose = cast.owner.vaults.create_folders(ops, ["Staging", "Loose"])
+    cast.owner.grants.give(staging, cast.admin.target, Rights.VIEW)
+
+    cast.owner.open_in(page, f"/folders/{loose.id}")
+    page.locator("[data-move-folder]").dispatch_event("click")
+    dialog(page).get_by_role("combobox").select_option(str(staging.id))
+    expect(dialog(page)).to_contain_text("Will have fewer rights, as a grant limits them there: Ada Admin.")
+
+    page.goto(f"/folders/{staging.id}")
+    page.locator("[data-open-dialog=delete-place]").dispatch_event("click")
+    freed = "Ada Admin (Admin) will get more access: “Can manage” on Ops / Staging."
+    button(question(button(page, "Delete folder"), freed), "Make the change").click()
+    toast(page, "The folder is deleted.")

@@ -24,6 +24,6 @@ onSideEffects(({ lines, note }) => {
 });
 
 /** For a `catch`: choosing Cancel in that dialog is no error. */
-export function unlessDeclined(error: unknown): void {
+export function unlessDeclined(error: unknown): undefined {
   if (!(error instanceof Declined)) throw error;
 }

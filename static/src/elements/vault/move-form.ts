@@ -106,14 +106,18 @@ export class MoveForm extends AsyncForm {
     this.#previewed = undefined;
     this.clearErrors();
     shown.replaceChildren();
-    const { gain, lose, hidden } = await previewMove(moved, place);
+    const { gain, lose, limited, freed, hidden } = await previewMove(moved, place);
     if (moved !== this.#moved || place.id !== this.#select.value) return true;
     shown.replaceChildren();
     if (hidden) shown.append(notice("warning", "users", UNKNOWN_EFFECT));
-    if (gain.length)
-      shown.append(notice("warning", "user-plus", element("b", {}, "Will gain access: "), ...named(gain)));
-    if (lose.length)
-      shown.append(notice("warning", "lock", element("b", {}, "Will lose access: "), ...named(lose)));
+    for (const [people, icon, heading] of [
+      [gain, "user-plus", "Will gain access: "],
+      [lose, "lock", "Will lose access: "],
+      [limited, "lock", "Will have fewer rights, as a grant limits them there: "],
+      [freed, "user-plus", "Will have every right, as no grant limits them there: "],
+    ] as const) {
+      if (people.length) shown.append(notice("warning", icon, element("b", {}, heading), ...named(people)));
+    }
     const changesAccess = shown.hasChildNodes();
     if (!changesAccess) shown.append(notice("", "users", "Nobody gains or loses access."));
     if (hidden || gain.length || [...this.#fromVaults].some((vault) => vault !== place.vault)) {

@@ -13,6 +13,7 @@ import { delegate, find } from "../../kit/dom.ts";
 import { navigate } from "../../kit/navigation.ts";
 import { toast } from "../../kit/toast.ts";
 import { counted, entryCount } from "../../vault/wording.ts";
+import { unlessDeclined } from "../team/side-effects.ts";
 
 abstract class PlaceForm extends AsyncForm {
   /** Makes the change, and gives the address to show afterwards. */
@@ -23,7 +24,8 @@ abstract class PlaceForm extends AsyncForm {
   }
 
   protected async submit(): Promise<void> {
-    const address = await this.change();
+    const address = await this.change().catch(unlessDeclined);
+    if (!address) return;
     this.closest("dialog")?.close();
     this.form.reset();
     await navigate(address);
