@@ -135,6 +135,10 @@ def test_a_selection_is_tagged_moved_trashed_and_brought_back(cast, ops, page):
     expect(dialog(page)).to_contain_text("Will lose access: Max Manager.")
     expect(dialog(page)).to_contain_text("every earlier version")
     assert_accessible(page)
+    cast.owner.grants.give(finance, cast.auditor.target, Rights.VIEW)
+    button(dialog(page), "Move").click()
+    expect(dialog(page).get_by_role("alert")).to_contain_text("Nothing was moved")
+    expect(dialog(page)).to_contain_text(cast.auditor.name)
     button(dialog(page), "Move").click()
     expect(place(page, "Finance").locator(".count")).to_have_text("2")
     assert stored(cast.member, "A").tags == ["Critical", "old"]

@@ -73,7 +73,12 @@ export class MoveForm extends AsyncForm {
   protected async submit(): Promise<void> {
     if (!this.#select.value) throw new FieldError("place", "Choose where to move it.");
     const [moved, place] = [this.#moved, chosenPlace(this.#select)];
-    if (this.#previewed !== place.id && (await this.#preview())) return;
+    const shown = this.#previewed === place.id ? this.#previewText : undefined;
+    // Asked again, since access may have changed while the dialog was open.
+    const isToRead = await this.#preview();
+    if (moved !== this.#moved || this.#select.value !== place.id || (shown === undefined && isToRead)) return;
+    if (shown !== undefined && shown !== this.#previewText)
+      throw new Error("Nothing was moved, because who gains or loses access has changed. Check it again.");
     this.progress("Moving…");
     const back = wayBack(moved);
     await move([[moved, place]], () => {
@@ -84,6 +89,10 @@ export class MoveForm extends AsyncForm {
 
   get #select(): HTMLSelectElement {
     return this.control("place");
+  }
+
+  get #previewText(): string {
+    return find(this, "[data-preview]").textContent;
   }
 
   #open(title: string, moved: Moved, suits: (place: KnownPlace) => boolean): void {
