@@ -4,9 +4,10 @@ from django.utils import timezone
 from playwright.sync_api import expect
 
 from argon_client.format.contents import EntryType
+from argon_client.resources import Rights
 from tests.fixtures.browser import assert_accessible, screenshot
 from tests.vaults.transfer.steps import STRONG, choose, press, rows
-from vaults.models import Entry
+from vaults.models import Entry, Grant
 
 
 def test_health_finds_weak_reused_old_and_expiring_and_links_to_them(cast, page):
@@ -54,3 +55,42 @@ def test_health_finds_weak_reused_old_and_expiring_and_links_to_them(cast, page)
     expect(page.get_by_role("heading", name="Weak", exact=True)).to_be_visible()
     page.go_back()
     expect(rows(page, "Weak passwords")).to_have_count(1)
+
+
+def test_the_result_follows_entries_that_are_deleted_changed_added_or_out_of_reach(cast, ops, page):
+    owner = cast.owner
+    lent = owner.vaults.create("Lent")
+    owner.grants.give(ops, cast.member.target, Rights.VIEW)
+    owner.grants.give(lent, cast.member.target, Rights.VIEW)
+    weak, twin, changed = (
+        owner.entries.create(ops, title, password=password)
+        for title, password in {"Weak": "password1", "Twin": STRONG, "Changed": "password2"}.items()
+    )
+    owner.entries.create(ops, "Other twin", password=STRONG)
+    owner.entries.create(lent, "Lent", password="password3")
+    cast.member.open_in(page, "/password-health")
+    page.wait_for_selector("transfer-page:not([inert])")
+    press(page, "Check now")
+    summary = page.get_by_text("and 0 cards")
+    expect(summary).to_contain_text("5 entries need attention.")
+
+    page.get_by_role("link", name="Weak", exact=True).click()
+    expect(page.get_by_role("heading", name="Weak", exact=True)).to_be_visible()
+    owner.entries.trash(twin.id)
+    owner.entries.save(changed, password=STRONG[::-1])
+    owner.entries.create(ops, "New", password="password4")
+    Grant.objects.filter(vault=lent.id).update(expires_at=timezone.now())
+    page.go_back()
+    expect(summary).to_contain_text("Checked 2 passwords")
+    expect(summary).to_contain_text("1 entry needs attention. 2 entries are not checked.")
+    expect(rows(page, "Weak passwords").get_by_role("link")).to_have_text(["Weak"])
+    expect(rows(page, "Reused passwords")).to_have_count(0)
+    assert sorted(rows(page, "Not checked").all_text_contents()) == [
+        "ChangedOpsChanged since the check",
+        "NewOpsAdded since the check",
+    ]
+    screenshot(page, "health-later")
+
+    owner.entries.trash(weak.id)
+    page.evaluate("document.dispatchEvent(new Event('visibilitychange'))")
+    expect(summary).to_contain_text("None of them needs attention.")
