@@ -2,7 +2,6 @@
 import { ApiError, BATCH } from "../client/api.ts";
 import { createEntries, type Draft, openEntry, saveEntry } from "../client/entries.ts";
 import { uploadFile } from "../client/files.ts";
-import { listEntries } from "../client/listing.ts";
 import type { Place, Progress } from "../client/places.ts";
 import { loadPlaces } from "../client/places.ts";
 import { createFolders } from "../client/vaults.ts";
@@ -10,10 +9,10 @@ import { toJson } from "../crypto/bytes.ts";
 import type { Content, FileReference } from "../crypto/content.ts";
 import { FolderTree } from "./folders.ts";
 import type { ItemVersion } from "./item.ts";
+import type { AsImported, Journal } from "./journal.ts";
 import { MIB } from "./limits.ts";
 import type { PlannedEntry } from "./plan.ts";
 import type { Problem } from "./reading.ts";
-import type { Journal } from "./undo.ts";
 
 // With base64 on top, this much still fits one request.
 const REQUEST_BYTES = 4 * MIB;
@@ -29,12 +28,17 @@ function weightOf(entry: PlannedEntry): number {
   );
 }
 
-/** An entry with a file travels alone, so that its upload is attached at once. */
+function goesVersionByVersion(entry: PlannedEntry): boolean {
+  const { length } = entry.history;
+  return length >= MOST_VERSIONS || (length > 0 && weightOf(entry) > REQUEST_BYTES);
+}
+
+/** An entry with a file travels alone, so that its upload is attached at once. So does a very long history. */
 function batchesOf(entries: PlannedEntry[]): PlannedEntry[][] {
   const batches: PlannedEntry[][] = [];
   let room = 0;
   for (const entry of entries) {
-    const weight = entry.file ? REQUEST_BYTES : weightOf(entry);
+    const weight = entry.file || goesVersionByVersion(entry) ? REQUEST_BYTES : weightOf(entry);
     const last = batches.at(-1);
     if (last && last.length < BATCH && weight <= room) last.push(entry);
     else {
@@ -55,9 +59,12 @@ function isAboutTheEntries(error: unknown): error is ApiError {
 
 class Storing {
   readonly failures: Problem[] = [];
+  stored = 0;
 
   constructor(
     private readonly tree: FolderTree,
+    /** The entries of which an earlier attempt stored only some versions. */
+    private readonly begun: ReadonlySet<string>,
     private readonly heartbeat: () => void,
   ) {}
 
@@ -79,22 +86,20 @@ class Storing {
   }
 
   private async createVersionByVersion(draft: Draft): Promise<void> {
-    const [first = draft.content, ...later] = [...(draft.history ?? []), draft.content];
-    await createEntries([{ ...draft, content: first, history: [] }]);
+    const versions = [...(draft.history ?? []), draft.content];
+    const [first = draft.content] = versions;
+    if (!this.begun.has(draft.id)) await createEntries([{ ...draft, content: first, history: [] }]);
     let saved = await openEntry(draft.id);
-    for (const content of later) saved = await saveEntry(saved, content);
+    for (const content of versions.slice(saved.number)) saved = await saveEntry(saved, content);
   }
 
   async store(batch: PlannedEntry[]): Promise<void> {
     const [first] = batch;
     if (!first) return;
     try {
-      const { length } = first.history;
-      if (length >= MOST_VERSIONS || (length > 0 && weightOf(first) > REQUEST_BYTES)) {
-        await this.createVersionByVersion(await this.draftOf(first));
-        return await this.store(batch.slice(1));
-      }
-      await createEntries(await Promise.all(batch.map((entry) => this.draftOf(entry))));
+      if (goesVersionByVersion(first)) await this.createVersionByVersion(await this.draftOf(first));
+      else await createEntries(await Promise.all(batch.map((entry) => this.draftOf(entry))));
+      this.stored += batch.length;
     } catch (error) {
       if (!isAboutTheEntries(error)) throw error;
       if (batch.length === 1) {
@@ -120,29 +125,37 @@ export async function store(
   journal: Journal,
   progress: Progress,
 ): Promise<Problem[]> {
-  const [rows, places] = await Promise.all([listEntries(), loadPlaces()]);
+  const [states, places] = await Promise.all([journal.states(), loadPlaces()]);
   const tree = new FolderTree(place, places.folders.values());
-  for (const path of [...folders, ...entries.map(({ folder }) => folder)]) tree.placeAt(path);
-  const present = new Set(rows.map(({ id }) => id));
-  const earlier = journal.record?.entries.filter((id) => present.has(id)).length ?? 0;
+  for (const path of folders) tree.placeAt(path);
+  const present = new Set(states.filter((state) => journal.isWhole(state)).map(({ id }) => id));
+  const missing = entries.filter(({ id }) => !present.has(id));
+  const planned = missing.map(({ id, folder, history, tags }): [string, AsImported] => [
+    id,
+    [tree.placeAt(folder).folder ?? place.vault, history.length + 1, tags],
+  ]);
+  const earlier = present.size;
   journal.note({
+    entries: { ...journal.record?.entries, ...Object.fromEntries(planned) },
+    folders: [...(journal.record?.folders ?? []), ...tree.missing],
     stored: earlier,
-    folders: [...(journal.record?.folders ?? []), ...tree.missing.map(({ id }) => id)],
+    expected: earlier + missing.length,
+    leftTraces: true,
+    stage: "uncounted",
   });
   await createFolders(place.vault, tree.missing);
 
-  const missing = entries.filter(({ id }) => !present.has(id));
   const queue = batchesOf(missing);
   let done = 0;
   const report = () => progress(done / missing.length);
-  const storing = new Storing(tree, report);
+  const storing = new Storing(tree, new Set(states.map(({ id }) => id)), report);
   const lane = async (): Promise<void> => {
     try {
       for (let batch = queue.shift(); batch; batch = queue.shift()) {
         report();
         await storing.store(batch);
         done += batch.length;
-        journal.note({ stored: earlier + done - storing.failures.length });
+        journal.note({ stored: earlier + storing.stored });
       }
     } finally {
       queue.length = 0;
@@ -151,6 +164,6 @@ export async function store(
   for (const outcome of await Promise.allSettled(Array.from({ length: LANES }, lane))) {
     if (outcome.status === "rejected") throw outcome.reason;
   }
-  journal.note({ finished: true });
+  journal.note({ stage: "finished" });
   return storing.failures;
 }

@@ -107,6 +107,7 @@ def test_a_lock_drops_the_preview_and_a_refused_row_stops_no_other(cast, page, r
     with refused(page, 422):
         press(page, "Import 3 entries")
 
+    expect(page.get_by_text("Imported 2 entries. Keep the export file")).to_be_visible()
     expect(rows(page, "Not imported")).to_have_text(["Line 3SecondLeft out Not this one."])
     assert {title: each.tags for title, each in stored(cast.member).items()} == {
         "First": [],

@@ -1,19 +1,24 @@
+import { leavesOutcomeUnknown } from "../../client/api.ts";
 import type { Place } from "../../client/places.ts";
 import type { Target } from "../../import/csv/targets.ts";
 import { findDuplicates, type Likeness } from "../../import/duplicates.ts";
+import { Journal, sourceOf } from "../../import/journal.ts";
 import { type Plan, type PlannedEntry, planOf } from "../../import/plan.ts";
-import type { Findings, ReadOptions, Topic } from "../../import/reading.ts";
+import type { Findings, Problem, ReadOptions, Topic } from "../../import/reading.ts";
 import { store } from "../../import/store.ts";
-import { Journal } from "../../import/undo.ts";
+import { survey, undo } from "../../import/undo.ts";
 import { FieldError } from "../../kit/async-form.ts";
 import { delegate, element, findAll } from "../../kit/dom.ts";
 import { entryCount } from "../../vault/wording.ts";
 import { refreshSidebar } from "../vault/sidebar.ts";
+import { chooseForUndo, outcomeOf, undoneText } from "./import-outcome.ts";
 import { drawPreview, drawProblems, drawQuestions, isDuplicate } from "./import-preview.ts";
 import { runJob } from "./jobs.ts";
 
 import { fillTable } from "./tables.ts";
 import { TransferForm } from "./transfer-form.ts";
+
+const BROKE_OFF = "The server failed or cannot be reached. It is safe to try again.";
 
 class ImportForm extends TransferForm {
   readonly #journal = new Journal(this.dataset.user ?? "");
@@ -22,6 +27,7 @@ class ImportForm extends TransferForm {
   #preview?: { plan: Plan; likenesses: Map<string, Likeness> };
   /** Whether something changed while the form was busy with the state before. */
   #outdated = false;
+  #isStoring = false;
 
   constructor() {
     super();
@@ -31,13 +37,17 @@ class ImportForm extends TransferForm {
 
   override connectedCallback(): void {
     super.connectedCallback();
-    this.#offerUndo();
+    this.#drawOutcome();
     this.resume();
   }
 
   protected override resume(): void {
     if (this.#file("file")) this.#refresh();
+    if (!this.#isStoring) void this.#recount();
   }
+
+  /** A change during the preview starts it again, and the controls are disabled while entries are stored. */
+  protected override noteLateInput(): void {}
 
   protected forget(): void {
     this.#startOver();
@@ -84,8 +94,11 @@ class ImportForm extends TransferForm {
     const { field, column } = control.dataset;
     if (field === "duplicates") this.#count();
     if (field === "duplicates" || field === "password" || field === "key-file") return;
-    if (field === "file") this.#startOver();
-    else if (column) this.#choices.targets = { ...this.#choices.targets, [column]: control.value as Target };
+    if (field === "file") {
+      this.#startOver();
+      this.#drawOutcome();
+    } else if (column)
+      this.#choices.targets = { ...this.#choices.targets, [column]: control.value as Target };
     else if (control.type === "radio") {
       this.#choices.answers = { ...this.#choices.answers, [control.name as Topic]: control.value };
     }
@@ -158,46 +171,63 @@ class ImportForm extends TransferForm {
   }
 
   #whileStoring(storing: boolean): void {
+    this.#isStoring = storing;
     for (const control of findAll<HTMLInputElement>(this, "input, select")) control.disabled = storing;
     this.piece("stop").hidden = !storing;
     window.onbeforeunload = storing ? (event) => event.preventDefault() : null;
   }
 
   async #import(signal: AbortSignal): Promise<void> {
-    if (!this.#preview) return;
+    const file = this.#file("file");
+    if (!this.#preview || !file) return;
     const { address, ...place } = this.#destination;
     const entries = this.#chosen;
-    this.#journal.begin(
-      entries.map(({ id }) => id),
-      address,
-    );
+    this.#journal.begin(sourceOf(file), address);
     this.#whileStoring(true);
+    this.#drawOutcome();
     try {
       const progress = this.step(`Importing ${entryCount(entries.length)}…`, signal);
-      const failures = await store(entries, this.#preview.plan.folders, place, this.#journal, progress);
-      this.control("file").value = "";
-      this.#startOver();
-      drawProblems(this.piece("failures"), failures);
+      this.#finish(await store(entries, this.#preview.plan.folders, place, this.#journal, progress));
     } catch (error) {
+      // The last request may have been stored although it failed.
+      await this.#journal.recount().catch(() => {});
+      if (!this.#journal.isInterrupted) return this.#finish([]);
       this.piece("import").textContent = "Import the rest";
+      if (leavesOutcomeUnknown(error)) throw new Error(BROKE_OFF);
       throw error;
     } finally {
       this.#whileStoring(false);
-      await refreshSidebar().catch(() => {});
-      this.#offerUndo();
+      this.#drawOutcome();
       this.piece("outcome").focus();
+      await refreshSidebar().catch(() => {});
     }
   }
 
-  #offerUndo(): void {
+  #finish(failures: Problem[]): void {
+    this.control("file").value = "";
+    this.#startOver();
+    drawProblems(this.piece("failures"), failures);
+  }
+
+  /** Where the server cannot be asked, the count stays a lower bound, and the page says so. */
+  async #recount(): Promise<void> {
+    if (!this.#journal.isInterrupted) return;
+    await this.#journal.recount().catch(() => {});
+    if (this.#journal.record) this.#drawOutcome();
+  }
+
+  #drawOutcome(): void {
     const { record } = this.#journal;
-    this.piece("result").hidden = this.piece("afterwards").hidden = !record;
+    const file = this.#file("file");
+    // Under a newly chosen file, the last import's outcome would pass for that file's.
+    const isAboutFile = !file || (record?.stage !== "finished" && record?.source === sourceOf(file));
+    this.piece("result").hidden = !record || !isAboutFile || this.#isStoring;
     if (!record) return;
-    const { stored, finished, address } = record;
-    this.piece("outcome").textContent = finished
-      ? `Imported ${entryCount(stored)}. Now delete the export file, which still holds your passwords.`
-      : `The import stopped after ${entryCount(stored)}. Import the same file again to add the rest.`;
-    this.piece("result").className = `notice ${finished ? "good" : "warning"}`;
+    const { stage, stored, expected, leftTraces, address } = record;
+    this.piece("outcome").textContent = outcomeOf(record);
+    this.piece("result").className =
+      `notice ${stage === "finished" && stored >= expected ? "good" : "warning"}`;
+    this.piece("afterwards").hidden = !leftTraces;
     // A new link, since htmx keeps the address that one had when it first saw it.
     const show = element("a", { className: "button small", href: address }, "Show the entries");
     this.piece("show").replaceChildren(show);
@@ -205,13 +235,24 @@ class ImportForm extends TransferForm {
   }
 
   async #undo(signal: AbortSignal): Promise<void> {
-    const trashed = await this.#journal.undo(this.step("Undoing the import…", signal));
-    await refreshSidebar();
-    this.piece("outcome").textContent = `The import is undone: ${entryCount(trashed)} moved to the trash.`;
-    this.piece("afterwards").hidden = true;
-    this.piece("outcome").focus();
-    // Its entries' ids are now taken by those in the trash.
-    if (this.#found) this.#refresh();
+    this.step("Looking for changes since the import…", signal);
+    const surveyed = await survey(this.#journal);
+    const chosen = await chooseForUndo(surveyed, signal);
+    if (!chosen) return;
+    try {
+      const undone = await undo(this.#journal, surveyed, chosen, this.step("Undoing the import…", signal));
+      this.piece("outcome").textContent = undoneText(undone);
+      this.piece("result").className = "notice good";
+      this.piece("afterwards").hidden = true;
+    } catch (error) {
+      this.#drawOutcome();
+      throw leavesOutcomeUnknown(error) ? new Error(BROKE_OFF) : error;
+    } finally {
+      this.piece("outcome").focus();
+      await refreshSidebar().catch(() => {});
+      // Its entries' ids are now taken by those in the trash.
+      if (this.#found) this.#refresh();
+    }
   }
 }
 
