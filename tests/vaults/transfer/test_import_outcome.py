@@ -37,7 +37,7 @@ def test_entries_that_arrived_without_an_answer_are_counted_and_not_sent_twice(c
     page.route("**/v1/entries", fail_after_storing)
     with refused(page, 500):
         press(page, "Import 1,001 entries")
-    expect(page.get_by_text("The import stopped after 1,000 entries.")).to_be_visible()
+    expect(page.get_by_text("The import stopped after 1,000 entries.")).to_be_in_viewport()
     screenshot(page, "import-recounted")
 
     press(page, "Import the rest")

@@ -49,6 +49,15 @@ class ImportForm extends TransferForm {
   /** A change during the preview starts it again, and the controls are disabled while entries are stored. */
   protected override noteLateInput(): void {}
 
+  /** Below a long preview, the reason for a stop would scroll the count out of sight. */
+  protected override showError(error: unknown): void {
+    super.showError(error);
+    const [note, result] = [this.querySelector(".notice[data-form-error]"), this.piece("result")];
+    if (!note || result.hidden) return;
+    result.before(note);
+    note.scrollIntoView({ block: "center" });
+  }
+
   protected forget(): void {
     this.#startOver();
   }
@@ -196,10 +205,10 @@ class ImportForm extends TransferForm {
       if (leavesOutcomeUnknown(error)) throw new Error(BROKE_OFF);
       throw error;
     } finally {
+      await refreshSidebar().catch(() => {});
       this.#whileStoring(false);
       this.#drawOutcome();
       this.piece("outcome").focus();
-      await refreshSidebar().catch(() => {});
     }
   }
 
