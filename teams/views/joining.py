@@ -1,5 +1,6 @@
 """Opening an account, waiting to be confirmed, and closing an account."""
 
+from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -42,6 +43,7 @@ def close_account(request: HttpRequest) -> HttpResponse:
     if "understood" not in request.POST:
         raise Invalid("Tick the box to confirm that your personal vaults are deleted.")
     close_own_account(actor=actor_of(request))
+    messages.success(request, "Your account is closed.")
     page = reverse("sign_in")
     response = HttpResponseClientRedirect(page) if "HX-Request" in request.headers else redirect(page)
     cookies.forget(response)

@@ -16,12 +16,15 @@ class PasskeyForm extends AsyncForm {
 
 customElements.define("passkey-form", PasskeyForm);
 
-delegate(document, "click", "[data-let-unlock]", ({ dataset }) =>
-  reportingErrors(async () => {
-    if (!(await letPasskeyUnlock(dataset.letUnlock ?? ""))) {
+delegate(document, "click", "[data-let-unlock]", async (button) => {
+  if (button.ariaBusy) return;
+  button.ariaBusy = "true";
+  await reportingErrors(async () => {
+    if (!(await letPasskeyUnlock(button.dataset.letUnlock ?? ""))) {
       throw new Error("This passkey or browser lacks the PRF extension, which unlocking needs.");
     }
     await reloadPage();
     toast("This passkey now unlocks Argon.");
-  }),
-);
+  });
+  button.ariaBusy = null;
+});

@@ -8,12 +8,13 @@ import { navigate } from "../../kit/navigation.ts";
 import { reportingErrors, toast } from "../../kit/toast.ts";
 import { chosenPassword } from "./password-rules.ts";
 import { showKit } from "./recovery-kit.ts";
+import { loadAgain } from "./redirects.ts";
 
 class NameForm extends AsyncForm {
   protected async submit(): Promise<void> {
     await rename(this.value("name"));
     // The name also stands outside the part of the page that htmx replaces.
-    location.reload();
+    await loadAgain();
   }
 }
 
@@ -28,14 +29,22 @@ abstract class ProvenForm extends AsyncForm {
 }
 
 class AddressForm extends ProvenForm {
-  readonly #followLink = (): void => {
+  #isConfirming = false;
+
+  readonly #followLink = async (): Promise<void> => {
     const code = new URLSearchParams(location.hash.slice(1)).get("address");
-    if (code) void reportingErrors(() => this.#confirm(code));
+    if (!code) return;
+    history.replaceState(history.state, "", location.pathname);
+    // The code may be spent by a try whose answer is still awaited.
+    if (this.#isConfirming) return;
+    this.#isConfirming = true;
+    await reportingErrors(() => this.#confirm(code));
+    this.#isConfirming = false;
   };
 
   connectedCallback(): void {
     addEventListener("hashchange", this.#followLink);
-    this.#followLink();
+    void this.#followLink();
   }
 
   disconnectedCallback(): void {
@@ -44,18 +53,17 @@ class AddressForm extends ProvenForm {
 
   protected async submit(submitter: HTMLElement | null): Promise<void> {
     const address = this.value("email");
-    if (await changeAddress(address, this.currentPassword(submitter))) return location.reload();
+    if (await changeAddress(address, this.currentPassword(submitter))) return loadAgain();
     this.form.reset();
     toast(`To finish, open the link that was mailed to ${address}.`);
   }
 
   async #confirm(code: string): Promise<void> {
-    history.replaceState(history.state, "", location.pathname);
     const address = await mailedAddress(code);
     if (!(await confirmDialog({ title: `Sign in as ${address} from now on?`, action: "Change address" })))
       return;
     await confirmAddress(code, address);
-    location.reload();
+    await loadAgain();
   }
 }
 

@@ -13,6 +13,12 @@ export function leaveFor(url: string): Promise<never> {
   return new Promise(() => {});
 }
 
+/** Loads the whole page again. Like `leaveFor`, it never resolves. */
+export function loadAgain(): Promise<never> {
+  location.reload();
+  return new Promise(() => {});
+}
+
 export function withNext(path: string, next = location.pathname + location.search): string {
   return next === "/" ? path : `${path}?${new URLSearchParams({ next })}`;
 }
