@@ -1,0 +1,113 @@
+from argon_client.flows.links import open_link
+from tests.browser.lost_answers.changes import Change, choose, confirm, each_of, fill, play, press
+from vaults.models import Copy, Entry, Link, LinkPolicy
+
+LINK_PASSWORD = "told on the phone"
+
+
+def an_entry(scene):
+    owner = scene["owner"]
+    return owner.entries.create(owner.vaults.create("Ops"), "Router", username="root-of-router", password="x")
+
+
+def a_copy(scene):
+    scene["owner"].copies.send(an_entry(scene), scene["member"].target)
+
+
+def a_copy_and_two_folders(scene):
+    a_copy(scene)
+    member = scene["member"]
+    scene["first"] = member.vaults.create_folder(member.personal_vault, "First").id
+    member.vaults.create_folder(member.personal_vault, "Second")
+
+
+def a_link(scene, password=""):
+    scene["address"] = scene["owner"].links.create(an_entry(scene), password=password).address
+
+
+def behind_shown_link(scene):
+    address = scene.page.get_by_label("Link", exact=True).input_value()
+    return open_link(scene.cast.site.api(), address).content["details"]
+
+
+CHANGES = [
+    Change(
+        route="POST /v1/copies/{copy}/accept",
+        by="member",
+        given=a_copy_and_two_folders,
+        at="/sharing",
+        prepare=[choose("Accept into", "Personal / First")],
+        send=[press("Accept")],
+        alter=[choose("Accept into", "Personal / Second")],
+        shows="Accepted into Personal / First.",
+        event="copy_accepted",
+        holds=lambda scene: (
+            Entry.objects.get(vault=scene["member"].personal_vault.id).folder_id == scene["first"]
+        ),
+    ),
+    Change(
+        route="POST /v1/copies/{copy}/decline",
+        by="member",
+        given=a_copy,
+        at="/sharing",
+        send=[press("Decline"), confirm("Decline")],
+        shows="Copy declined.",
+        event="copy_declined",
+        holds=lambda scene: Copy.objects.get().ending == "declined",
+    ),
+    Change(
+        route="DELETE /v1/copies/{copy}",
+        given=a_copy,
+        at="/sharing/sent",
+        send=[press("Revoke"), confirm("Revoke")],
+        shows="Revoked.",
+        event="copy_revoked",
+        holds=lambda scene: Copy.objects.get().ending == "revoked",
+    ),
+    Change(
+        route="POST /v1/links",
+        at="/sharing/links/new",
+        prepare=[fill("Text", "First")],
+        send=[press("Create link")],
+        alter=[fill("Text", "Second")],
+        shows="Opening it yourself counts as an opening.",
+        event="link_created",
+        holds=lambda scene: behind_shown_link(scene)["notes"] == "First",
+    ),
+    Change(
+        route="DELETE /v1/links/{link}",
+        given=a_link,
+        at="/sharing/links",
+        send=[press("Revoke"), confirm("Revoke")],
+        shows="Revoked.",
+        event="link_revoked",
+        holds=lambda scene: Link.objects.get().ending == "revoked",
+    ),
+    Change(
+        route="POST /v1/links/open",
+        by=None,
+        given=lambda scene: a_link(scene, LINK_PASSWORD),
+        at="{address}",
+        prepare=[fill("Password", LINK_PASSWORD)],
+        send=[press("Open")],
+        alter=[fill("Password", "perhaps it was another one")],
+        shows="root-of-router",
+        event="link_opened",
+        holds=lambda scene: Link.objects.values_list("openings", "wrong_passwords").get() == (1, 0),
+    ),
+    Change(
+        route="POST /settings/links",
+        at="/settings/links",
+        prepare=[fill("Longest lifetime, in days", "11")],
+        send=[press("Save policy"), confirm("Save policy")],
+        alter=[fill("Longest lifetime, in days", "12")],
+        shows="Policy saved.",
+        event="link_policy_changed",
+        holds=lambda scene: LinkPolicy.of(scene.cast.team).longest_days == 11,
+    ),
+]
+
+
+@each_of(CHANGES)
+def test_a_lost_answer_leaves_one_effect_and_a_true_screen(scene, change):
+    play(scene, change)
