@@ -143,7 +143,7 @@ CHANGES = [
         alter=[fill("From this day (UTC)", "2020-01-01")],
         shows="The backfill has begun.",
         event="siem_backfill_started",
-        holds=lambda scene: read(scene.cast.team, "siem_backfill_started")[0].metadata["since"] is None,
+        holds=lambda scene: read(scene.cast.team, "siem_backfill_started")[0]["metadata"]["since"] is None,
     ),
     Change(
         route="POST /audit/siem/{destination}/remove",

@@ -22,7 +22,8 @@ def a_copy_and_two_folders(scene):
 
 
 def a_link(scene, password=""):
-    scene["address"] = scene["owner"].links.create(an_entry(scene), password=password).address
+    address = scene["owner"].links.create(an_entry(scene), password=password).address
+    scene["secret"] = address.partition("#")[2]
 
 
 def behind_shown_link(scene):
@@ -87,7 +88,7 @@ CHANGES = [
         route="POST /v1/links/open",
         by=None,
         given=lambda scene: a_link(scene, LINK_PASSWORD),
-        at="{address}",
+        at="/link#{secret}",
         prepare=[fill("Password", LINK_PASSWORD)],
         send=[press("Open")],
         alter=[fill("Password", "perhaps it was another one")],
