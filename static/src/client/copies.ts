@@ -82,7 +82,7 @@ export async function acceptCopy(id: string, place: Place): Promise<string | und
   const copy = await findCopy(id);
   let blob: string;
   try {
-    blob = (await api.read<{ details: string }>(`/v1/copies/${id}/open`)).details;
+    blob = (await api.post<{ details: string }>(`/v1/copies/${id}/open`)).details;
   } catch (error) {
     if (hasCode(error, "accepted")) return undefined;
     throw error;

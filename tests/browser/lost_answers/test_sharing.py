@@ -31,9 +31,9 @@ def behind_shown_link(scene):
     return open_link(scene.cast.site.api(), address).content["details"]
 
 
-CHANGES = [
-    Change(
-        route="POST /v1/copies/{copy}/accept",
+def accepting(route, event):
+    return Change(
+        route=route,
         by="member",
         given=a_copy_and_two_folders,
         at="/sharing",
@@ -41,11 +41,16 @@ CHANGES = [
         send=[press("Accept")],
         alter=[choose("Accept into", "Personal / Second")],
         shows="Accepted into Personal / First.",
-        event="copy_accepted",
+        event=event,
         holds=lambda scene: (
             Entry.objects.get(vault=scene["member"].personal_vault.id).folder_id == scene["first"]
         ),
-    ),
+    )
+
+
+CHANGES = [
+    accepting("POST /v1/copies/{copy}/open", "copy_opened"),
+    accepting("POST /v1/copies/{copy}/accept", "copy_accepted"),
     Change(
         route="POST /v1/copies/{copy}/decline",
         by="member",
