@@ -123,6 +123,13 @@ def find_session(bearer: str, origin: Actor = _STRANGER) -> Session | None:
     return session
 
 
+def note_background_request(session: Session) -> None:
+    """Locks a session that has been idle for too long. A page's own polling does not count as use."""
+    if session.unlock_nonce and timezone.now() - session.last_seen_at > session.idle_lock:
+        session.unlock_nonce = None
+        Session.objects.filter(id=session.id).update(unlock_nonce=None)
+
+
 def note_activity(session: Session) -> None:
     """Notes that a session was used just now, and locks it if it had been idle for too long."""
     now = timezone.now()

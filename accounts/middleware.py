@@ -56,7 +56,8 @@ class SessionMiddleware:
         bearer = _bearer_in_header(request)
         caller = _by_cookies(request, origin) if bearer is None else _by_bearer(bearer, origin)
         if caller and caller.session:
-            callers.note_activity(caller.session)
+            in_background = request.method == "GET" and request.GET.get("background") == "true"
+            (callers.note_background_request if in_background else callers.note_activity)(caller.session)
         vars(request).update(
             caller=caller,
             user=caller.user if caller else AnonymousUser(),

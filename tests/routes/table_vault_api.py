@@ -60,6 +60,7 @@ ROUTES = [
     Route("POST /v1/entries/open", administers, ENTRY | {"purpose": "export"}),
     Route("POST /v1/entries/{entry}/copied", reads),
     Route("GET /v1/entries/{entry}/versions", reads),
+    Route("GET /v1/entries/{entry}/state", unlocked),
     Route("PUT /v1/entries/{entry}", writes, {"version": VERSION}),
     Route("POST /v1/entries/move/preview", writes, ENTRY | {"vault": "{vault}"}),
     Route("POST /v1/entries/move", writes, ENTRY | KEYS | {"vault": "{vault}"}),

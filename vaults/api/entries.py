@@ -1,10 +1,11 @@
 """The routes under /v1/entries: listing, opening, saving and organising entries."""
 
 from datetime import datetime
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 from uuid import UUID
 
 import orjson
+from django.db.models import F
 from django.http import HttpRequest, HttpResponse
 from isal import isal_zlib
 from ninja import Query, Router
@@ -20,7 +21,7 @@ from vaults import listing
 from vaults.access import reach_of
 from vaults.actions import entries, opening, organising
 from vaults.api.containers import MoveEffect
-from vaults.models import Entry, Version
+from vaults.models import Entry, Rights, Version
 from vaults.schemas import BATCH, EntryIds, NewEntry, Tags, VersionIn
 
 router = Router(tags=["Entries"], auth=PERSON_OR_SERVICE)
@@ -90,6 +91,14 @@ class OpenedOut(EntryOut):
     secret_changed_at: datetime
     version: VersionOut
     earlier: Annotated[list[VersionOut], Field(description="Oldest first, if `history` was asked for.")]
+
+
+class EntryState(Schema):
+    state: Annotated[
+        Literal["live", "trashed", "gone"], Field(description="`gone` if it is deleted or out of reach.")
+    ]
+    number: Annotated[int | None, Field(description="Of its latest version.")] = None
+    writable: bool = False
 
 
 class Which(Schema):
@@ -220,6 +229,21 @@ def report_copy(request: HttpRequest, entry_id: UUID) -> None:
 def versions(request: HttpRequest, entry_id: UUID) -> list[Any]:
     entry = reach_of(actor_of(request)).entry(entry_id)
     return list(entry.versions.order_by("-number").values("number", "secret_version", "author", "created_at"))
+
+
+@router.get("/entries/{uuid:entry_id}/state", response=EntryState)
+def entry_state(request: HttpRequest, entry_id: UUID) -> EntryState:
+    """Tells whether what a client shows of an entry is still current. It is not recorded.
+
+    Poll it with `?background=true`, which does not keep an idle session from locking.
+    """
+    reach = reach_of(actor_of(request))
+    found = Entry.objects.select_related("vault", "folder").annotate(number=F("latest__number"))
+    entry = found.filter(id=entry_id).first()
+    if not entry or not (rights := reach.rights(entry)):
+        return EntryState(state="gone")
+    state: Literal["live", "trashed"] = "trashed" if entry.trashed_at else "live"
+    return EntryState(state=state, number=entry.number, writable=Rights.WRITE in rights)
 
 
 @router.post("/entries", response={204: None}, operation_id="vaults_api_writing_create_entries")

@@ -4,6 +4,7 @@ import { type Content, type EntryType, secretChanged } from "../crypto/content.t
 import { wrap } from "../crypto/envelope.ts";
 import { Key } from "../crypto/key.ts";
 import { type VersionId, writeVersion } from "../crypto/version.ts";
+import { isSame } from "../vault/changes.ts";
 import { withoutRewinding } from "../vault/one-time-code.ts";
 import { ApiError, api, BATCH, batches, hasCode } from "./api.ts";
 import { Bundle } from "./bundle.ts";
@@ -132,16 +133,25 @@ function createSome(drafts: readonly Draft[], imported: boolean): Promise<number
   });
 }
 
-/** Stores a new entry. If an earlier call with its id got through, this saves any difference as an edit. */
+/** An earlier try with a draft's id got through, and stored something else or in another place. */
+export class EntryExists extends ApiError {
+  /** `stored` is the entry's first version. */
+  constructor(readonly stored: OpenedEntry) {
+    super("An earlier try has already saved this entry, in another form. Edit that one.", "exists");
+  }
+}
+
+/** Stores a new entry. Calling it again with the same draft does no harm. An altered one throws `EntryExists`. */
 export async function createEntry(draft: Draft): Promise<void> {
   try {
     await createSome([draft], false);
   } catch (error) {
     if (!hasCode(error, "exists")) throw error;
-    // An earlier submit went through, though its answer was lost.
-    const stored = await openEntry(draft.id);
-    if (JSON.stringify(stored.content) !== JSON.stringify(draft.content))
-      await saveEntry({ ...stored, vault: draft.place.vault }, draft.content);
+    const stored = await openEntry(draft.id, 1);
+    const { content, place, tags = [] } = draft;
+    const wanted = [content, place.vault, place.folder || null, [...new Set(tags)].sort()];
+    if (!isSame([stored.content, stored.vault, stored.folder, [...stored.tags].sort()], wanted))
+      throw new EntryExists(stored);
   }
 }
 

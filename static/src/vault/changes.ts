@@ -1,4 +1,4 @@
-// What differs between two versions of an entry, and how two people's changes combine.
+// What differs between two versions of an entry.
 import type { Content } from "../crypto/content.ts";
 import { type Field, fieldsOf } from "./fields.ts";
 
@@ -9,7 +9,15 @@ export interface Change {
   readonly after?: Field;
 }
 
-export const isSame = (a: unknown, b: unknown): boolean => JSON.stringify(a) === JSON.stringify(b);
+/** Whether two values would be the same as JSON, whatever the order of their members. */
+export function isSame(a: unknown, b: unknown): boolean {
+  if (typeof a !== "object" || typeof b !== "object" || !a || !b) return a === b;
+  const names = Object.keys({ ...a, ...b });
+  return (
+    Array.isArray(a) === Array.isArray(b) &&
+    names.every((name) => isSame(Reflect.get(a, name), Reflect.get(b, name)))
+  );
+}
 
 function byKey(content: Content): Map<string, Field> {
   const title: Field = { key: "title", label: "Title", look: "text", value: content.overview.title };
@@ -27,22 +35,4 @@ export function compare(older: Content | undefined, newer: Content): Change[] {
     const kind = !before ? "added" : !after ? "removed" : equal ? "same" : "changed";
     return { label, kind, before, after };
   });
-}
-
-function mergePart<Part extends object>(base: Part, mine: Part, theirs: Part): Part {
-  const merged = { ...theirs };
-  for (const name of Object.keys({ ...base, ...mine }) as (keyof Part)[]) {
-    if (isSame(base[name], mine[name])) continue;
-    if (mine[name] === undefined) delete merged[name];
-    else merged[name] = mine[name];
-  }
-  return merged;
-}
-
-/** Combines two edits of `base`: their version, with each member that I changed as I have it. */
-export function merge(base: Content, mine: Content, theirs: Content): Content {
-  return {
-    overview: mergePart(base.overview, mine.overview, theirs.overview),
-    details: mergePart(base.details, mine.details, theirs.details),
-  };
 }

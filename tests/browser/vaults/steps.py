@@ -37,6 +37,10 @@ def row(page, title):
     return page.get_by_role("listbox").get_by_role("option").filter(has=page.get_by_text(title, exact=True))
 
 
+def toast(page, text):
+    return page.locator(".toast").filter(has_text=text)
+
+
 def expect_titles(page, *titles):
     expect(page.locator(".entry-row [data-title]")).to_have_text(list(titles))
 
@@ -81,8 +85,7 @@ def submit_name(page, name, action):
 
 def copied(page, label):
     """The clipboard, once the page says that it has copied this."""
-    note = page.locator(".toast").filter(has_text=f"{label} copied")
-    button(note, "Dismiss").click()
+    button(toast(page, f"{label} copied"), "Dismiss").click()
     return page.evaluate("navigator.clipboard.readText()")
 
 

@@ -62,6 +62,7 @@ def test_a_login_is_saved_in_a_new_team_vault_then_opened_and_copied(cast, page)
 
     expect(field(page, "Password")).not_to_contain_text("pä")
     button(page, "Show Password").click()
+    expect(button(page, "Hide Password")).to_be_visible()
     assert field(page, "Password").locator(".field-value").text_content() == AWKWARD
     button(page, "Copy Password").click()
     assert copied(page, "Password") == AWKWARD
@@ -198,6 +199,7 @@ def test_saving_over_a_newer_version_shows_the_other_change_and_keeps_the_draft(
     assert_accessible(page)
     assert stored(cast.owner, "Database").number == 2
 
+    page.get_by_role("radio", name="Keep mine").check()
     save(page, "Database")
     saved = stored(cast.owner, "Database")
     assert (saved.overview["username"], saved.details["password"]) == ("theirs", "mine")

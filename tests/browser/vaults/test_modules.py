@@ -146,17 +146,98 @@ def test_only_http_and_https_become_links(run, text, address):
     assert run("webAddress(x[0])?.href ?? null", text) == address
 
 
-def test_a_merge_keeps_both_changes_and_prefers_mine(run):
-    base, mine, theirs = (
-        {"overview": {"title": "T"}, "details": details}
-        for details in [
-            {"password": "old", "notes": "old", "totp": "old"},
-            {"password": "mine", "notes": "old"},
-            {"password": "theirs", "notes": "theirs", "totp": "old", "unknown": 1},
-        ]
-    )
-    assert run("merge(...x).details", base, mine, theirs) == {
-        "password": "mine",
-        "notes": "theirs",
-        "unknown": 1,
-    }
+def fields_in(text):
+    """Reads `name=value` pairs. A star after one hides it."""
+    pairs = [(*item.rstrip("*").split("="), item.endswith("*")) for item in text.split()]
+    return [{"name": name, "value": value, "hidden": hidden} for name, value, hidden in pairs]
+
+
+def merged(run, *contents):
+    """The labels of the conflicts, and the result of choosing mine throughout and of choosing theirs."""
+    conflicts = run("merge(...x).conflicts", *contents)
+    choices = [{conflict["key"]: side for conflict in conflicts} for side in ["mine", "theirs"]]
+    results = [run("merge(...x).content", *contents, each) for each in choices]
+    return [conflict["label"] for conflict in conflicts], *results
+
+
+# The base, my edit, theirs, and the result. A conflict adds its label, and the result of choosing theirs.
+FIELD_MERGES = {
+    "different fields": ("a=1 b=1", "a=2 b=1", "a=1 b=3", "a=2 b=3"),
+    "the same change": ("a=1", "a=2", "a=2", "a=2"),
+    "both add": ("a=1", "a=1 m=2", "a=1 t=3", "a=1 t=3 m=2"),
+    "both add the same": ("", "n=1", "n=1", "n=1"),
+    "an addition in front": ("a=1", "m=2 a=1", "a=1 t=3", "m=2 a=1 t=3"),
+    "both remove": ("a=1 b=2 c=3", "b=2 c=3", "a=1 b=2", "b=2"),
+    "nothing is left": ("a=1 b=2", "b=2", "a=1", ""),
+    "a removal and a change": ("a=1 b=2", "b=2", "a=1 b=3", "b=3"),
+    "a rename and a change": ("a=1 b=2", "z=1 b=2", "a=1 b=3", "z=1 b=3"),
+    "I reorder": ("a=1 b=2 c=3", "c=3 a=1 b=2", "a=1 b=9 c=3", "c=3 a=1 b=9"),
+    "they reorder": ("a=1 b=2", "a=9 b=2", "b=2 a=1", "b=2 a=9"),
+    "one name twice": ("k=1 k=2", "k=1 k=8", "k=9 k=2", "k=9 k=8"),
+    "the first of two goes": ("k=1 k=2", "k=1 k=8", "k=2", "k=8"),
+    "one of two becomes the other": ("k=1 k=2", "k=2 k=2", "k=1 k=3", "k=2 k=3"),
+    "hiding": ("a=1 b=2", "a=1* b=2", "a=1 b=3", "a=1* b=3"),
+    "two values": ("a=1 b=1", "a=2 b=1", "a=3 b=4", "a=2 b=4", "a", "a=3 b=4"),
+    "two names": ("a=1", "m=1", "t=1", "m=1", "m", "t=1"),
+    "a name and a value": ("a=1", "m=1", "a=2", "m=1", "m", "a=2"),
+    "they remove what I change": ("a=1 b=1", "a=2 b=1", "b=1", "a=2 b=1", "a", "b=1"),
+    "I remove what they change": ("a=1 b=1", "b=1", "a=2 b=1", "b=1", "a", "a=2 b=1"),
+    "both add one name": ("", "n=1", "n=2", "n=1", "n", "n=2"),
+}
+WEBSITE_MERGES = {
+    "both add": ("a", "a m", "a t", "a t m"),
+    "both add the first": ("", "m", "t", "t m"),
+    "both add the same": ("a", "a n", "a n", "a n"),
+    "different ones change": ("a b", "m b", "a t", "m t"),
+    "a removal and an addition": ("a b", "b", "a b t", "b t"),
+    "a removal and a change": ("a b c", "b c", "a b t", "b t"),
+    "they reorder": ("a b", "a b m", "b a", "b a m"),
+    "I change one into what they add": ("a", "n", "a n", "n"),
+    "one changes twice": ("a b", "m b", "t b", "m b", "Website", "t b"),
+    "they remove what I change": ("a b", "a m", "a", "a m", "Website", "a"),
+}
+
+
+@pytest.mark.parametrize(
+    ("part", "name", "parse", "case"),
+    [
+        *(
+            pytest.param("details", "fields", fields_in, c, id=f"fields: {n}")
+            for n, c in FIELD_MERGES.items()
+        ),
+        *(pytest.param("overview", "urls", str.split, c, id=f"urls: {n}") for n, c in WEBSITE_MERGES.items()),
+    ],
+)
+def test_lists_are_merged_item_by_item(run, part, name, parse, case):
+    def content(text):
+        made = {"overview": {"title": "T"}, "details": {}}
+        made[part] |= {name: parse(text)} if text else {}
+        return made
+
+    base, mine, theirs, result, *conflict = case
+    labels, with_theirs = (conflict[:1], conflict[1]) if conflict else ([], result)
+    found = merged(run, content(base), content(mine), content(theirs))
+    assert found == (labels, content(result), content(with_theirs))
+
+
+def test_members_are_merged_one_by_one_and_a_size_stays_with_its_file(run):
+    def content(size, **details):
+        return {"overview": {"title": "T", "size": size}, "details": {"file": {"size": size}, **details}}
+
+    base = content(1, password="old", notes="old", totp="old")
+    mine = content(2, password="mine", notes="old")
+    theirs = content(3, password="theirs", notes="theirs", totp="old", unknown=1)
+    labels, *results = merged(run, base, mine, theirs)
+    assert sorted(labels) == ["File", "Password"]
+    assert results == [
+        content(2, password="mine", notes="theirs", unknown=1),
+        content(3, password="theirs", notes="theirs", unknown=1),
+    ]
+
+
+def test_a_field_that_either_side_hides_is_hidden_on_both_sides_of_a_conflict(run):
+    contents = [
+        {"overview": {"title": "T"}, "details": {"fields": fields_in(t)}} for t in ["a=1", "a=2", "a=3*"]
+    ]
+    (conflict,) = run("merge(...x).conflicts", *contents)
+    assert (conflict["mine"]["look"], conflict["theirs"]["look"]) == ("secret", "secret")

@@ -2,7 +2,8 @@
 
 import { ApiError, apiOnce, hasCode } from "../../client/api.ts";
 import { storedKey } from "../../client/device.ts";
-import type { Me } from "../../client/session.ts";
+import { type Me, onLock } from "../../client/session.ts";
+import { clearClipboard } from "../../kit/clipboard.ts";
 import { delegate } from "../../kit/dom.ts";
 import { type Leaving, leave, pendingLeaving } from "../../platform/web/cookies.ts";
 import { lastActivity, localStore, onTabMessage } from "../../platform/web/tabs.ts";
@@ -96,6 +97,8 @@ onTabMessage((message) => {
 
 // This page may have been on its way when that happened. The other modules get to find their elements first.
 queueMicrotask(() => follow(pendingLeaving()));
+
+onLock(clearClipboard);
 
 delegate(document, "click", "[data-lock]", lockNow);
 

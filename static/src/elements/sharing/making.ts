@@ -1,6 +1,7 @@
 // The forms that send a copy or make a link: of the entry in `data-source`, or else of a text or a file.
 import { sendCopy } from "../../client/copies.ts";
 import { type OpenedEntry, openEntry } from "../../client/entries.ts";
+import { stateOf } from "../../client/entry-state.ts";
 import { createLink } from "../../client/links.ts";
 import { looseSnapshot, type Snapshot, snapshotOf } from "../../client/snapshots.ts";
 import { AsyncForm, FieldError } from "../../kit/async-form.ts";
@@ -94,11 +95,18 @@ class NewLinkForm extends ShareForm {
     find(made, "button").focus();
   }
 
-  #snapshot(): Promise<Snapshot> {
+  async #snapshot(): Promise<Snapshot> {
     if (!this.dataset.source) return this.typedSnapshot();
-    const { opened, chosen } = find<FieldChoices>(this, "field-choices");
+    const choices = find<FieldChoices>(this, "field-choices");
+    const { opened, chosen } = choices;
     if (!opened) throw new Error("The entry has not been opened yet. Try again.");
     if (!chosen.size) throw new Error("Choose at least one field.");
+    if ((await stateOf(opened.id)).number !== opened.number) {
+      await choices.refresh();
+      throw new Error(
+        "No link was made: the entry has changed since you opened it. Check the fields and try again.",
+      );
+    }
     return snapshotOf(opened, excerpt(opened.content, chosen), this.showProgress);
   }
 }

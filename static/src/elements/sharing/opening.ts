@@ -22,7 +22,8 @@ function limitInWords(left: number | null): string {
 
 function rowsOf(field: Field, link: OpenedLink): HTMLElement[] {
   const { file } = link.content.details;
-  if (file && field.look === "file") return [fileRow(field, file.name, (told) => link.download(file, told))];
+  if (file && field.look === "file")
+    return [fileRow(field, async (told) => new File([await link.download(file, told)], file.name))];
   if (field.look !== "code") return [plainRow(field)];
   const source = tryCodeSource(field.value);
   const secret = plainRow({ ...field, label: "Secret of the one-time code" });

@@ -7,9 +7,12 @@ import { reportingErrors } from "../../kit/toast.ts";
 import type { Field } from "../../vault/fields.ts";
 import * as otp from "../../vault/one-time-code.ts";
 import { fieldButton, fieldRow } from "./field-view.ts";
+import { quoted } from "./naming.ts";
 
 const MOST_TRIES = 8;
 const LAST_SECONDS = 5;
+
+type OnSaved = (saved: OpenedEntry) => void;
 
 const now = (): number => Math.floor(Date.now() / 1000);
 
@@ -19,24 +22,29 @@ function grouped(code: string): string {
 }
 
 /** The code to use now. One that follows a counter is given out only once the next counter is saved. */
-export async function takeCode(opened: OpenedEntry, tries = MOST_TRIES): Promise<string> {
+export async function takeCode(opened: OpenedEntry, onSaved?: OnSaved, tries = MOST_TRIES): Promise<string> {
   const { overview, details } = opened.content;
   const { totp = "" } = details;
   const source = otp.readCodeSource(totp);
   if (source.counter === undefined) return otp.codeAt(source, now());
   try {
-    await saveEntry(opened, {
+    const saved = await saveEntry(opened, {
       overview,
       details: { ...details, totp: otp.withCounter(totp, source.counter + 1) },
     });
+    onSaved?.(saved);
   } catch (error) {
     if (tries === 1 || !hasCode(error, "newer_version")) throw error;
-    return takeCode(await openEntry(opened.id), tries - 1);
+    return takeCode(await openEntry(opened.id), onSaved, tries - 1);
   }
   return otp.codeAt(source, now());
 }
 
-export function timedCodeRow(field: Field, source: otp.CodeSource): HTMLElement {
+export function timedCodeRow(
+  field: Field,
+  source: otp.CodeSource,
+  copyCode = () => copy(otp.codeAt(source, now()), field.label, true),
+): HTMLElement {
   const value = element("div", { className: "code" });
   const countdown = element("span", { className: "countdown", role: "timer" });
   const tick = (): void => {
@@ -49,25 +57,36 @@ export function timedCodeRow(field: Field, source: otp.CodeSource): HTMLElement 
     setTimeout(() => value.isConnected && tick(), 1000 - (Date.now() % 1000));
   };
   tick();
-  const copyCode = () => reportingErrors(() => copy(otp.codeAt(source, now()), field.label, true));
-  return fieldRow(field, value, countdown, fieldButton("Copy", field, copyCode));
+  return fieldRow(
+    field,
+    value,
+    countdown,
+    fieldButton("Copy", field, () => reportingErrors(copyCode)),
+  );
 }
 
-export function countedCodeRow(field: Field, id: string, writable: boolean): HTMLElement {
+export function countedCodeRow(
+  field: Field,
+  { id, content }: OpenedEntry,
+  writable: boolean,
+  onSaved: OnSaved,
+): HTMLElement {
   const hint = writable
     ? "Each code works once."
     : "Getting a code moves its counter on, so it takes “Can edit”.";
   const value = element("div", { className: "muted", ariaLive: "polite" }, hint);
   if (!writable) return fieldRow(field, value);
   let code = "";
-  const copyButton = fieldButton("Copy", field, () => reportingErrors(() => copy(code, field.label, true)));
+  const copyButton = fieldButton("Copy", field, () =>
+    reportingErrors(() => copy(code, field.label, true, () => quoted(content.overview.title))),
+  );
   const next = element("button", { type: "button", className: "button quiet small" }, "Next code");
   copyButton.hidden = true;
   next.onclick = async () => {
     if (next.ariaBusy) return;
     next.ariaBusy = "true";
     await reportingErrors(async () => {
-      code = await takeCode(await openEntry(id));
+      code = await takeCode(await openEntry(id), onSaved);
       value.className = "field-value code";
       value.textContent = grouped(code);
       copyButton.hidden = false;

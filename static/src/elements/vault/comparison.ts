@@ -10,7 +10,9 @@ const BADGES = {
   removed: ["Removed", "danger"],
 } as const;
 
-function changeRow({ label, kind, before, after }: Change): HTMLElement {
+type MayShow = () => Promise<boolean>;
+
+function changeRow({ label, kind, before, after }: Change, mayShow?: MayShow): HTMLElement {
   const sides = (kind === "same" ? [after] : [before, after]).map((field) => ({
     field,
     cell: element("div", { className: "field-value" }),
@@ -27,14 +29,19 @@ function changeRow({ label, kind, before, after }: Change): HTMLElement {
     { className: kind },
     element("th", { scope: "row" }, heading),
     ...sides.map(({ cell }) => element("td", { translate: false, colSpan: 2 / sides.length }, cell)),
-    element("td", { className: "end" }, secret ? revealButton(secret, show) : ""),
+    element("td", { className: "end" }, secret ? revealButton(secret, show, mayShow) : ""),
   );
 }
 
 /** Two versions side by side, field by field. Secrets stay hidden until asked for. */
-export function comparison(changes: readonly Change[], older: string, newer: string): HTMLElement {
+export function comparison(
+  changes: readonly Change[],
+  older: string,
+  newer: string,
+  mayShow?: MayShow,
+): HTMLElement {
   const headings = ["Field", older, newer, element("span", { className: "visually-hidden" }, "Show")];
   const head = element("tr", {}, ...headings.map((text) => element("th", { scope: "col" }, text)));
-  const body = element("tbody", {}, ...changes.map(changeRow));
+  const body = element("tbody", {}, ...changes.map((change) => changeRow(change, mayShow)));
   return element("table", { className: "table comparison" }, element("thead", {}, head), body);
 }

@@ -2,24 +2,28 @@
 import type { Content, CustomField } from "../../crypto/content.ts";
 import { FieldError } from "../../kit/async-form.ts";
 import { delegate, find, findAll, fromTemplate } from "../../kit/dom.ts";
+import { insertLines, noteEdit, readLine, writeLine } from "./line-breaks.ts";
 
 type Control = HTMLInputElement | HTMLTextAreaElement;
 type Repeated = "url" | "custom";
 
-/** Controls drop or rewrite line breaks, so a value that nobody touched is given back as it came. */
+/** A text area rewrites line breaks, so a value that nobody touched is given back as it came. */
 const untouched = new WeakMap<Control, { shown: string; exact: string }>();
 const fieldOfRow = new WeakMap<Element, CustomField>();
+const LINES = "input[data-most]";
 let rowCount = 0;
 
 function write(control: Control, exact: string): void {
-  control.value = exact;
+  if (control instanceof HTMLInputElement) writeLine(control, exact);
+  else control.value = exact;
   untouched.set(control, { shown: control.value, exact });
   control.dispatchEvent(new Event("input", { bubbles: true }));
 }
 
 function read(control: Control): string {
   const { shown, exact = "" } = untouched.get(control) ?? {};
-  return control.value === shown ? exact : control.value;
+  if (control.value === shown) return exact;
+  return control instanceof HTMLInputElement ? readLine(control) : control.value;
 }
 
 /** Leaves out what is empty, unless it was there and empty before. */
@@ -37,6 +41,9 @@ export class ContentForm {
       const row = dataset.add === "url" ? this.#addRow("url") : this.#addField(dataset.add === "hidden");
       find(row, "input").focus();
     });
+    for (const type of ["paste", "drop"] as const)
+      delegate(root, type, LINES, (input, event) => insertLines(input as HTMLInputElement, event));
+    delegate(root, "input", LINES, (input) => noteEdit(input as HTMLInputElement));
     delegate(root, "click", "[data-remove]", (button) => {
       button.closest("fieldset")?.querySelector<HTMLElement>("[data-add]")?.focus();
       button.closest("[data-row]")?.remove();

@@ -4,10 +4,10 @@ import { delegate, find } from "../../kit/dom.ts";
 import { navigate } from "../../kit/navigation.ts";
 import { reportingErrors, toast } from "../../kit/toast.ts";
 import { restore, setFavorite, trash } from "../../vault/organizing.ts";
-import { entryCount } from "../../vault/wording.ts";
 import { itemOf, refreshLists } from "./catalog.ts";
 import { entryList, listAddress, pane, selection } from "./entry-list.ts";
 import type { MoveForm } from "./move-form.ts";
+import { namer } from "./naming.ts";
 import { showChange, showsOneOf } from "./show-change.ts";
 import type { TagForm } from "./tag-form.ts";
 
@@ -21,12 +21,14 @@ async function toggleFavorite(ids: string[]): Promise<void> {
 
 async function moveToTrash(ids: string[]): Promise<void> {
   const row = selection.index;
+  const name = namer(ids);
   await trash(ids);
   const undo = async (): Promise<void> => {
     await restore(ids);
+    toast(`${name()} restored.`);
     await showChange(ids);
   };
-  toast(`${entryCount(ids.length)} moved to the trash.`, { undo });
+  toast(`${name()} moved to the trash.`, { undo });
   if (showsOneOf(ids)) await Promise.all([navigate(listAddress()), refreshLists()]);
   else await showChange(ids);
   if (row >= 0 && !selection.cursor) entryList()?.moveCursor(row);
@@ -37,7 +39,7 @@ export const ACTIONS = {
   trash: moveToTrash,
   move: (ids: string[]) => find<MoveForm>(document, "move-form").openForEntries(ids),
   tag: (ids: string[]) => find<TagForm>(document, "tag-form").open(ids),
-  link: ([id]: string[]) => copy(`${location.origin}/entries/${id}`, "Address"),
+  link: ([id]: string[]) => copy(`${location.origin}/entries/${id}`, "Address", false, namer([id ?? ""])),
 };
 
 delegate(document, "click", ".browser [data-action]", (button) => {

@@ -10,11 +10,15 @@ import { fieldButton, fieldRow, revealButton, showValue } from "./field-view.ts"
 
 const STRENGTH_TONES = ["danger", "danger", "warning", "good", "good"];
 
-async function copyField(field: Field, secretCopied?: () => void): Promise<void> {
-  const secret = isConcealed(field) || field.look === "notes";
-  await copy(field.value, field.label, secret);
-  if (secret) secretCopied?.();
+/** How a row's buttons get at a value, which in an entry may have changed since the row was drawn. */
+export interface FieldAccess {
+  copy(field: Field): Promise<void>;
+  mayShow?(field: Field): Promise<boolean>;
 }
+
+export const isSecret = (field: Field): boolean => isConcealed(field) || field.look === "notes";
+
+const AS_DRAWN: FieldAccess = { copy: (field) => copy(field.value, field.label, isSecret(field)) };
 
 function strengthBadge(password: string): HTMLElement {
   const badge = element("span", { hidden: true });
@@ -28,13 +32,14 @@ function strengthBadge(password: string): HTMLElement {
   return badge;
 }
 
-export function plainRow(field: Field, secretCopied?: () => void): HTMLElement {
+export function plainRow(field: Field, access = AS_DRAWN): HTMLElement {
   const value = element("div", { className: field.look === "notes" ? "notes" : "" });
   const row = fieldRow(field, value);
   const address = field.look === "link" && webAddress(field.value);
   showValue(value, field, false);
   if (field.look === "password") row.append(strengthBadge(field.value));
-  if (isConcealed(field)) row.append(revealButton(field, (revealed) => showValue(value, field, revealed)));
+  if (isConcealed(field))
+    row.append(revealButton(field, (revealed) => showValue(value, field, revealed), access.mayShow));
   if (address) {
     const link = {
       href: address.href,
@@ -44,20 +49,16 @@ export function plainRow(field: Field, secretCopied?: () => void): HTMLElement {
     };
     row.append(element("a", { ...link, className: "button quiet small" }, "Open"));
   }
-  row.append(fieldButton("Copy", field, () => reportingErrors(() => copyField(field, secretCopied))));
+  row.append(fieldButton("Copy", field, () => reportingErrors(() => access.copy(field))));
   return row;
 }
 
-export function fileRow(
-  field: Field,
-  name: string | undefined,
-  fetchFile: (progress: Progress) => Promise<Blob>,
-): HTMLElement {
+export function fileRow(field: Field, fetchFile: (progress: Progress) => Promise<File>): HTMLElement {
   const value = element("div");
   const progress = element("progress", { value: 0, ariaLabel: "Downloading" });
   const save = async (): Promise<void> => {
     const file = await fetchFile((fraction) => Object.assign(progress, { value: fraction }));
-    saveAs(name || "file", file);
+    saveAs(file.name || "file", file);
   };
   const download = async (): Promise<void> => {
     if (progress.isConnected) return;

@@ -1,5 +1,6 @@
 // How a field's value looks, in an entry and in a comparison.
 import { element, icon } from "../../kit/dom.ts";
+import { reportingErrors } from "../../kit/toast.ts";
 import { type Field, isConcealed } from "../../vault/fields.ts";
 
 /** Always as many, so that they do not tell the length. */
@@ -29,13 +30,19 @@ export function fieldButton(verb: string, { label }: Field, onclick: () => unkno
   return element("button", { type: "button", ...properties }, verb);
 }
 
-export function revealButton(field: Field, show: (revealed: boolean) => void): HTMLButtonElement {
-  const button = fieldButton("Show", field, () => {
+export function revealButton(
+  field: Field,
+  show: (revealed: boolean) => void,
+  mayShow?: (field: Field) => Promise<boolean>,
+): HTMLButtonElement {
+  const toggle = async (): Promise<void> => {
     const revealed = button.textContent === "Show";
+    if (revealed && mayShow && !(await mayShow(field))) return;
     button.textContent = revealed ? "Hide" : "Show";
     button.ariaLabel = `${button.textContent} ${field.label}`;
     show(revealed);
-  });
+  };
+  const button = fieldButton("Show", field, () => reportingErrors(toggle));
   return button;
 }
 

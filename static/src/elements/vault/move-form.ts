@@ -8,6 +8,7 @@ import { toast } from "../../kit/toast.ts";
 import { type Moved, previewMove } from "../../vault/organizing.ts";
 import { counted, entryCount } from "../../vault/wording.ts";
 import { itemOf } from "./catalog.ts";
+import { namer } from "./naming.ts";
 import { chosenPlace, type KnownPlace, knownPlaces, offerPlaces, parentOf, placesUnder } from "./places.ts";
 import { showChange } from "./show-change.ts";
 
@@ -81,9 +82,14 @@ export class MoveForm extends AsyncForm {
       throw new Error("Nothing was moved, because who gains or loses access has changed. Check it again.");
     this.progress("Moving…");
     const back = wayBack(moved);
+    const name =
+      "folder" in moved
+        ? () => `The folder ${knownPlaces().get(moved.folder)?.name ?? ""}`
+        : namer(moved.entries);
+    const undo = () => move(back, () => toast(`${name()} moved back.`));
     await move([[moved, place]], () => {
       this.closest("dialog")?.close();
-      toast(`Moved to ${place.trail}.`, { undo: back.length ? () => move(back) : undefined });
+      toast(`${name()} moved to ${place.trail}.`, { undo: back.length ? undo : undefined });
     });
   }
 

@@ -6,19 +6,44 @@ import { navigate } from "../../kit/navigation.ts";
 import { reportingErrors } from "../../kit/toast.ts";
 import { ENTRY_TYPES, fieldsOf, labelOf } from "../../vault/fields.ts";
 import { reportCopy } from "../../vault/organizing.ts";
-import { itemOf } from "./catalog.ts";
+import { itemOf, refreshLists } from "./catalog.ts";
 import { takeCode } from "./codes.ts";
 import { ACTIONS } from "./entry-actions.ts";
+import type { EntryFields } from "./entry-fields.ts";
 import { entryList, pane, selection } from "./entry-list.ts";
+import { namer } from "./naming.ts";
+import { ENDINGS, stateIfReachable } from "./watching.ts";
 
 const LETTER_KEYS_OFF = "argon.letter-keys-off";
 
-const currentEntry = (): string | undefined => (entryList() ? (selection.cursor ?? pane().entry) : undefined);
+/** The marked row while the list has the focus, as only then is it marked, and otherwise the open entry. */
+function currentEntry(): string | undefined {
+  const list = entryList();
+  if (!list) return undefined;
+  return document.activeElement === list.rows ? selection.cursor : pane().entry;
+}
+
+/** Throws if the entry is out of reach. The list and the open entry catch up with what was found. */
+async function catchUp(id: string): Promise<void> {
+  const [now] = await Promise.all([
+    stateIfReachable(id),
+    pane().entry === id && document.querySelector<EntryFields>("entry-fields")?.check(),
+  ]);
+  if (now && (now.state !== "live" || now.number !== itemOf(id)?.entry.number)) await refreshLists();
+  if (now && now.state !== "live") throw new Error(ENDINGS[now.state]);
+}
+
+/** It comes from the list, since opening the entry would be recorded as a look at its secrets. */
+function readUsername(id: string): string {
+  const username = itemOf(id)?.entry.overview?.username;
+  if (!username) throw new Error(`${namer([id])()} has no username.`);
+  return username;
+}
 
 async function readField(id: string, key: string): Promise<string> {
   const opened = await openEntry(id);
   const field = fieldsOf(opened.content).find((field) => field.key === key);
-  if (!field || key === "file") throw new Error("This entry has nothing of that kind to copy.");
+  if (!field || key === "file") throw new Error(`${namer([id])()} has nothing of that kind to copy.`);
   return key === "totp" ? takeCode(opened) : field.value;
 }
 
@@ -26,11 +51,11 @@ async function copyFromEntry(wanted?: "username" | "totp"): Promise<void> {
   const entry = itemOf(currentEntry())?.entry;
   if (!entry) return;
   const key = wanted ?? ENTRY_TYPES[entry.type].main;
-  // The list has the username already, and opening the entry would be recorded as a look at its secrets.
-  if (key !== "username")
-    return copy(readField(entry.id, key), labelOf(key), true).then(() => reportCopy(entry.id));
-  if (!entry.overview?.username) throw new Error("This entry has no username.");
-  return copy(entry.overview.username, labelOf(key));
+  const { id } = entry;
+  const isSecret = key !== "username";
+  const value = catchUp(id).then(() => (isSecret ? readField(id, key) : readUsername(id)));
+  await copy(value, labelOf(key), isSecret, () => namer([id])());
+  if (isSecret) reportCopy(id);
 }
 
 async function focusSearch(): Promise<void> {
@@ -45,7 +70,9 @@ function step(rows: number): void {
 }
 
 function act(name: keyof typeof ACTIONS): unknown {
-  const ids = selection.ticked.size ? [...selection.ticked] : [currentEntry() ?? []].flat();
+  // On a phone, the open entry hides the list and its ticks.
+  const isTicking = selection.ticked.size > 0 && entryList()?.checkVisibility();
+  const ids = isTicking ? [...selection.ticked] : [currentEntry() ?? []].flat();
   return entryList() && ids.length && ACTIONS[name](ids);
 }
 

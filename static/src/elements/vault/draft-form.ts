@@ -1,0 +1,95 @@
+// Moves a draft into the editor's controls and back, and holds those parts of it that have no control.
+import { FieldError } from "../../kit/async-form.ts";
+import { element, find } from "../../kit/dom.ts";
+import { isSame } from "../../vault/changes.ts";
+import { merge, type Side } from "../../vault/merging.ts";
+import { ClashView } from "./clash-view.ts";
+import { ContentForm } from "./content-form.ts";
+import type { Draft } from "./drafts.ts";
+import type { FileInput } from "./file-input.ts";
+import { knownPlaces, offerPlaces } from "./places.ts";
+import type { TagsInput } from "./tags-input.ts";
+
+export class DraftForm {
+  readonly clash: ClashView;
+  readonly tags: TagsInput;
+  readonly #content: ContentForm;
+  readonly #file: FileInput | null;
+  readonly #place: HTMLSelectElement;
+  #draft: Draft;
+
+  constructor(root: HTMLElement, blank: Draft) {
+    this.clash = new ClashView(root);
+    this.tags = find(root, "tags-input");
+    this.#content = new ContentForm(root);
+    this.#file = root.querySelector("file-input");
+    this.#place = find(root, "[data-field=place]");
+    this.#draft = blank;
+  }
+
+  read(): Draft {
+    const { content, place } = this.#draft;
+    return {
+      ...this.#draft,
+      content: this.#content.read(content),
+      tags: this.tags.tags,
+      place: place === undefined ? undefined : this.#place.value,
+      file: this.#file?.file,
+    };
+  }
+
+  show(draft: Draft): void {
+    this.#content.fill(draft.content);
+    this.#hold(draft);
+    this.tags.tags = draft.tags;
+    this.#drawPlaces(draft.place);
+    this.#drawClash();
+  }
+
+  /** Leaves alone the controls that already hold the right thing, as the user may be typing in one. */
+  change(changes: Partial<Draft>): void {
+    const before = this.read();
+    const draft = { ...before, ...changes };
+    if (!isSame(this.#content.read(draft.content), draft.content)) this.#content.fill(draft.content);
+    if (!isSame(before.tags, draft.tags)) this.tags.tags = draft.tags;
+    if ("place" in changes) this.#drawPlaces(draft.place);
+    this.#hold(draft);
+    if ("clash" in changes) this.#drawClash();
+  }
+
+  check(): void {
+    const { unanswered } = this.clash;
+    if (unanswered) throw new FieldError(unanswered, "Choose which of the two to keep.");
+    this.#content.checkLengths();
+    this.#file?.check(!this.#draft.base && !this.#draft.content.details.file);
+  }
+
+  #hold(draft: Draft): void {
+    this.#draft = draft;
+    this.#file?.show(draft.file, draft.content.details.file);
+  }
+
+  #drawPlaces(chosen: string | undefined): void {
+    const writable = [...knownPlaces().values()].filter((place) => place.writable);
+    offerPlaces(this.#place, writable, chosen);
+    if (!writable.some(({ id }) => id === chosen)) {
+      this.#place.prepend(element("option", { value: "", disabled: true, selected: true }, "Choose a place"));
+    }
+    this.#place.closest(".field")?.toggleAttribute("hidden", chosen === undefined);
+  }
+
+  #drawClash(): void {
+    this.clash.show(this.#draft.clash, (key, side) => this.#choose(key, side));
+  }
+
+  #choose(key: string, side: Side): void {
+    const { clash, content } = this.read();
+    if (!clash) return;
+    const choices = { ...clash.choices, [key]: side };
+    const mergedWith = (chosen: typeof choices) =>
+      merge(clash.base, clash.mine, clash.theirs, chosen).content;
+    // The choice is one more edit, beside whatever has been typed since the merge.
+    this.change({ content: merge(mergedWith(clash.choices), mergedWith(choices), content).content });
+    this.#draft = { ...this.#draft, clash: { ...clash, choices } };
+  }
+}
