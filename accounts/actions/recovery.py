@@ -7,7 +7,7 @@ from django.core import signing
 from accounts import credentials, events
 from accounts.actions import audit_tokens, factors
 from accounts.actions.profile import withdraw_address_mail
-from accounts.actions.proofs import FirstFactor, proving_both_factors, proving_oneself
+from accounts.actions.proofs import FirstFactor, proving_both_factors, proving_oneself, proving_own_password
 from accounts.actions.sessions import end_sessions, start_session
 from accounts.callers import Caller, acting_as, audited_while_signed_in
 from accounts.factors import holding
@@ -57,6 +57,11 @@ def change_password(
         if end_audit_tokens and audit_tokens.revoke_all_of(trail, user):
             news.append("Your audit tokens were revoked.")
         security_notices.warn(user, "Your master password was changed", " ".join(news))
+
+
+def check_password(*, actor: Actor, caller: Caller, token: bytes) -> None:
+    with proving_own_password(actor, caller, token):
+        pass
 
 
 def replace_kit(*, actor: Actor, user: User, kit: Secret) -> None:

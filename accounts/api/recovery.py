@@ -65,6 +65,12 @@ def change_password(request: HttpRequest, body: PasswordChange) -> None:
     )
 
 
+@router.post("/me/password/check", response={204: None})
+def check_password(request: HttpRequest, body: TokenIn) -> None:
+    """Refuses a wrong master password, as unlocking does, and changes nothing."""
+    recovery.check_password(actor=actor_of(request), caller=caller_of(request), token=body.token)
+
+
 @router.put("/me/recovery-kit", response={204: None})
 def replace_kit(request: HttpRequest, body: Secret) -> None:
     require_recent_proof(request)

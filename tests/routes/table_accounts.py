@@ -17,6 +17,7 @@ ROUTES = [
     Route("POST /v1/me/passkeys/{new}/challenge", someone_elses),
     Route("PUT /v1/me/passkeys/{new}/key", unlocked),
     Route("PUT /v1/me/password", unlocked),
+    Route("POST /v1/me/password/check", unlocked, TOKEN),
     Route("PUT /v1/me/recovery-kit", unlocked, SECRET),
     Route("POST /v1/recovery/start", anyone, ADDRESS | TOKEN),
     Route("POST /v1/recovery/finish", anyone),

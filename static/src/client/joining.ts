@@ -8,7 +8,7 @@ import { platform } from "../platform/platform.ts";
 import { apiOnce } from "./api.ts";
 import { openInvite } from "./being-confirmed.ts";
 import { Bundle } from "./bundle.ts";
-import { type Kit, newKit, newPassword } from "./credentials.ts";
+import { kitCredential, newPassword } from "./credentials.ts";
 import { cleanAddress } from "./profile.ts";
 import { keepUnlocked, type Me, type PasswordRules } from "./session.ts";
 
@@ -31,22 +31,23 @@ interface Person {
   readonly name: string;
   readonly email: string;
   readonly password: string;
+  /** The code of their recovery kit. */
+  readonly kit: string;
 }
 
 /** Adds the account and its first personal vault to `request`, sends it, and keeps the session. */
 async function register(
   path: string,
   request: { bundle: Bundle } & Record<string, unknown>,
-  { name, email, password }: Person,
+  { name, email, password, kit }: Person,
   user: Key,
   pinned: TeamRoot,
-): Promise<Kit> {
+): Promise<void> {
   const vault = Key.generate("personal", crypto.randomUUID());
   request.bundle.addKey(vault).add(wrap(vault, user));
-  const { kit, recovery } = newKit(user, email);
   const secrets = {
     password: await newPassword(user, password),
-    recovery,
+    recovery: await kitCredential(user, kit),
     keyring: lockKeyring(user, pinned),
   };
   const account = { id: user.subject, name, email, ...secrets };
@@ -57,15 +58,14 @@ async function register(
     vault: { id: vault.subject, name: "Personal" },
   });
   await keepUnlocked(me, user);
-  return kit;
 }
 
 export function checkSetupLink(token: string): Promise<void> {
   return apiOnce.read("/v1/setup/look", { token });
 }
 
-/** Creates a team with its role keys and its Owner's account, and returns the Owner's recovery kit. */
-export async function setUpTeam(token: string, teamName: string, typed: Person): Promise<Kit> {
+/** Creates a team with its role keys and its Owner's account. */
+export async function setUpTeam(token: string, teamName: string, typed: Person): Promise<void> {
   await platform.loadSodium();
   const person = { ...typed, name: typed.name.trim(), email: cleanAddress(typed.email) };
   const team = crypto.randomUUID();
@@ -88,19 +88,20 @@ export function lookUpInvite(code: string): Promise<Offer> {
   return apiOnce.read<Offer>("/v1/join/look", { code });
 }
 
-/**
- * Opens an account through an invite, and returns its recovery kit. The member is then unconfirmed. With the
- * access key, the team's root is pinned at once.
- */
-export async function join(
+/** What a newcomer trusts from the start: with the access key, the team's root. Throws if that key is wrong. */
+export async function rootOfInvite(offer: Offer, accessKey: string): Promise<TeamRoot> {
+  await platform.loadSodium();
+  return accessKey ? openInvite(offer.id, offer.locked, accessKey).pinned : { team: offer.team };
+}
+
+/** Opens an account through an invite. The member is then unconfirmed. */
+export function join(
   code: string,
   offer: Offer,
-  { name, password }: Omit<Person, "email">,
-  accessKey?: string,
-): Promise<Kit> {
-  await platform.loadSodium();
-  const pinned = accessKey ? openInvite(offer.id, offer.locked, accessKey).pinned : { team: offer.team };
-  const person = { name: name.trim(), email: offer.email, password };
+  typed: Omit<Person, "email">,
+  pinned: TeamRoot,
+): Promise<void> {
+  const person = { ...typed, name: typed.name.trim(), email: offer.email };
   const user = Key.generate("user", offer.member, offer.member_generation);
   const request = signRequest(user, { team: pinned.team, name: person.name, address: person.email });
   return register("/v1/join", { code, bundle: new Bundle().addKey(user, { request }) }, person, user, pinned);

@@ -6,11 +6,11 @@ import { Keyring } from "../crypto/keyring.ts";
 import { signInToken, unlockUserKey } from "../crypto/unlock.ts";
 import { api } from "./api.ts";
 import { Bundle } from "./bundle.ts";
+import { kitSecret } from "./credentials.ts";
 import { keyToShare } from "./grants.ts";
 import { type Holdings, holdsAll } from "./holdings.ts";
 import { type MadeInvite, sendInvite } from "./invites.ts";
 import { type Keys, type Target, withFreshKeys } from "./keys.ts";
-import { kitSecret } from "./recovery.ts";
 import { rekeyAfterChange, withUpToDateKeys } from "./rekeying.ts";
 
 interface Terms extends Holdings {

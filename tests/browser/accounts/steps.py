@@ -29,6 +29,7 @@ def choose_password(page, password, label="Master password"):
 
 
 def save_kit(page):
+    expect(page.locator("#kit-code")).to_be_visible()
     code = page.locator("#kit-code").inner_text()
     page.get_by_label("I have saved my recovery kit").check()
     button(page, "Continue").click()

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.accounts.authenticators import add_app
-from tests.browser.accounts.steps import NEW_PASSWORD, field
+from tests.browser.accounts.steps import NEW_PASSWORD, choose_password, field, save_kit
 from tests.browser.accounts.test_password_change import assert_kit_works, fill_in, submit
 from tests.browser.vaults.steps import button, control, lock, unlock
 from tests.cast import PASSWORD
@@ -134,24 +134,22 @@ def test_typed_passwords_are_cleared_even_while_shown(cast, page, path):
     assert held(page, [NEW_PASSWORD]) == []
 
 
-def test_a_kit_that_arrives_after_the_lock_is_hidden_and_kept(cast, page):
-    waiting = []
-    page.route("**/v1/me/password", lambda route: waiting.append((route, route.fetch())))
+def test_a_lock_on_the_kits_screen_ends_a_change_of_password_and_keeps_the_kit(cast, page):
     fill_in(page, cast.admin, "Replace my recovery kit")
     submit(page)
-    wait_until(lambda: page.evaluate("true") and waiting)
+    expect(page.locator("#kit-code")).to_be_visible()
+    code = page.locator("#kit-code").inner_text()
     lock(page)
-    assert held(page, [PASSWORD, NEW_PASSWORD]) == []
-    route, response = waiting[0]
-    route.fulfill(response=response)
-    expect(page.locator("#kit-code")).to_have_text("")
+    assert held(page, [PASSWORD, NEW_PASSWORD, code]) == []
+    unlock(page)
+    expect(page.get_by_role("alert")).to_have_text("Argon locked, so nothing was changed.")
 
-    dialog = page.get_by_role("dialog", name="Argon is locked")
-    field(dialog, "Master password").fill(NEW_PASSWORD)
-    button(dialog, "Unlock").click()
-    expect(page.locator("#kit-code")).not_to_be_empty()
-    assert_kit_works(cast.admin, page.locator("#kit-code").inner_text())
-    expect(page.get_by_text("Your earlier try")).to_have_count(0)
+    field(page, "Current master password").fill(PASSWORD)
+    choose_password(page, NEW_PASSWORD, "New master password")
+    submit(page)
+    assert save_kit(page) == code
+    expect(page).to_have_url("/security")
+    assert_kit_works(cast.admin, code)
 
 
 def test_a_generated_password_is_out_of_the_page_until_the_unlock(cast, page):

@@ -1,6 +1,5 @@
 """The form that changes the master password, with what it offers to end."""
 
-import pytest
 from playwright.sync_api import expect
 
 from accounts.models import Passkey, Token
@@ -9,7 +8,6 @@ from argon_client.format.unlocking import sign_in_token
 from tests.accounts.authenticators import add_passkey
 from tests.accounts.test_password_change import add_audit_token
 from tests.accounts.test_recovery import start
-from tests.audit.logs import read
 from tests.browser.accounts.steps import NEW_PASSWORD, choose_password, field, save_kit
 from tests.browser.vaults.steps import button
 from tests.cast import PASSWORD
@@ -52,40 +50,10 @@ def test_everything_is_ended_and_the_kit_is_shown_before_a_factor_is_asked_for(c
     assert_kit_works(admin, code)
 
 
-@pytest.fixture
-def lose(page, watchers):
-    """Loses the next change's answer, or with `arrives=False` its request."""
-    watchers[page.context].expects_outage = True
-
-    def losing(*, arrives=True, stays_offline=False):
-        def drop(route):
-            if arrives:
-                route.fetch()
-            page.context.set_offline(stays_offline)
-            route.abort("internetdisconnected")
-
-        page.route("**/v1/me/password", drop, times=1)
-
-    return losing
-
-
-def test_the_new_kit_is_shown_though_the_answer_was_lost(cast, page, lose):
+def test_a_wrong_password_is_refused_before_a_kit_is_shown(cast, page, refused):
     fill_in(page, cast.member, "Replace my recovery kit")
-    lose()
-    submit(page)
-    assert_kit_works(cast.member, save_kit(page))
-
-
-@pytest.mark.parametrize("arrives", [True, False])
-def test_trying_again_after_an_outage_changes_it_once(cast, page, lose, arrives):
-    fill_in(page, cast.member, "Replace my recovery kit")
-    lose(arrives=arrives, stays_offline=True)
-    submit(page)
-    expect(page.get_by_role("alert")).to_contain_text("may or may not be changed")
-    page.context.set_offline(False)
-    choose_password(page, NEW_PASSWORD + " and more", "New master password")
-    submit(page)
-    if arrives:
-        expect(page.get_by_text("the one that you chose then")).to_be_visible()
-    assert_kit_works(cast.member, save_kit(page))
-    assert len(read(cast.team, "master_password_changed")) == 1
+    field(page, "Current master password").fill("not the password")
+    with refused(page, 400):
+        submit(page)
+    expect(page.get_by_role("alert")).to_have_text("That is not your master password.")
+    expect(page.locator("#kit-code")).to_have_count(0)

@@ -74,6 +74,13 @@ class Scene(dict):
         path = at.format_map(self)
         return self[by].open_in(self.page, path) if by else self.page.goto(path)
 
+    def prepare(self, change):
+        """Does all that comes before the change is sent."""
+        if change.given:
+            change.given(self)
+        self.open(change.by, change.at)
+        self.do(change.prepare)
+
     def do(self, steps):
         for step in steps:
             step(self)
@@ -137,10 +144,7 @@ def logged():
 def play(scene, change):
     """Loses the answer, tries again meanwhile, and mends the line. Screen and server must agree."""
     assert change.event or change.holds, "Say what the change's one effect is."
-    if change.given:
-        change.given(scene)
-    scene.open(change.by, change.at)
-    scene.do(change.prepare)
+    scene.prepare(change)
     before = logged()
     scene.line.break_at(change.pattern)
     scene.do(change.send)

@@ -1,11 +1,19 @@
 import { hasCode } from "../../client/api.ts";
 import { confirmWithAccessKey } from "../../client/being-confirmed.ts";
-import { checkSetupLink, join, lookUpInvite, type Offer, setUpTeam } from "../../client/joining.ts";
+import {
+  checkSetupLink,
+  join,
+  lookUpInvite,
+  type Offer,
+  rootOfInvite,
+  setUpTeam,
+} from "../../client/joining.ts";
+import { cleanAddress } from "../../client/profile.ts";
 import { AsyncForm, FieldError } from "../../kit/async-form.ts";
 import { find, findAll, fromTemplate } from "../../kit/dom.ts";
 import { messageOf } from "../../kit/toast.ts";
 import { BASIC_RULES, chosenPassword } from "./password-rules.ts";
-import { showKit } from "./recovery-kit.ts";
+import { withSavedKit } from "./recovery-kit.ts";
 import { leaveFor } from "./redirects.ts";
 
 /** A link's secrets travel in its fragment, which the browser does not send. */
@@ -31,10 +39,10 @@ class SetupForm extends LinkForm {
     const [team, name, email] = [this.value("team"), this.value("name"), this.value("email")];
     if (!team.trim()) throw new FieldError("team", "Give the team a name.");
     const password = await chosenPassword(this, BASIC_RULES, [team, name, email]);
-    this.progress("Making your keys…");
-    const kit = await setUpTeam(fragment(), team, { name, email, password });
+    await withSavedKit(this, cleanAddress(email), (kit) =>
+      setUpTeam(fragment(), team, { name, email, password, kit }),
+    );
     dropFragment();
-    await showKit(this, kit);
     await leaveFor("/dashboard");
   }
 }
@@ -87,21 +95,20 @@ class JoinForm extends AsyncForm {
     const { code, offer } = this;
     const [name, accessKey] = [this.value("name"), this.value("access-key").trim()];
     const password = await chosenPassword(this, offer.password_rules, [name, offer.email, offer.team_name]);
-    this.progress("Making your keys…");
-    const kit = await join(code, offer, { name, password }, accessKey).catch((error: unknown) => {
+    const pinned = await rootOfInvite(offer, accessKey).catch((error: unknown) => {
       // A link that was cut short can be mended by hand, or used without its access key.
       if (hasCode(error, "wrong_access_key")) find(this, "[data-access-key]").hidden = false;
       throw error;
     });
+    await withSavedKit(this, offer.email, (kit) => join(code, offer, { name, password, kit }, pinned));
     dropFragment();
-    // The kit must be shown whatever happens. The waiting page offers to try the access key again.
+    // The waiting page offers to try the access key again.
     const confirmed =
       accessKey !== "" &&
       (await confirmWithAccessKey(accessKey).then(
         () => true,
         () => false,
       ));
-    await showKit(this, kit);
     await leaveFor(confirmed ? "/" : "/waiting");
   }
 }

@@ -1,13 +1,13 @@
-import { api } from "../../client/api.ts";
-import { type PasswordChange, PasswordChanger } from "../../client/password-change.ts";
+import { ApiError, api } from "../../client/api.ts";
+import { changePassword, checkPassword } from "../../client/password-change.ts";
 import { changeAddress, confirmAddress, mailedAddress, rename } from "../../client/profile.ts";
-import type { Me } from "../../client/session.ts";
+import { type Me, onLock } from "../../client/session.ts";
 import { AsyncForm, FieldError } from "../../kit/async-form.ts";
 import { confirmDialog } from "../../kit/dialogs.ts";
 import { navigate } from "../../kit/navigation.ts";
 import { reportingErrors, toast } from "../../kit/toast.ts";
 import { chosenPassword } from "./password-rules.ts";
-import { showKit } from "./recovery-kit.ts";
+import { withSavedKit } from "./recovery-kit.ts";
 import { loadAgain } from "./redirects.ts";
 
 class NameForm extends AsyncForm {
@@ -68,33 +68,41 @@ class AddressForm extends ProvenForm {
 }
 
 class PasswordForm extends ProvenForm {
-  readonly #changer = new PasswordChanger();
-
   protected async submit(submitter: HTMLElement | null): Promise<void> {
-    // A lock may clear the field meanwhile.
-    const typed = this.value("new-password");
-    const { password, kit } = (await this.#changer.madeEarlier()) ?? (await this.#change(submitter));
-    if (password !== typed) {
-      toast("Your earlier try went through. Your master password is the one that you chose then.", {
-        error: true,
-      });
-    }
-    const done = "Your master password is changed, and your other devices are signed out.";
-    if (kit) {
-      toast(done);
-      await showKit(this, kit);
-    }
-    await navigate("/security");
-    if (!kit) toast(done);
+    // The typed passwords wait in memory while a kit is saved, and must not outlast a lock.
+    const locking = new AbortController();
+    const stop = onLock(() =>
+      locking.abort(new ApiError("Argon locked, so nothing was changed.", "declined")),
+    );
+    await this.#change(submitter, locking.signal).finally(stop);
   }
 
-  async #change(submitter: HTMLElement | null): Promise<PasswordChange> {
+  async #change(submitter: HTMLElement | null, locked: AbortSignal): Promise<void> {
     const current = this.currentPassword(submitter);
+    const ticked = (field: string): boolean => this.querySelector(`[data-field=${field}]:checked`) !== null;
+    const [also, replacesKit] = [
+      { passkeys: ticked("passkeys"), auditTokens: ticked("audit-tokens") },
+      ticked("kit"),
+    ];
     const me = await api.get<Me>("/v1/me");
     const chosen = await chosenPassword(this, me.password_rules, [me.name, me.email]);
-    const ticked = (field: string): boolean => this.querySelector(`[data-field=${field}]:checked`) !== null;
-    const also = { passkeys: ticked("passkeys"), auditTokens: ticked("audit-tokens"), kit: ticked("kit") };
-    return this.#changer.change(me, current, chosen, also);
+    if (replacesKit) {
+      // Checked first, so that nobody prints a kit only to hear of a typing error.
+      if (current !== undefined) await checkPassword(current);
+      const change = (newKit: string) => changePassword(current, chosen, { ...also, newKit });
+      await withSavedKit(this, me.email, change, locked);
+    } else {
+      await changePassword(current, chosen, also);
+    }
+    if (this.isConnected) await navigate("/security");
+    const changed = replacesKit ? "master password and recovery kit are" : "master password is";
+    toast(`Your ${changed} changed, and your other devices are signed out.`);
+  }
+
+  protected override noteLateInput(): void {
+    toast("Your master password is the one that you sent at first, not what you typed afterwards.", {
+      error: true,
+    });
   }
 }
 

@@ -5,8 +5,9 @@ import { signInToken } from "../../crypto/unlock.ts";
 import { AsyncForm, FieldError } from "../../kit/async-form.ts";
 import { find, fromTemplate } from "../../kit/dom.ts";
 import { navigate } from "../../kit/navigation.ts";
+import { toast } from "../../kit/toast.ts";
 import { chosenPassword } from "./password-rules.ts";
-import { showKit } from "./recovery-kit.ts";
+import { withSavedKit } from "./recovery-kit.ts";
 import { leaveFor } from "./redirects.ts";
 import { TwoStepForm } from "./two-step-form.ts";
 
@@ -33,15 +34,17 @@ class RecoveryPasswordForm extends AsyncForm {
 
   protected async submit(): Promise<void> {
     const { name, email, password_rules, finish } = this.recovery;
-    await showKit(this, await finish(await chosenPassword(this, password_rules, [name, email])));
+    const password = await chosenPassword(this, password_rules, [name, email]);
+    await withSavedKit(this, email, (kit) => finish(password, kit));
     await leaveFor("/");
   }
 }
 
 class NewKitForm extends AsyncForm {
   protected async submit(): Promise<void> {
-    await showKit(this, await replaceKit());
-    await navigate("/security");
+    await withSavedKit(this, this.dataset.email ?? "", replaceKit);
+    if (this.isConnected) await navigate("/security");
+    toast("Your new recovery kit works, and the old one does not.");
   }
 }
 

@@ -58,13 +58,17 @@ abstract class ShareForm extends AsyncForm {
 }
 
 class SendCopyForm extends ShareForm {
-  /** Chosen once, so that sending again after a lost answer sends one copy. */
-  readonly #id = crypto.randomUUID();
-
   protected async submit(): Promise<void> {
     const to = targetOf(find(this.control("recipient"), "option:checked"));
     const message = this.value("message").trim();
-    await sendCopy(this.#id, await this.#snapshot(), to, message);
+    await sendCopy(crypto.randomUUID(), await this.#snapshot(), to, message);
+    // Staying here keeps the correction, which the person would otherwise have to type again.
+    if (this.hasLateInput && this.isConnected) {
+      throw new Error(
+        `${to.name} was sent the copy as it was at first, without your later changes. ` +
+          "You can send this one too, and revoke the first under Sent.",
+      );
+    }
     if (this.isConnected) await navigate(data(this, "next"));
     toast(`Sent to ${to.name}.`);
   }
@@ -78,15 +82,15 @@ class SendCopyForm extends ShareForm {
 
 class NewLinkForm extends ShareForm {
   protected async submit(): Promise<void> {
-    // Read first: a lock blanks the field, and the link would then have no password.
-    const password = this.value("password");
-    const snapshot = await this.#snapshot();
-    this.progress("Encrypting…");
-    const address = await createLink(snapshot, {
+    // Read first: a lock blanks the password, and the link would then have none.
+    const terms = {
       minutes: Number(this.value("minutes")),
       most_openings: Number(this.value("most_openings")) || null,
-      password,
-    });
+      password: this.value("password"),
+    };
+    const snapshot = await this.#snapshot();
+    this.progress("Encrypting…");
+    const address = await createLink(snapshot, terms);
     const made = find(this, "[data-made]");
     const shown = find<HTMLInputElement>(made, "input");
     shown.value = address;
