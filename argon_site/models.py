@@ -19,7 +19,7 @@ class Installation(models.Model):
 class Receipt(models.Model):
     """What became of one change that a browser asked for. See argon_site/receipts.py."""
 
-    KEPT_FOR = timedelta(hours=1)
+    KEPT_FOR = timedelta(minutes=15)
 
     id = models.BinaryField(primary_key=True)
     outcome = models.CharField(max_length=16)

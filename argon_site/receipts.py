@@ -20,6 +20,7 @@ from django.utils import timezone
 from ninja import Router
 from pydantic import Field
 
+from accounts.callers import optional_caller
 from argon_client.format.boxes import box, derive, unbox
 from argon_client.format.errors import FormatError
 from argon_core.errors import Conflict, Invalid
@@ -33,8 +34,9 @@ HEADER = "Argon-Receipt"
 KEY_PATTERN = "^[0-9a-f]{64}$"
 # A request with no answer after this long has died with its process, before or after its change.
 LONGEST_RUN = timedelta(minutes=2)
-# In bytes, compressed. It bounds what a stranger can make the server store.
+# In bytes, compressed. They bound what a caller can make the server store.
 LARGEST_ANSWER = 128 * 1024
+LARGEST_FOR_A_STRANGER = 32 * 1024
 
 logger = logging.getLogger(__name__)
 router = Router(tags=["Receipts"])
@@ -83,6 +85,9 @@ class ReceiptMiddleware:
         response = self.get_response(request)
         if key := vars(request).get("receipt_key"):
             _keep(key, request, response)
+        elif request.method == "GET" and HEADER in request.headers:
+            # The browser has followed a change's redirect. If this page is refused, the change was not.
+            response["Argon-Redirected"] = "true"
         return response
 
     def process_view(self, request: HttpRequest, *view: object) -> HttpResponse | None:
@@ -144,11 +149,15 @@ def _sealed(key: str, request: HttpRequest, response: HttpResponseBase) -> bytes
     if isinstance(response, HttpResponse) and not is_fault:
         with suppress(UnicodeDecodeError):
             packed = zlib.compress(orjson.dumps(asdict(Answer.of(request, response))), level=1)
-            return box(_secret(key), packed, b"") if len(packed) <= LARGEST_ANSWER else None
+            largest = LARGEST_ANSWER if optional_caller(request) else LARGEST_FOR_A_STRANGER
+            return box(_secret(key), packed, b"") if len(packed) <= largest else None
     return None
 
 
 def _answer_in(receipt: Receipt, key: str) -> Answer | None:
+    # Checked here too, since the job that deletes old receipts may be held up.
+    if timezone.now() - receipt.created_at > Receipt.KEPT_FOR:
+        return None
     try:
         packed = unbox(_secret(key), bytes(receipt.answer or b""), b"", "receipt")
     except FormatError:

@@ -5,7 +5,7 @@ from argon_site.models import Installation, Receipt
 
 SCHEDULE = {
     "Check the worker": {"task": "argon_site.tasks.heartbeat", "schedule": 60},
-    "Delete old receipts": {"task": "argon_site.tasks.delete_old_receipts", "schedule": 600},
+    "Delete old receipts": {"task": "argon_site.tasks.delete_old_receipts", "schedule": 300},
 }
 
 

@@ -15,6 +15,8 @@ from psycopg.sql import SQL, Composable, Identifier
 from argon_site.backups.sealed import Kind, Record
 
 CHUNK_BYTES = 1024 * 1024
+# These are left out, since a backup would keep for months what must be gone within minutes.
+SHORT_LIVED = {"argon_site_receipt"}
 
 TABLES = """
     SELECT relname, array_agg(attname::text ORDER BY attnum)
@@ -37,6 +39,8 @@ def copy_out(database: Connection[Any]) -> Iterator[Record]:
     # With row_security off, a policy that would hide rows raises an error instead.
     database.execute("SET LOCAL row_security = off; SET LOCAL datestyle = ISO; SET LOCAL bytea_output = hex")
     for name, columns in database.execute(TABLES).fetchall():
+        if name in SHORT_LIVED:
+            continue
         yield Kind.TABLE, json.dumps({"name": name, "columns": columns}).encode()
         with database.cursor().copy(SQL("COPY {} TO STDOUT").format(_target(name, columns))) as rows:
             yield from ((Kind.ROWS, chunk) for chunk in _chunks(rows))

@@ -11,6 +11,8 @@ from accounts.cookies import SESSION_COOKIE
 from accounts.models import Session
 from argon_client.format.documents import encode_document
 from argon_site import receipts
+from argon_site.backups.sealed import Kind
+from argon_site.backups.tables import copy_out
 from argon_site.models import Receipt
 from argon_site.tasks import delete_old_receipts
 from teams.actions import team as team_actions
@@ -91,15 +93,24 @@ def test_an_answer_too_large_to_keep_has_an_unknown_outcome(cast, key, monkeypat
     assert ask(key)["outcome"] == "unknown"
 
 
-def test_a_receipt_is_deleted_after_an_hour_and_is_then_not_taken_for_a_change_that_never_came(cast, key):
+def test_a_receipt_ends_after_15_minutes_and_is_not_then_taken_for_a_change_that_never_came(cast, key):
     rename(cast.owner, key)
-    age(minutes=59)
+    age(minutes=14)
     delete_old_receipts()
-    assert Receipt.objects.count() == 1
+    assert ask(key)["outcome"] == "answered"
     age(minutes=2)
+    assert ask(key)["outcome"] == "unknown"
     delete_old_receipts()
     assert Receipt.objects.count() == 0
-    assert ask(key, seconds_ago=61 * 60)["outcome"] == "unknown"
+    assert ask(key, seconds_ago=16 * 60)["outcome"] == "unknown"
+
+
+def test_a_backup_holds_no_receipt(cast, key, stage):
+    rename(cast.owner, key)
+    with stage.connection.transaction():
+        tables = b" ".join(content for kind, content in copy_out(stage.connection) if kind is Kind.TABLE)
+    assert b"argon_site_installation" in tables
+    assert b"argon_site_receipt" not in tables
 
 
 def test_a_key_does_not_answer_for_another_route(cast, key):

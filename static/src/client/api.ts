@@ -1,6 +1,6 @@
 // Requests to the server's JSON API, with the platform's session.
 import { platform } from "../platform/platform.ts";
-import { newReceiptKey, RECEIPT_HEADER, type Receipt, untilSettled } from "./receipts.ts";
+import { type Attempt, newAttempt, RECEIPT_HEADER, type Receipt, untilSettled } from "./receipts.ts";
 
 /** A refusal or a failure, with a message that is fit to show. `field` names the input that it concerns. */
 export class ApiError extends Error {
@@ -26,8 +26,9 @@ export function leavesOutcomeUnknown(error: unknown): error is ApiError {
 }
 
 export const NOT_REACHED = "Argon cannot be reached. Check your connection, then try again.";
+export const NOT_RECEIVED = "The last request did not reach Argon, so it changed nothing. Try again.";
 export const CANNOT_TELL =
-  "The server failed, and Argon cannot tell whether your change was made. Look in another tab before you try again.";
+  "Argon cannot tell whether your change was made. Look in another tab before you try again.";
 
 /** Mends the cause of a refusal, for example by asking for the master password. Rejects if the user declines. */
 type Remedy = () => Promise<void>;
@@ -103,31 +104,34 @@ async function read<T>(method: Method, path: string, body?: object): Promise<T> 
   return exchange(path, await encode(method, body));
 }
 
-/** Waits until the server says what became of the change with this key. */
-export function receiptFor(key: string, sentAt: number): Promise<Receipt> {
+/** Waits until the server says what became of a change, or until `givenUp`. */
+export function receiptFor({ key, sentAt, wasOffline }: Attempt, givenUp?: AbortSignal): Promise<Receipt> {
+  const ifUnanswered = (error: unknown): Receipt | undefined => {
+    if (givenUp?.aborted) return { outcome: "unknown" };
+    // With no network then and no server now, it never left. A server on this machine would have answered.
+    if (wasOffline && hasCode(error, "offline")) return { outcome: "not_received" };
+    return hasCode(error, "throttled") || leavesOutcomeUnknown(error) ? undefined : { outcome: "unknown" };
+  };
   return untilSettled(async () => {
     const seconds_ago = Math.round(Math.abs(Date.now() - sentAt) / 1000);
     const request = await encode("POST", { key, seconds_ago });
-    const signal = AbortSignal.timeout(RECEIPT_PATIENCE_MS);
-    return exchange<Receipt>("/v1/receipt", { ...request, signal }).catch((error: unknown) =>
-      hasCode(error, "throttled") || leavesOutcomeUnknown(error)
-        ? undefined
-        : ({ outcome: "unknown" } as const),
-    );
+    const signal = AbortSignal.any([AbortSignal.timeout(RECEIPT_PATIENCE_MS), ...(givenUp ? [givenUp] : [])]);
+    return exchange<Receipt>("/v1/receipt", { ...request, signal }).catch(ifUnanswered);
   });
 }
 
 /** Sends a change. If its answer is lost, this waits for the receipt, and then ends as if the answer had come. */
-async function change<T>(method: Method, path: string, body?: object): Promise<T> {
-  const [key, sentAt] = [newReceiptKey(), Date.now()];
-  const request = await encode(method, body, key);
-  const wasOffline = platform.isOffline?.();
+async function change<T>(method: Method, path: string, body?: object, givenUp?: AbortSignal): Promise<T> {
+  const attempt = newAttempt();
+  const request = await encode(method, body, attempt.key);
   try {
     return await exchange<T>(path, request);
   } catch (error) {
-    if (!leavesOutcomeUnknown(error) || (wasOffline && error.code === "offline")) throw error;
-    const { outcome, status = 0, body: text } = await receiptFor(key, sentAt);
-    if (outcome === "not_received") throw error;
+    if (!leavesOutcomeUnknown(error)) throw error;
+    const { outcome, status = 0, body: text } = await receiptFor(attempt, givenUp);
+    if (outcome === "not_received") {
+      throw attempt.wasOffline || error.status >= 500 ? error : new ApiError(NOT_RECEIVED, "offline");
+    }
     if (outcome !== "answered") throw new ApiError(CANNOT_TELL, "outcome_unknown");
     const reply: unknown = text ? JSON.parse(text) : undefined;
     if (status >= 400) throw refusal(status, reply);
@@ -136,7 +140,7 @@ async function change<T>(method: Method, path: string, body?: object): Promise<T
 }
 
 /** Runs `send` again after the remedy for its refusal and, if it is `repeatable`, when it did not get through. */
-async function persisting<T>(send: () => Promise<T>, repeatable: boolean): Promise<T> {
+async function persisting<T>(send: () => Promise<T>, repeatable = false): Promise<T> {
   const delays = repeatable ? [...RETRY_DELAYS_MS] : [];
   const remedied = new Set<string>();
   for (;;) {
@@ -157,34 +161,36 @@ async function persisting<T>(send: () => Promise<T>, repeatable: boolean): Promi
   }
 }
 
-function client(run: typeof persisting) {
-  const changing =
-    (method: Method) =>
-    <T = void>(path: string, body?: object) =>
-      run(() => change<T>(method, path, body), false);
-  return {
-    get: <T>(path: string) => run(() => read<T>("GET", path), true),
-    /** Posts a question, which changes nothing but perhaps the audit log. */
-    read: <T = void>(path: string, body?: object) => run(() => read<T>("POST", path, body), false),
-    post: changing("POST"),
-    put: changing("PUT"),
-    delete: changing("DELETE"),
-  };
-}
-
 /**
  * Calls the API. It repeats a GET if the network fails, and any request after the remedy for its refusal.
  * A change that fails with the code `offline` was not made. With `outcome_unknown`, it may have been.
  */
 export const api = {
-  ...client(persisting),
+  get: <T>(path: string) => persisting(() => read<T>("GET", path), true),
+  /** Posts a question, which changes nothing but perhaps the audit log. */
+  read: <T = void>(path: string, body?: object) => persisting(() => read<T>("POST", path, body)),
+  post: <T = void>(path: string, body?: object) => persisting(() => change<T>("POST", path, body)),
+  put: <T = void>(path: string, body?: object) => persisting(() => change<T>("PUT", path, body)),
+  delete: <T = void>(path: string, body?: object) => persisting(() => change<T>("DELETE", path, body)),
   /** Sends one step of a longer job, and sends it again if it did not reach the server. */
   repeatable: (method: "POST" | "PUT", path: string, body: object) =>
     persisting(() => change<void>(method, path, body), true),
 };
 
-/** Calls the API once, with no repeat and no remedy. It is for the calls that remedies are made of. */
-export const apiOnce = client((send) => send());
+let signingIn = new AbortController();
+
+/** Calls the API with no repeat and no remedy. It is for signing in and unlocking, which remedies are made of. */
+export const apiOnce = {
+  get: <T>(path: string) => read<T>("GET", path),
+  read: <T = void>(path: string, body?: object) => read<T>("POST", path, body),
+  post: <T = void>(path: string, body?: object) => change<T>("POST", path, body, signingIn.signal),
+};
+
+/** Stops waiting for the receipts of `apiOnce`, which would undo a lock or a sign-out that came after it. */
+export function giveUpSigningIn(): void {
+  signingIn.abort();
+  signingIn = new AbortController();
+}
 
 /** The most items that the server takes in one request. */
 export const BATCH = 500;

@@ -1,5 +1,6 @@
 // Finds out what became of a change whose answer was lost. Each change carries a random key, under which the
 // server keeps its answer.
+import { platform } from "../platform/platform.ts";
 
 export const RECEIPT_HEADER = "Argon-Receipt";
 
@@ -16,10 +17,19 @@ const ASK_EVERY_MS = 1_000;
 const TRIES_WITHOUT_NOTICE = 3;
 
 let showNotice: WaitingNotice | undefined;
+let waiting = 0;
 
-export function newReceiptKey(): string {
+/** A change that is about to be sent. */
+export interface Attempt {
+  readonly key: string;
+  readonly sentAt: number;
+  readonly wasOffline: boolean;
+}
+
+export function newAttempt(): Attempt {
   const bytes = crypto.getRandomValues(new Uint8Array(32));
-  return Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");
+  const key = Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");
+  return { key, sentAt: Date.now(), wasOffline: platform.isOffline?.() ?? false };
 }
 
 /** From now on, a change waits for its receipt however long that takes. Without a notice, it soon gives up. */
@@ -27,9 +37,14 @@ export function setWaitingNotice(notice: WaitingNotice): void {
   showNotice = notice;
 }
 
+export function isAwaitingReceipt(): boolean {
+  return waiting > 0;
+}
+
 /** Repeats `ask`, which gives nothing while the server cannot be reached, until the change has ended. */
 export async function untilSettled(ask: () => Promise<Receipt | undefined>): Promise<Receipt> {
   let hideNotice: (() => void) | undefined;
+  waiting++;
   try {
     for (let tries = 0; showNotice || tries < TRIES_WITHOUT_NOTICE; tries++) {
       const receipt = await ask();
@@ -39,6 +54,7 @@ export async function untilSettled(ask: () => Promise<Receipt | undefined>): Pro
     }
     return { outcome: "unknown" };
   } finally {
+    waiting--;
     hideNotice?.();
   }
 }

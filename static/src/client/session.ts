@@ -6,7 +6,7 @@ import type { Memory } from "../crypto/memory.ts";
 import { type TeamRoot, Trust } from "../crypto/trust.ts";
 import { lockKeyring, lockUserKey, unlockKeyring, unlockUserKey } from "../crypto/unlock.ts";
 import { platform, type Store } from "../platform/platform.ts";
-import { ApiError, api, remedyFor } from "./api.ts";
+import { ApiError, api, giveUpSigningIn, remedyFor } from "./api.ts";
 import { memoryOf, pinnedRoot, storedKey } from "./device.ts";
 
 /** What a master password must meet. Only a client can check it. */
@@ -134,6 +134,7 @@ export function announceUnlock(): void {
 
 /** Drops the session from memory, and runs the listeners of `onLock`. The stored key stays. */
 export function forgetKeys(): void {
+  giveUpSigningIn();
   current = undefined;
   for (const forget of lockListeners) forget();
 }

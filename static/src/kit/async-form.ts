@@ -1,6 +1,6 @@
 import { element, find, findAll } from "./dom.ts";
 import { type InputWatch, warnOfLateInput, watchInput } from "./late-input.ts";
-import { messageOf } from "./toast.ts";
+import { messageOf, toast } from "./toast.ts";
 
 /** Shows beside the control whose `data-field` or `name` is `field`, as does any error with a `field`. */
 export class FieldError extends Error {
@@ -60,6 +60,11 @@ export abstract class AsyncForm extends HTMLElement {
   }
 
   protected showError(error: unknown): void {
+    // The person may have closed the dialog, or gone to another page, while the form was being sent.
+    if (!this.isConnected || this.closest("dialog:not([open])")) {
+      toast(messageOf(error), { error: true });
+      return;
+    }
     const field = error instanceof Error && "field" in error ? error.field : undefined;
     const control = typeof field === "string" ? this.querySelector<HTMLElement>(controlFor(field)) : null;
     const note = element("p", { id: `form-error-${++errorCount}`, role: "alert" }, messageOf(error));

@@ -36,7 +36,6 @@ interface Events {
   confirm: { elt: HTMLElement; question: string | null; issueRequest(confirmed: boolean): void };
   historyCacheMissLoad: { response: string };
   historyCacheMissLoadError: unknown;
-  sendAbort: Exchange;
   sendError: Exchange;
 }
 

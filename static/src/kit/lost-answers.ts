@@ -1,7 +1,7 @@
 // Gives each change that htmx sends a receipt key. If the answer is lost, it waits for the receipt and has the
 // server give that answer again. It also shows the notice that an answer is awaited, for the API's calls too.
-import { CANNOT_TELL, NOT_REACHED, receiptFor } from "../client/api.ts";
-import { newReceiptKey, RECEIPT_HEADER, setWaitingNotice } from "../client/receipts.ts";
+import { CANNOT_TELL, NOT_REACHED, NOT_RECEIVED, receiptFor } from "../client/api.ts";
+import { type Attempt, newAttempt, RECEIPT_HEADER, setWaitingNotice } from "../client/receipts.ts";
 import { type Exchange, onHtmx } from "./htmx.ts";
 import { type InputWatch, warnOfLateInput, watchInput } from "./late-input.ts";
 import { repeat } from "./repeating.ts";
@@ -9,12 +9,10 @@ import { lastingToast, toast } from "./toast.ts";
 
 const WAITING =
   "Argon has not answered, so your change may or may not be made. Keep this page open while it finds out.";
+const NOT_SHOWN = "Your change reached Argon. Load its page again to see the result.";
 const MOST_REPEATS = 3;
 
-interface Change {
-  readonly key: string;
-  readonly sentAt: number;
-  readonly wasOffline: boolean;
+interface Change extends Attempt {
   readonly input: InputWatch;
   repeats: number;
 }
@@ -32,12 +30,9 @@ function end(source: Element, problem?: string): void {
 
 async function recover(exchange: Exchange, change: Change, ifNotReceived: string): Promise<void> {
   const source = exchange.requestConfig.elt;
-  if (change.wasOffline) return end(source, NOT_REACHED);
-  const { outcome } = await receiptFor(change.key, change.sentAt);
+  const { outcome } = await receiptFor(change);
   if (outcome !== "answered") return end(source, outcome === "unknown" ? CANNOT_TELL : ifNotReceived);
-  if (!source.isConnected || ++change.repeats > MOST_REPEATS) {
-    return end(source, "Your change reached Argon. Load its page again to see the result.");
-  }
+  if (!source.isConnected || ++change.repeats > MOST_REPEATS) return end(source, NOT_SHOWN);
   // A failure comes back here, through the listeners below.
   await repeat(exchange, { [RECEIPT_HEADER]: change.key }).catch(() => undefined);
 }
@@ -48,25 +43,25 @@ function saysNothing(xhr: XMLHttpRequest): boolean {
   return code === "repeated" || (xhr.status >= 500 && code !== "unrecorded");
 }
 
-onHtmx("configRequest", ({ verb, headers }) => {
-  if (verb !== "get") headers[RECEIPT_HEADER] ??= newReceiptKey();
+onHtmx("beforeRequest", (exchange, event) => {
+  const { elt, verb, headers } = exchange.requestConfig;
+  if (verb === "get") return;
+  const earlier = underWay.get(elt);
+  if (earlier && headers[RECEIPT_HEADER] !== earlier.key) return event.preventDefault();
+  const change = earlier ?? { ...newAttempt(), input: watchInput(elt), repeats: 0 };
+  underWay.set(elt, change);
+  if (!earlier) exchange.xhr.setRequestHeader(RECEIPT_HEADER, change.key);
+  // Not htmx's own events, which go unheard once the user has left the form's page.
+  for (const failure of ["error", "abort"]) {
+    exchange.xhr.addEventListener(failure, () =>
+      recover(exchange, change, change.wasOffline ? NOT_REACHED : NOT_RECEIVED),
+    );
+  }
 });
 
-onHtmx("beforeRequest", ({ requestConfig: { elt, headers } }, event) => {
-  const [key, earlier] = [headers[RECEIPT_HEADER], underWay.get(elt)];
-  if (!key || key === earlier?.key) return;
-  if (earlier) return event.preventDefault();
-  const wasOffline = !navigator.onLine;
-  underWay.set(elt, { key, sentAt: Date.now(), wasOffline, input: watchInput(elt), repeats: 0 });
+onHtmx("sendError", ({ requestConfig }) => {
+  if (requestConfig.verb === "get") toast(NOT_REACHED, { error: true });
 });
-
-for (const failure of ["sendError", "sendAbort"] as const) {
-  onHtmx(failure, (exchange) => {
-    const change = underWay.get(exchange.requestConfig.elt);
-    if (change) void recover(exchange, change, NOT_REACHED);
-    else if (failure === "sendError") toast(NOT_REACHED, { error: true });
-  });
-}
 
 // It captures on the window, to come before the listeners that show or mend a refusal.
 addEventListener(
@@ -76,10 +71,13 @@ addEventListener(
     const { xhr, requestConfig } = exchange;
     const change = underWay.get(requestConfig.elt);
     if (!change) return;
-    if (saysNothing(xhr)) {
+    const wasMade = change.repeats > 0 || xhr.getResponseHeader("Argon-Redirected") !== null;
+    const isThrottled = xhr.status === 429 && wasMade;
+    if (isThrottled || saysNothing(xhr)) {
       event.preventDefault();
       event.stopImmediatePropagation();
-      void recover(exchange, change, `The server answered with error ${xhr.status}. Try again.`);
+      if (isThrottled) end(requestConfig.elt, NOT_SHOWN);
+      else void recover(exchange, change, `The server answered with error ${xhr.status}. Try again.`);
       return;
     }
     end(requestConfig.elt);

@@ -33,6 +33,7 @@ def save_kit(page):
     code = page.locator("#kit-code").inner_text()
     page.get_by_label("I have saved my recovery kit").check()
     button(page, "Continue").click()
+    expect(page.locator("#kit-code")).to_have_count(0)
     return code
 
 

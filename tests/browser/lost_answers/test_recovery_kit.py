@@ -217,3 +217,12 @@ def test_leaving_the_kits_screen_says_that_its_kit_does_not_work(scene):
     scene.page.get_by_role("link", name="All entries").click()
     expect(scene.text("The kit that you were shown does not work.")).to_be_visible()
     assert works(scene, old_kit(scene))
+
+
+def test_the_kits_screen_locks_when_nobody_is_there(scene):
+    scene.page.clock.install()
+    scene.prepare(REPLACING[0])
+    for _ in range(7):
+        scene.page.clock.fast_forward("10:00")
+    expect(scene.page.get_by_role("dialog", name="Argon is locked")).to_be_visible()
+    expect(scene.page.locator("#kit-code")).to_have_text("")

@@ -3,9 +3,13 @@
 import pytest
 from playwright.sync_api import expect
 
+from accounts.models import Session
 from argon_site.models import Receipt
-from tests.browser.lost_answers.changes import LATE_INPUT, WAITING, logged
+from tests.browser.accounts.steps import field
+from tests.browser.lost_answers.changes import LATE_INPUT, WAITING, logged, press
 from tests.browser.lost_answers.test_team import CHANGES
+from tests.browser.vaults.steps import button, lock, unlock
+from tests.cast import PASSWORD
 from tests.fixtures.browser import assert_accessible, screenshot
 
 BY_ROUTE = {change.route: change for change in CHANGES}
@@ -36,7 +40,7 @@ def test_a_change_that_never_arrived_says_so_and_can_be_altered(scene, change):
     assert_accessible(scene.page)
     screenshot(scene.page, f"waiting-{change.event}")
     scene.mend()
-    expect(problem(scene)).to_contain_text("Argon cannot be reached.")
+    expect(problem(scene)).to_contain_text("did not reach Argon, so it changed nothing")
     assert_the_altered_try_is_the_only_one(scene, change)
 
 
@@ -94,3 +98,53 @@ def test_what_is_typed_on_a_slow_link_is_not_passed_off_as_saved(scene, change):
     scene.do(change.send)
     expect(scene.text(LATE_INPUT)).to_be_visible()
     assert change.holds(scene)
+
+
+def test_a_failure_is_told_though_its_dialog_was_closed(scene):
+    change = BY_ROUTE["POST /v1/groups"]
+    scene.prepare(change)
+    scene.line.break_at(change.pattern, arrives=False)
+    scene.do(change.send)
+    scene.until_waiting()
+    press("Cancel")(scene)
+    scene.mend()
+    expect(scene.text("did not reach Argon")).to_be_visible()
+
+
+def test_a_change_is_not_sent_again_when_only_the_page_after_it_met_a_lock(scene, refused):
+    change = BY_ROUTE["POST /team/settings"]
+    sent = []
+    scene.prepare(change)
+    scene.page.on("request", lambda request: sent.append(request) if "name=" in str(request.post_data) else 0)
+    scene.line.break_at(change.pattern)
+    scene.do(change.send)
+    scene.until_waiting()
+    Session.objects.filter(user=scene["owner"].id).update(unlock_nonce=None)
+    with refused(scene.page, 401):
+        scene.mend()
+    unlock(scene.page)
+    expect(scene.text(change.shows)).to_be_visible()
+    # The first try, and the repeat that fetched its answer.
+    assert len(sent) == 2
+    assert logged()[change.event] == 1
+
+
+def test_a_sign_in_whose_answer_was_lost_does_not_undo_a_later_sign_out(scene, refused):
+    page = scene.page
+    scene.prepare(BY_ROUTE["POST /team/settings"])
+    lock(page)
+    Session.objects.filter(user=scene["owner"].id).delete()
+    scene.line.break_at("POST /v1/sign-in")
+    dialog = page.get_by_role("dialog", name="Argon is locked")
+    field(dialog, "Master password").fill(PASSWORD)
+    with refused(page, 401):
+        button(dialog, "Unlock").click()
+    scene.until_waiting()
+    button(dialog, "Sign out").click()
+    # The receipt can be had well before the server hears of the sign-out.
+    scene.line.mend(except_for="/sign-in")
+    for _ in range(2):
+        page.wait_for_event("requestfailed", lambda request: request.method == "HEAD")
+    assert page.evaluate("localStorage.getItem('argon.locked-key')") is None
+    scene.line.mend()
+    expect(page).to_have_url("/sign-in")

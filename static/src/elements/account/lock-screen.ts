@@ -49,7 +49,7 @@ export async function emptyPage(how: Leaving): Promise<void> {
 export async function hidePage(): Promise<void> {
   const { title } = document;
   document.title = "Argon";
-  find(document, "#toasts").replaceChildren();
+  for (const toast of findAll(document, "#toasts > :not([data-lasting])")) toast.remove();
   await Promise.all([askToUnlock("locked"), tellServer()]);
   if (title !== "Argon") document.title = title;
 }

@@ -2,9 +2,10 @@
 
 import { ApiError, apiOnce, hasCode } from "../../client/api.ts";
 import { storedKey } from "../../client/device.ts";
+import { isAwaitingReceipt } from "../../client/receipts.ts";
 import { type Me, onLock } from "../../client/session.ts";
 import { clearClipboard } from "../../kit/clipboard.ts";
-import { delegate } from "../../kit/dom.ts";
+import { delegate, findAll } from "../../kit/dom.ts";
 import { type Leaving, leave, pendingLeaving } from "../../platform/web/cookies.ts";
 import { lastActivity, localStore, onTabMessage } from "../../platform/web/tabs.ts";
 import { emptyPage, hidePage, isEmptied } from "./lock-screen.ts";
@@ -64,10 +65,16 @@ function noteActivity(): void {
   if (notedAt - toldServerAt > TELL_SERVER_EVERY_MS) void tellServer();
 }
 
+/** Whether a long job runs, such as an import. Waiting for the user or for a lost answer is no work. */
+function isWorking(): boolean {
+  const busy = findAll(document, "button[aria-busy=true]");
+  return !isAwaitingReceipt() && busy.some((button) => !button.closest("[hidden]"));
+}
+
 function check(): void {
   if (isLocked() || isEmptied()) return;
   if (isIdle()) lockNow();
-  else if (document.querySelector("button[aria-busy=true]")) noteActivity();
+  else if (isWorking()) noteActivity();
 }
 
 if (settings) {

@@ -69,7 +69,7 @@ class AddressForm extends ProvenForm {
 
 class PasswordForm extends ProvenForm {
   protected async submit(submitter: HTMLElement | null): Promise<void> {
-    // The typed passwords wait in memory while a kit is saved, and must not outlast a lock.
+    // The typed passwords wait in memory while a kit is saved, so a lock must end that wait.
     const locking = new AbortController();
     const stop = onLock(() =>
       locking.abort(new ApiError("Argon locked, so nothing was changed.", "declined")),

@@ -5,7 +5,7 @@ import { newKitCode } from "../../client/credentials.ts";
 import { find, fromTemplate, notice } from "../../kit/dom.ts";
 import { toast } from "../../kit/toast.ts";
 
-const NOT_YET = "The recovery kit that you just saved does not work yet. It will once this has succeeded.";
+const NOT_YET = "The recovery kit that you just saved does not work yet. Keep your old one, if you have one.";
 const PERHAPS =
   "The recovery kit that you just saved may work already. Keep it, and your old one if you have one.";
 
@@ -16,7 +16,7 @@ class RecoveryKit extends HTMLElement {
   #isAwaited = false;
 
   readonly #warn = (event: Event): void => {
-    if (this.#isAwaited) event.preventDefault();
+    if (!this.hidden && !("stored" in this.dataset)) event.preventDefault();
   };
 
   connectedCallback(): void {
@@ -75,15 +75,25 @@ export async function withSavedKit(
   if (!(form.nextElementSibling instanceof RecoveryKit)) form.after(fromTemplate(document, "#recovery-kit"));
   const kit = form.nextElementSibling as RecoveryKit;
   form.hidden = true;
+  let code = "";
   try {
-    await store(await kit.untilSaved(email, signal));
+    code = await kit.untilSaved(email, signal);
+    await store(code);
+    kit.dataset.stored = "";
   } catch (error) {
-    kit.mayWork ||= !(error instanceof ApiError) || error.code === "outcome_unknown";
     kit.hidden = true;
     form.hidden = false;
-    const note = notice("warning", "triangle-alert", kit.mayWork ? PERHAPS : NOT_YET);
-    note.dataset.formError = "";
-    find(form, "form").prepend(note);
+    if (code) {
+      kit.mayWork ||= !(error instanceof ApiError) || error.code === "outcome_unknown";
+      sayWhetherItWorks(form, kit.mayWork ? PERHAPS : NOT_YET);
+    }
     throw error;
   }
+}
+
+function sayWhetherItWorks(form: HTMLElement, news: string): void {
+  const note = notice("warning", "triangle-alert", news);
+  note.dataset.formError = "";
+  if (form.isConnected) find(form, "form").prepend(note);
+  else toast(news, { error: true });
 }
