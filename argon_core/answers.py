@@ -1,7 +1,7 @@
-"""A JSON response that skips the API's validation."""
+"""Answers that get special treatment: no validation, or a receipt of any size."""
 
 import orjson
-from django.http import HttpResponse
+from django.http import HttpRequest, HttpResponse
 
 
 def verbatim_json(document: object) -> HttpResponse:
@@ -10,3 +10,12 @@ def verbatim_json(document: object) -> HttpResponse:
     Use it for signed documents, and for the busiest and the largest answers.
     """
     return HttpResponse(orjson.dumps(document), content_type="application/json")
+
+
+def keep_whole(request: HttpRequest) -> None:
+    """Has this request's receipt hold its answer whatever the size. It is for what the server has no more."""
+    vars(request)["is_kept_whole"] = True
+
+
+def is_kept_whole(request: HttpRequest) -> bool:
+    return "is_kept_whole" in vars(request)

@@ -23,6 +23,7 @@ from pydantic import Field
 from accounts.callers import optional_caller
 from argon_client.format.boxes import box, derive, unbox
 from argon_client.format.errors import FormatError
+from argon_core.answers import is_kept_whole
 from argon_core.errors import Conflict, Invalid
 from argon_core.fields import Schema
 from argon_site.headers import Handler
@@ -150,7 +151,9 @@ def _sealed(key: str, request: HttpRequest, response: HttpResponseBase) -> bytes
         with suppress(UnicodeDecodeError):
             packed = zlib.compress(orjson.dumps(asdict(Answer.of(request, response))), level=1)
             largest = LARGEST_ANSWER if optional_caller(request) else LARGEST_FOR_A_STRANGER
-            return box(_secret(key), packed, b"") if len(packed) <= largest else None
+            return (
+                box(_secret(key), packed, b"") if len(packed) <= largest or is_kept_whole(request) else None
+            )
     return None
 
 

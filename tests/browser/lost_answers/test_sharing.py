@@ -1,3 +1,5 @@
+from playwright.sync_api import expect
+
 from argon_client.flows.links import open_link
 from tests.browser.lost_answers.changes import Change, choose, confirm, each_of, fill, play, press
 from vaults.models import Copy, Entry, Link, LinkPolicy
@@ -48,7 +50,45 @@ def accepting(route, event):
     )
 
 
+def a_long_link(scene):
+    owner = scene["owner"]
+    entry = owner.entries.create(
+        owner.personal_vault, "Long", username="long-one", notes="A long text. " * 20_000
+    )
+    scene["secret"] = owner.links.create(entry).address.partition("#")[2]
+
+
+def only_the_first_text_was_sent(scene):
+    expect(scene.page.get_by_label("Text", exact=True)).to_have_value("Corrected")
+    member = scene["member"]
+    entry = member.copies.accept(Copy.objects.get().id, member.personal_vault)
+    return member.entries.open(entry).details["notes"] == "First"
+
+
 CHANGES = [
+    Change(
+        route="POST /v1/copies",
+        at="/sharing/sent/new",
+        prepare=[
+            fill("Text", "First"),
+            lambda scene: scene.page.get_by_label("To", exact=True).select_option(str(scene["member"].id)),
+        ],
+        send=[press("Send")],
+        alter=[fill("Text", "Corrected")],
+        warns="without your later changes",
+        shows="Mia Member was sent the copy as it was at first",
+        event="copy_sent",
+        holds=only_the_first_text_was_sent,
+    ),
+    Change(
+        route="POST /v1/links/open",
+        by=None,
+        given=a_long_link,
+        at="/link#{secret}",
+        send=[press("Open")],
+        shows="long-one",
+        event="link_opened",
+    ),
     accepting("POST /v1/copies/{copy}/open", "copy_opened"),
     accepting("POST /v1/copies/{copy}/accept", "copy_accepted"),
     Change(

@@ -8,6 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from ninja import Router
 from pydantic import Field
 
+from argon_core.answers import keep_whole
 from argon_core.fields import Binary, Bytes32, Schema
 from audit.actor import actor_of
 from vaults.actions.files import MOST_CHUNKS
@@ -81,6 +82,8 @@ def look_at_link(request: HttpRequest, body: Holding) -> LinkFacts:
 def open_link(request: HttpRequest, body: Proving) -> LinkOpening:
     """Counts one opening. A wrong password counts none, and is throttled."""
     opened = opening.open_link(origin=actor_of(request), token=body.token, proof=body.proof)
+    if opened.is_last:
+        keep_whole(request)
     return LinkOpening(release=opened.release, payload=opened.payload, ticket=opened.ticket)
 
 

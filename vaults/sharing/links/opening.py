@@ -38,6 +38,7 @@ class Opening:
     release: bytes
     payload: bytes
     ticket: bytes | None
+    is_last: bool
 
 
 def look_at_link(*, token: bytes) -> Link:
@@ -97,11 +98,12 @@ def _attempt(trail: Trail, link: Link, proof: bytes) -> Opening | Refusal:
         ),
         payload=bytes(link.payload or b""),
         ticket=_ticket(link.id) if link.file_id else None,
+        is_last=link.openings + 1 == link.most_openings,
     )
     link.openings, link.opened_at = link.openings + 1, timezone.now()
     link.save(update_fields=["openings", "opened_at"])
     record_share(trail, events.LINK_OPENED, link, {"opening": link.openings}, outputs=opening.payload)
-    if link.openings == link.most_openings:
+    if opening.is_last:
         end(trail, link, Ending.USED_UP)
     return opening
 
