@@ -14,7 +14,7 @@ def rows_under(page, heading, text=None):
     return page.get_by_role("region", name=heading).get_by_role("listitem").filter(has_text=text)
 
 
-def share(page, person, rights, duration="For good"):
+def share(page, person, rights, duration="No expiry"):
     control(page, "Who").select_option(str(person.id))
     control(page, "Access").select_option(label=rights)
     control(page, "For how long").select_option(label=duration)
