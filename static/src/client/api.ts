@@ -198,3 +198,22 @@ export const BATCH = 500;
 export function* batches<T>(items: readonly T[], size = BATCH): Generator<T[]> {
   for (let start = 0; start < items.length; start += size) yield items.slice(start, start + size);
 }
+
+/** Changes entries, a batch at a time. If it breaks off, its error says how far it got. */
+export async function inBatches(
+  ids: readonly string[],
+  send: (batch: string[]) => Promise<unknown>,
+): Promise<void> {
+  let done = 0;
+  try {
+    for (const batch of batches(ids)) {
+      await send(batch);
+      done += batch.length;
+    }
+  } catch (error) {
+    const [part, whole] = [done, ids.length].map((count) => count.toLocaleString("en"));
+    if (done && error instanceof Error)
+      error.message = `This stopped after ${part} of ${whole} entries. ${error.message}`;
+    throw error;
+  }
+}

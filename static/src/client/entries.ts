@@ -6,7 +6,7 @@ import { Key } from "../crypto/key.ts";
 import { type VersionId, writeVersion } from "../crypto/version.ts";
 import { isSame } from "../vault/changes.ts";
 import { withoutRewinding } from "../vault/one-time-code.ts";
-import { ApiError, api, BATCH, batches, hasCode } from "./api.ts";
+import { ApiError, api, BATCH, hasCode, inBatches } from "./api.ts";
 import { Bundle } from "./bundle.ts";
 import { type Keys, loadKeys, withKeys } from "./keys.ts";
 import { noteCreating, noteMoved, requireNotMoved } from "./moved-entries.ts";
@@ -210,7 +210,7 @@ export async function moveEntries(ids: readonly string[], place: Place): Promise
   const { vault } = place;
   const folder = place.folder || null;
   try {
-    for (const entries of batches([...new Set(ids)])) {
+    await inBatches([...new Set(ids)], async (entries) => {
       await withUpToDateKeys(async (keys) => {
         const parent = keys.place(place);
         const moving = (await currentRows(entries)).filter(
@@ -221,7 +221,7 @@ export async function moveEntries(ids: readonly string[], place: Place): Promise
         await api.post("/v1/entries/move", { entries, vault, folder, bundle });
         for (const row of moving) noteMoved(keys, row, place);
       }, entries);
-    }
+    });
   } finally {
     await rekeyAfterChange();
   }

@@ -1,5 +1,5 @@
 // The changes to entries that need no keys.
-import { api, batches } from "../client/api.ts";
+import { api, batches, inBatches } from "../client/api.ts";
 import type { Place } from "../client/places.ts";
 
 export type Moved = { readonly entries: readonly string[] } | { readonly folder: string };
@@ -19,14 +19,8 @@ interface MoveEffect {
   readonly hidden: boolean;
 }
 
-async function postInBatches<Reply = void>(
-  path: string,
-  ids: readonly string[],
-  more = {},
-): Promise<Reply[]> {
-  const replies: Reply[] = [];
-  for (const entries of batches(ids)) replies.push(await api.post<Reply>(path, { ...more, entries }));
-  return replies;
+function postInBatches(path: string, ids: readonly string[], more = {}): Promise<void> {
+  return inBatches(ids, (entries) => api.post(path, { ...more, entries }));
 }
 
 export const trash = (ids: readonly string[]) => postInBatches("/v1/entries/trash", ids);
@@ -53,10 +47,10 @@ export async function changeTags(
 /** Asks who would gain and lose access by a move. */
 export async function previewMove(moved: Moved, { vault, folder = null }: Place): Promise<MoveEffect> {
   if ("folder" in moved) return api.read(`/v1/folders/${moved.folder}/move/preview`, { parent: folder });
-  const effects = await postInBatches<MoveEffect>("/v1/entries/move/preview", moved.entries, {
-    vault,
-    folder,
-  });
+  const effects: MoveEffect[] = [];
+  for (const entries of batches(moved.entries)) {
+    effects.push(await api.read<MoveEffect>("/v1/entries/move/preview", { entries, vault, folder }));
+  }
   // The names from some batches would pass for the whole effect.
   if (effects.some(({ hidden }) => hidden))
     return { gain: [], lose: [], limited: [], freed: [], hidden: true };

@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from accounts.models import Session
+from argon_client.resources import Draft
 from argon_site.models import Receipt
 from tests.browser.accounts.steps import field
 from tests.browser.lost_answers.changes import LATE_INPUT, WAITING, logged, press
@@ -11,6 +12,7 @@ from tests.browser.lost_answers.test_team import CHANGES
 from tests.browser.vaults.steps import button, lock, unlock
 from tests.cast import PASSWORD
 from tests.fixtures.browser import assert_accessible, screenshot
+from vaults.models import Entry
 
 BY_ROUTE = {change.route: change for change in CHANGES}
 both_kinds = pytest.mark.parametrize(
@@ -148,3 +150,18 @@ def test_a_sign_in_whose_answer_was_lost_does_not_undo_a_later_sign_out(scene, r
     assert page.evaluate("localStorage.getItem('argon.locked-key')") is None
     scene.line.mend()
     expect(page).to_have_url("/sign-in")
+
+
+def test_a_change_of_many_entries_that_breaks_off_says_how_far_it_got(scene, ops):
+    page = scene.page
+    scene["owner"].entries.create_many([Draft(ops, {"title": f"Server {number}"}) for number in range(502)])
+    scene.open("owner", f"/vaults/{ops.id}")
+    page.get_by_role("option", name="Server 0").click()
+    scene.line.break_at("POST /v1/entries/trash", arrives=False, after=1)
+    page.get_by_role("listbox").press("Control+a")
+    page.get_by_role("listbox").press("Delete")
+    scene.until_waiting()
+    scene.mend()
+    expect(problem(scene)).to_contain_text("This stopped after 500 of 502 entries. The last request did not")
+    expect(page.get_by_role("listbox").get_by_role("option")).to_have_count(2)
+    assert Entry.objects.filter(trashed_at=None).count() == 2

@@ -22,7 +22,11 @@ async function toggleFavorite(ids: string[]): Promise<void> {
 async function moveToTrash(ids: string[]): Promise<void> {
   const row = selection.index;
   const name = namer(ids);
-  await trash(ids);
+  await trash(ids).catch((error: unknown) => {
+    // Some of them may be gone.
+    refreshLists().catch(() => undefined);
+    throw error;
+  });
   const undo = async (): Promise<void> => {
     await restore(ids);
     toast(`${name()} restored.`);
