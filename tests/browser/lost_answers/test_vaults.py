@@ -94,7 +94,7 @@ CHANGES = [
         prepare=[press("More actions"), press("Move…"), choose("Move to", "Ops / Archive")],
         send=[press("Move")],
         alter=[choose("Move to", "Ops / Azure")],
-        shows="Moved to Ops / Archive.",
+        shows="moved to Ops / Archive.",
         event="folder_moved",
         holds=lambda scene: Folder.objects.get(name="AWS").parent.name == "Archive",
     ),
