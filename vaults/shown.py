@@ -44,14 +44,15 @@ def entries_in(place: Vault | Folder) -> QuerySet[Entry]:
     return entries.filter(folder__path__contains=[place.id]) if isinstance(place, Folder) else entries
 
 
-def contents_of(place: Vault | Folder) -> Contents:
+def contents_of(place: Vault | Folder, *, with_grants: bool = True) -> Contents:
     # An entry that arrives or changes raises the newest time, and one that leaves lowers the count.
     entries = entries_in(place).aggregate(all=Count("id"), trashed=Count("trashed_at"), at=Max("changed_at"))
     folders = Folder.objects.filter(vault=place.vault, deleted_at=None).exclude(id=place.id)
     if isinstance(place, Folder):
         folders = folders.filter(path__contains=[place.id])
     folder_ids = list(folders.values_list("id", flat=True))
-    grant_ids = list(live_grants().filter(folder__in=[place.id, *folder_ids]).values_list("id", flat=True))
+    grants = live_grants().filter(folder__in=[place.id, *folder_ids])
+    grant_ids = list(grants.values_list("id", flat=True)) if with_grants else []
     return Contents(
         entries=entries["all"] - entries["trashed"],
         trashed=entries["trashed"],

@@ -88,18 +88,20 @@ def test_the_log_says_how_long_the_access_will_last_and_when_it_began(cast, ops)
     end = f"{Grant.objects.get().expires_at:%Y-%m-%d %H:%M}"
     events = [event for event in logs.read(cast.team) if event["action"].startswith("grant_")]
     assert [(event["action"], event["metadata"]["after"]) for event in events] == [
-        ("grant_created", "Can view for 4 hours from joining"),
+        ("grant_created", "Can view for 4 hours once joined and confirmed"),
         ("grant_started", f"Can view until {end} UTC"),
     ]
 
 
 def test_no_page_shows_hours_that_are_waiting_as_having_no_end(cast, ops):
     invite = invite_to(cast, ops, hours=4)
-    assert "can view Ops for 4 hours from joining" in read(cast.owner, "/team/invites")
-    assert "Invited For 4 hours from joining" in read(cast.owner, f"/vaults/{ops.id}/access")
+    assert "can view Ops for 4 hours once joined and confirmed" in read(cast.owner, "/team/invites")
+    assert "Invited For 4 hours once joined and confirmed" in read(cast.owner, f"/vaults/{ops.id}/access")
     newcomer = join(cast.site, invite.mailed_link, "New")
     for path in (f"/team/members/{newcomer.id}", "/access-review", f"/access-review/{ops.id}"):
-        assert "for 4 hours from joining" in read(cast.owner, path)
+        assert "for 4 hours once joined and confirmed" in read(cast.owner, path)
+    table = cast.owner.pages.get("/access-review/download").content.decode()
+    assert '"Granted directly, for 4 hours once joined and confirmed"' in table
     [grant] = cast.owner.api.get(f"/access/{ops.id}")["grants"]
     assert (grant["hours"], grant["expires_at"]) == (4, None)
 
@@ -115,6 +117,15 @@ def test_changed_hours_wait_for_a_newcomer_and_start_at_once_for_anyone_else(cas
     enter_access_key(newcomer, invite.access_key)
     cast.owner.api.put(path, {"rights": Rights.EDIT, "hours": 8})
     assert hours_left() == 8
+
+
+def test_changing_only_the_rights_keeps_hours_that_are_waiting(cast, ops):
+    invite_to(cast, ops, hours=4)
+    grant = Grant.objects.get().id
+    cast.owner.grants.change(grant, Rights.EDIT, expires_at=None)
+    assert Grant.objects.values_list("rights", "hours").get() == (Rights.EDIT, 4)
+    cast.owner.api.put(f"/grants/{grant}", {"rights": Rights.EDIT, "hours": None})
+    assert Grant.objects.values_list("hours", "expires_at").get() == (None, None)
 
 
 def test_hours_out_of_range_or_beside_a_date_are_refused(cast, ops):

@@ -108,3 +108,13 @@ def test_a_vault_or_folder_is_deleted_only_while_it_holds_what_was_shown(cast, o
     for route in routes:
         api.call("DELETE", route, shown=api.get(f"{route}/contents")["digest"])
     assert not Vault.objects.filter(id=ops.id).exists()
+
+
+def test_the_contents_do_not_tell_whether_a_folder_is_shared_to_someone_who_may_not_know(cast, ops):
+    outer = cast.owner.vaults.create_folder(ops, "Outer")
+    inner = cast.owner.vaults.create_folder(outer, "Inner")
+    cast.owner.grants.give(outer, cast.member.target, Rights.VIEW)
+    before = cast.member.api.get(f"/folders/{inner.id}/contents")
+    cast.owner.grants.give(inner, cast.auditor.target, Rights.VIEW)
+    assert cast.member.api.get(f"/folders/{inner.id}/contents") == before
+    assert cast.owner.api.get(f"/folders/{inner.id}/contents")["shared"]

@@ -280,6 +280,14 @@ def test_someone_who_manages_one_folder_learns_no_name_above_it_and_others_learn
             asking(person).grants.revoke(limit)
 
 
+def test_a_grant_on_an_entry_in_the_trash_limits_too(cast, ops, asking):
+    group, entry = cast.manager.groups.create("Staff"), cast.manager.entries.create(ops, "Old")
+    cast.manager.grants.give(entry, group, VIEW)
+    cast.manager.entries.trash(entry.id)
+    news = told(asking(cast.owner).groups.add, group, cast.admin.target)
+    assert news.startswith("Ada Admin (Admin) will have only “Can view” on ")
+
+
 def test_an_invite_that_would_end_is_told(cast, asking):
     wiki = cast.owner.vaults.create("Wiki")
     grant = cast.owner.grants.give(wiki, cast.manager.target, MANAGE)

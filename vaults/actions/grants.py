@@ -45,6 +45,9 @@ def change_grant(*, actor: Actor, grant_id: UUID, terms: Terms) -> None:
     with audited(actor) as trail:
         reach = reach_of(actor)
         old = _managed_grant(trail, reach, grant_id)
+        if not terms.expires_at and "hours" not in terms.model_fields_set:
+            # A program that does not know `hours` sends back the empty `expires_at` that it was shown.
+            terms = terms.model_copy(update={"hours": old.hours})
         new = new_grant(reach, old.resource, terms)
         new.id, new.user, new.group, new.invite = old.id, old.user, old.group, old.invite
         _put(trail, reach, new, old.target_id, old)

@@ -204,8 +204,7 @@ def move_folder(request: HttpRequest, folder_id: UUID, body: FolderMove) -> None
 def folder_contents(request: HttpRequest, folder_id: UUID) -> Contents:
     reach = reach_of(actor_of(request))
     folder = reach.folder(folder_id)
-    contents = contents_of(folder)
-    return contents if reach.sees_audience(folder) else contents.model_copy(update={"shared": False})
+    return contents_of(folder, with_grants=reach.sees_audience(folder))
 
 
 @router.delete("/folders/{uuid:folder_id}", response={204: None})

@@ -114,4 +114,4 @@ class Grant(models.Model):
     @property
     def waiting_term(self) -> str:
         """How long it will last, in words, if its time has not started. Otherwise empty."""
-        return f"for {hours_in_words(self.hours)} from joining" if self.hours else ""
+        return f"for {hours_in_words(self.hours)} once joined and confirmed" if self.hours else ""

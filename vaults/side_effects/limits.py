@@ -61,7 +61,7 @@ class Stewards:
         targets = {id for person in self.people.values() for id in person.principal_ids}
         rows = (
             live_grants(at=self.now)
-            .filter(target_id__in=targets, entry__trashed_at=None)
+            .filter(target_id__in=targets)
             .annotate(top=Coalesce("vault", "folder__vault", "entry__vault"))
             .annotate(path=Coalesce("folder__path", "entry__folder__path"))
             .values_list("target_id", "top", "path", "entry", "rights", "expires_at", "hours")

@@ -129,7 +129,7 @@ def test_several_people_are_invited_at_once_and_one_invite_is_cancelled(cast, pa
     link(page, "Invites").click()
     pending = page.get_by_role("list", name="Pending invites").get_by_role("listitem")
     expect(pending).to_contain_text(["second@example.com"])
-    expect(pending).to_contain_text("Auditor · in Staff · can edit Ops for 30 days from joining")
+    expect(pending).to_contain_text("Auditor · in Staff · can edit Ops for 30 days once joined and confirmed")
     assert_accessible(page)
     button(page, "Cancel invite").click()
     button(dialog(page), "Cancel the invite").click()

@@ -158,9 +158,11 @@ class AccessReview:
             person, grant, review = line.person, line.grant, getattr(line.vault, "review", None)
             resource = grant.resource if grant else line.vault
             role = "Service account" if person.is_service else Role(person.assigned_role).label
+            # Hours that have not begun give no date, and must not pass for having no end.
+            source = f"{line.source}, {grant.waiting_term}" if grant and grant.hours else line.source
             yield (
                 *(person.name, emails[person.id], role, line.vault.name, name_of(resource), resource.id),
-                *(line.level, line.source, grant and grant.granted_by.name),
+                *(line.level, source, grant and grant.granted_by.name),
                 *map(_utc, (grant and grant.granted_at, grant and grant.expires_at, line.last_use)),
                 "yes" if line.unused else "no",
                 *(grant and grant.kept_by, _utc(grant and grant.kept_at)),

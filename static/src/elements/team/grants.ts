@@ -43,7 +43,7 @@ class ChangeGrantForm extends ChangeForm {
 
   protected async change(): Promise<Outcome> {
     const { hours, expiresAt } = chosenEnd(this);
-    const terms = { rights: Number(this.value("rights")), expires_at: expiresAt, hours };
+    const terms = { rights: Number(this.value("rights")), expires_at: expiresAt, hours: hours ?? null };
     await changeAccess("put", `/v1/grants/${this.#grant}`, terms, { shown: this.#shown }).catch(
       explainAbsence,
     );
