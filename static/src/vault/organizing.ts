@@ -70,5 +70,5 @@ export async function previewMove(moved: Moved, { vault, folder = null }: Place)
  * Tells the audit log that a secret was copied. A failure is ignored, as the copy has happened either way.
  */
 export function reportCopy(id: string): void {
-  api.post(`/v1/entries/${id}/copied`).catch(() => undefined);
+  api.read(`/v1/entries/${id}/copied`).catch(() => undefined);
 }

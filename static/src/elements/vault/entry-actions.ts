@@ -38,9 +38,20 @@ async function moveToTrash(ids: string[]): Promise<void> {
   if (row >= 0 && !selection.cursor) entryList()?.moveCursor(row);
 }
 
+/** Ignores a second try on the same entries while the first awaits its answer. */
+function onceAtATime(action: (ids: string[]) => Promise<void>): typeof action {
+  const underWay = new Set<string>();
+  return async (ids) => {
+    const name = ids.join();
+    if (underWay.has(name)) return;
+    underWay.add(name);
+    await action(ids).finally(() => underWay.delete(name));
+  };
+}
+
 export const ACTIONS = {
-  favorite: toggleFavorite,
-  trash: moveToTrash,
+  favorite: onceAtATime(toggleFavorite),
+  trash: onceAtATime(moveToTrash),
   move: (ids: string[]) => find<MoveForm>(document, "move-form").openForEntries(ids),
   tag: (ids: string[]) => find<TagForm>(document, "tag-form").open(ids),
   link: ([id]: string[]) => copy(`${location.origin}/entries/${id}`, "Address", false, namer([id ?? ""])),
