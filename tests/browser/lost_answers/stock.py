@@ -2,6 +2,9 @@
 
 from argon_client.resources import Rights
 
+# As a list of people offers them.
+MIA, MAX = "Mia Member (member@example.com)", "Max Manager (manager@example.com)"
+
 
 def having(*makers):
     def given(scene):

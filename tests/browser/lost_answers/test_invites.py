@@ -1,9 +1,8 @@
 """Invites, resets and service accounts. What they show only once must be on the screen, and must work."""
 
-from django.utils import timezone
 from playwright.sync_api import expect
 
-from accounts.models import MailServer, OutgoingMail, Token
+from accounts.models import OutgoingMail, Token
 from argon_client.client import Client
 from argon_client.flows.signing_in import as_service
 from argon_client.format.service_tokens import ServiceToken
@@ -21,18 +20,11 @@ from tests.browser.lost_answers.changes import (
     tick,
 )
 from tests.browser.lost_answers.stock import aws, having, mias_grant, ops, router, titles_for
+from tests.browser.lost_answers.test_mail import confirmed_mail
 from tests.browser.vaults.steps import control
 from tests.cast import join
 from tests.teams.resets import reset
 from vaults.models import Grant
-
-
-def working_mail(scene):
-    """No worker runs, so what is sent stays in the outbox."""
-    smtp = scene.fixture("smtp")
-    MailServer.objects.create(
-        team_id=scene.cast.team, host=smtp.host, port=smtp.port, security="none", confirmed_at=timezone.now()
-    )
 
 
 def pending(scene):
@@ -86,7 +78,7 @@ CHANGES = [
     ),
     Change(
         route="POST /v1/invites/{invite}/resend",
-        given=having(working_mail, pending),
+        given=having(confirmed_mail, pending),
         at="/team/invites",
         send=[press("Send by mail")],
         shows="The invite is on its way to guest@example.com.",
@@ -102,7 +94,7 @@ CHANGES = [
     ),
     Change(
         route="POST /v1/members/{member}/reset",
-        given=having(ops, router, mias_grant, working_mail),
+        given=having(ops, router, mias_grant, confirmed_mail),
         at="/team/members/{member.id}/reset",
         send=[press("Reset the account")],
         alter=[tick("Send the invite to member@example.com", False)],

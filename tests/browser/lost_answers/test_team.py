@@ -2,10 +2,8 @@ import re
 
 from teams.models import Group, Membership, Role
 from tests.browser.lost_answers.changes import Change, choose, confirm, each_of, fill, play, press
-from tests.browser.lost_answers.stock import having, ops, router, staff, titles_for
+from tests.browser.lost_answers.stock import MAX, MIA, having, ops, router, staff, titles_for
 from vaults.models import Vault
-
-MIA, MAX = "Mia Member (member@example.com)", "Max Manager (manager@example.com)"
 
 
 def mia_in_staff(scene):

@@ -3,10 +3,8 @@
 from accounts.models import Key
 from argon_client.resources import Rights
 from tests.browser.lost_answers.changes import Change, choose, each_of, fill, play, press, tick
-from tests.browser.lost_answers.stock import aws, azure, having, mias_grant, ops, router, titles_for
+from tests.browser.lost_answers.stock import MAX, MIA, aws, azure, having, mias_grant, ops, router, titles_for
 from vaults.models import Folder, Grant, Vault
-
-MIA, MAX = "Mia Member (member@example.com)", "Max Manager (manager@example.com)"
 
 
 def archive(scene):
