@@ -34,7 +34,7 @@ class TrashedRow(Row):
     rights: int
 
 
-class EntryState(Schema):
+class EntryWhereabouts(Schema):
     id: UUID
     vault: UUID
     folder: UUID | None
@@ -78,7 +78,7 @@ def folder_trash(request: HttpRequest, folder_id: UUID) -> HttpResponse:
     return _trash_of(reach, reach.folder(folder_id))
 
 
-@router.post("/entries/states", response=list[EntryState])
+@router.post("/entries/states", response=list[EntryWhereabouts])
 def states(request: HttpRequest, body: Selection) -> HttpResponse:
     """Where those of these entries are that the caller can read. It waits for a change that is under way."""
     actor = actor_of(request)

@@ -265,3 +265,70 @@ def test_a_new_entry_for_a_deleted_folder_asks_for_another_place(cast, ops, page
     control(page, "Save in").select_option(label="Ops")
     save(page, "Router")
     assert live_entries() == [("Ops", [])]
+
+
+def test_a_personal_history_does_not_follow_a_new_entry_into_a_team_vault(cast, ops, page):
+    cast.owner.open_in(page)
+    start_login(page, {"Title": "Router", "Password": "private"}, "Personal")
+    first = save_slowly(page)
+    fill(page, {"Password": "shared"})
+    first.continue_()
+    expect(detail(page).get_by_role("alert")).to_contain_text("is not saved yet")
+    second = save_slowly(page, f"**/v1/entries/{Entry.objects.get().id}")
+    control(page, "Save in").select_option(label="Ops")
+    second.continue_()
+    expect(detail(page).get_by_role("alert")).to_contain_text("is not saved yet")
+    save(page, "Router")
+    assert live_entries() == [("Ops", [])]
+    assert Version.objects.filter(entry__vault=ops.id).count() == 1
+    assert stored(cast.admin, "Router").details == {"password": "shared"}
+
+
+def test_an_entry_that_may_be_stored_is_no_start_for_another(cast, ops, page, refused):
+    cast.owner.open_in(page)
+    start_login(page, {"Title": "Router", "Password": "first"}, "Ops")
+    save_with_unknown_outcome(page, refused)
+    place(page, "All entries").click()
+    start_entry(page, "Login", {})
+    expect(toast(page, "Your draft of “Router” is still in this tab.")).to_be_visible()
+    expect(control(page, "Title")).to_have_value("")
+    fill(page, {"Title": "Bank"})
+    save(page, "Bank")
+    assert stored(cast.owner, "Router").details == {"password": "first"}
+
+
+def test_the_draft_of_a_deleted_entry_is_offered_with_the_next_new_one(cast, ops, page):
+    entry = cast.owner.entries.create(ops, "Database", password="old")
+    cast.owner.open_in(page, f"/entries/{entry.id}")
+    edit(page, {"Password": "new"})
+    place(page, "All entries").click()
+    cast.admin.entries.trash(entry.id)
+    cast.admin.entries.purge(entry.id)
+    start_entry(page, "Login", {})
+    button(toast(page, "Your draft of “Database” is still in this tab."), "Resume").click()
+    expect(control(page, "Password")).to_have_value("new")
+
+
+def test_a_refused_tag_does_not_hide_that_the_password_is_saved(cast, ops, page, refused):
+    entry = cast.owner.entries.create(ops, "Database", password="old")
+    cast.owner.open_in(page, f"/entries/{entry.id}")
+    edit(page, {"Password": "new", "Tags": "x" * 150})
+    with refused(page, 400):
+        button(page, "Save").click()
+    expect(detail(page).get_by_role("alert")).to_contain_text(
+        "Everything but the tags is saved. A tag has at most"
+    )
+    assert stored(cast.owner, "Database").details == {"password": "new"}
+
+
+def test_a_question_that_nobody_answers_does_not_keep_argon_unlocked(cast, ops, page):
+    entry = cast.owner.entries.create(ops, "Database", password="old")
+    page.clock.install()
+    cast.owner.open_in(page, f"/entries/{entry.id}")
+    edit(page, {"Password": "new"})
+    cast.admin.entries.move([entry.id], cast.admin.vaults.create("Elsewhere"))
+    button(page, "Save").click()
+    expect(button(page, "Save there")).to_be_visible()
+    for _ in range(7):
+        page.clock.fast_forward("10:00")
+    expect(page.get_by_role("dialog", name="Argon is locked")).to_be_visible()

@@ -67,7 +67,8 @@ function noteActivity(): void {
 
 /** Whether a long job runs, such as an import. Waiting for the user or for a lost answer is no work. */
 function isWorking(): boolean {
-  const busy = findAll(document, "button[aria-busy=true]");
+  const front = findAll(document, "dialog:modal").at(-1) ?? document;
+  const busy = findAll(front, "button[aria-busy=true]");
   return !isAwaitingReceipt() && busy.some((button) => !button.closest("[hidden]"));
 }
 

@@ -73,8 +73,9 @@ export async function saveDraft(editing: Editing): Promise<Outcome> {
   else if (!base && !storedIn) return create(editing, draft);
   else if (!base) editing.change({ base: await openEntry(id, 1) });
   else if (draft.unconfirmed) await findOwnSave(editing, draft, base);
-  else if (draft.place !== storedIn) await relocate(editing, draft, base);
-  else return update(editing, draft, base);
+  else if (draft.place === storedIn) return update(editing, draft, base);
+  else if (((await stateOf(id)).number ?? 0) > base.number) return catchUp(editing, base);
+  else await relocate(editing, draft, base);
   return saveDraft(editing);
 }
 
@@ -95,6 +96,7 @@ async function create(editing: Editing, draft: Draft): Promise<Outcome> {
   try {
     await createEntry({ id, type, content, tags, place: placeFor(draft) });
   } catch (error) {
+    if (hasCode(error, "outcome_unknown")) editing.change({ unconfirmed: content });
     if (!(error instanceof EntryExists)) throw error;
     const { stored } = error;
     editing.change({ base: stored, storedIn: placeIdOf(stored), tagsAtStart: stored.tags });
@@ -120,7 +122,8 @@ async function relocate(editing: Editing, draft: Draft, base: OpenedEntry): Prom
   const [keys, place] = [await loadKeys(), placeFor(draft)];
   const wasPersonal = keys.isPersonal(base.vault);
   const mayMove = wasPersonal || (base.rights & MAY_MANAGE) !== 0;
-  const isMoved = mayMove && (keys.isPersonal(place.vault) || isSame(draft.content, base.content));
+  const hasNoOtherHistory = base.number === 1 && isSame(draft.content, base.content);
+  const isMoved = mayMove && (keys.isPersonal(place.vault) || hasNoOtherHistory);
   if (isMoved) {
     await moveEntries([base.id], place);
     editing.change({
@@ -159,7 +162,11 @@ async function update(editing: Editing, draft: Draft, base: OpenedEntry): Promis
     if (leavesOutcomeUnknown(error)) editing.change({ unconfirmed: content });
     throw error;
   }
-  await changeTags([id], tagsAtStart, tags);
+  await changeTags([id], tagsAtStart, tags).catch((error: unknown) => {
+    if (error instanceof Error && !isSame(content, base.content))
+      error.message = `Everything but the tags is saved. ${error.message}`;
+    throw error;
+  });
   editing.change({ tagsAtStart: tags });
   return draft;
 }

@@ -58,7 +58,8 @@ export function keepDraft(user: Key, draft: Draft): void {
   const { name, id, type, file } = draft;
   const json = JSON.stringify({ ...draft, file: undefined });
   const blob = box(user.derive("draft"), utf8(json), context("draft", name));
-  kept.set(name, { name, id, type, file, blob, user: user.id, isNew: !isStored(draft) });
+  const isNew = !isStored(draft) && !draft.unconfirmed;
+  kept.set(name, { name, id, type, file, blob, isNew, user: user.id });
   markPage();
 }
 
@@ -83,6 +84,14 @@ export function draftOfEntry(user: Key, id: string): string | undefined {
 export function draftOfType(user: Key, type: EntryType): string | undefined {
   const isFree = (each: Kept): boolean => each.isNew && each.type === type && !saves.has(each.name);
   return [...kept.values()].find((each) => each.user === user.id && isFree(each))?.name;
+}
+
+/** The drafts of this type that belong to an entry which is stored, or may be. */
+export function draftsOfEntries(user: Key, type: EntryType): Draft[] {
+  const found = [...kept.values()].filter(
+    (each) => !each.isNew && each.type === type && !saves.has(each.name),
+  );
+  return found.flatMap(({ name }) => readDraft(user, name) ?? []);
 }
 
 export async function whileSaving<T>(name: string, save: () => Promise<T>): Promise<T> {

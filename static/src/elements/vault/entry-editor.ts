@@ -23,7 +23,7 @@ import { confirmMove, explain, Obstacle, obstacleIn, obstacleNotice } from "./ob
 import { olderVersionNotice } from "./opened-element.ts";
 import { knownPlaces, placesUnder } from "./places.ts";
 import { problemNotice } from "./plaintext-element.ts";
-import { draftToResume, offerToResume } from "./resuming.ts";
+import { draftToResume, offerStrandedDrafts, offerToResume } from "./resuming.ts";
 import { stateIfReachable } from "./watching.ts";
 
 type Draft = drafts.Draft;
@@ -243,6 +243,7 @@ class EntryEditor extends AsyncForm {
       this.form.inert = false;
       this.control("title").focus();
       if (kept && drafts.isStored(kept)) void this.#lookForObstacle(kept.id);
+      if (!this.#entry) offerStrandedDrafts(user, this.#type, this.#newAddress).catch(() => {});
     } catch (error) {
       problem.replaceChildren(problemNotice(error, () => this.#start()));
     }

@@ -128,10 +128,13 @@ export class EntryFields extends OpenedElement {
     },
   };
 
-  async #currentValue({ key, label }: Field): Promise<string> {
+  async #currentValue(shown: Field): Promise<string> {
+    const { key, label } = shown;
     const current = await this.#current();
     const field = fieldsOf(current.content).find((each) => each.key === key);
     if (!field) throw new Error(`Nothing was copied: this entry no longer has “${label}”.`);
+    // A secret must be copied as one, so that it is recorded and cleared.
+    if (isSecret(field) && !isSecret(shown)) throw new Error(`“${label}” has become hidden. Copy it again.`);
     const isCode = field.look === "code" && !(tryCodeSource(field.value) instanceof Error);
     return isCode ? takeCode(current) : field.value;
   }

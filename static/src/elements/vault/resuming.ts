@@ -4,7 +4,8 @@ import type { EntryType } from "../../crypto/content.ts";
 import type { Key } from "../../crypto/key.ts";
 import { navigate } from "../../kit/navigation.ts";
 import { toast } from "../../kit/toast.ts";
-import { type Draft, draftOfEntry, draftOfType, isStored } from "./drafts.ts";
+import { type Draft, draftOfEntry, draftOfType, draftsOfEntries, isStored } from "./drafts.ts";
+import { quoted } from "./naming.ts";
 import { obstacleIn } from "./obstacles.ts";
 
 let wanted: Pick<Draft, "name" | "type"> | undefined;
@@ -24,4 +25,16 @@ export function draftToResume(user: Key, type: EntryType, entry: string | null):
   const asked = wanted?.type === type ? wanted.name : undefined;
   wanted = undefined;
   return entry ? draftOfEntry(user, entry) : (asked ?? draftOfType(user, type));
+}
+
+/** Offers the drafts that no entry's editor leads to: their entry is out of reach, or may never have been made. */
+export async function offerStrandedDrafts(user: Key, type: EntryType, newAddress: string): Promise<void> {
+  for (const draft of draftsOfEntries(user, type)) {
+    if (isStored(draft) && !obstacleIn(await stateOf(draft.id))) continue;
+    offerToResume(
+      `Your draft of ${quoted(draft.content.overview.title)} is still in this tab.`,
+      draft,
+      newAddress,
+    );
+  }
 }

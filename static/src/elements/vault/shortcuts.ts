@@ -3,7 +3,7 @@ import { openEntry } from "../../client/entries.ts";
 import { copy } from "../../kit/clipboard.ts";
 import { delegate, find } from "../../kit/dom.ts";
 import { navigate } from "../../kit/navigation.ts";
-import { reportingErrors } from "../../kit/toast.ts";
+import { reportingErrors, toast } from "../../kit/toast.ts";
 import { ENTRY_TYPES, fieldsOf, labelOf } from "../../vault/fields.ts";
 import { reportCopy } from "../../vault/organizing.ts";
 import { itemOf, refreshLists } from "./catalog.ts";
@@ -31,6 +31,7 @@ async function catchUp(id: string): Promise<void> {
   ]);
   if (now && (now.state !== "live" || now.number !== itemOf(id)?.entry.number)) await refreshLists();
   if (now && now.state !== "live") throw new Error(ENDINGS[now.state]);
+  if (!now) toast("Argon does not answer, so this entry may have changed.", { error: true });
 }
 
 /** It comes from the list, since opening the entry would be recorded as a look at its secrets. */
