@@ -145,6 +145,7 @@ def play(scene, change):
     """Loses the answer, tries again meanwhile, and mends the line. Screen and server must agree."""
     assert change.event or change.holds, "Say what the change's one effect is."
     scene.prepare(change)
+    expect(scene.text(change.shows.format_map(scene))).to_have_count(0)
     before = logged()
     scene.line.break_at(change.pattern)
     scene.do(change.send)
