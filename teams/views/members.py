@@ -94,9 +94,7 @@ def member(request: HttpRequest, member_id: UUID) -> HttpResponse:
         context |= {
             "is_subordinate": True,
             "roles": choices.roles_up_to(person.role),
-            "owned": sorted(
-                Vault.objects.filter(owner=member_id, personal=False).values_list("name", flat=True)
-            ),
+            "owned": Vault.objects.filter(owner=member_id, personal=False).order_by("name"),
             "heirs": choices.candidates(person.team_id).filter(is_service=False).exclude(id=member_id),
             "grace_days": GRACE.days,
             "may_reset": _allows(resettable, person, member_id),

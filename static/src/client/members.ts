@@ -1,7 +1,7 @@
 import { seal } from "../crypto/envelope.ts";
 import { Untrusted, unlessUntrusted } from "../crypto/errors.ts";
 import type { Key } from "../crypto/key.ts";
-import { api } from "./api.ts";
+import { ApiError, api } from "./api.ts";
 import { Bundle } from "./bundle.ts";
 import { type Holdings, holdsAll } from "./holdings.ts";
 import { type Keys, type Target, withFreshKeys } from "./keys.ts";
@@ -42,10 +42,18 @@ export function transferOwnership(heir: Target): Promise<void> {
   );
 }
 
-/** Removes a member from the team and re-keys. Their team vaults pass to `heir`, or else to the user. */
-export async function removeMember(id: string, heir?: Target): Promise<void> {
+/**
+ * Removes a member from the team and re-keys. Their team vaults pass to `heir`, or else to the user. Given the
+ * vaults that the user was `shown`, it passes on no other.
+ */
+export async function removeMember(id: string, heir?: Target, shown?: readonly string[]): Promise<void> {
   const unopened = await withFreshKeys(async (keys) => {
     const leaving = await api.get<Holdings & { vaults: string[] }>(`/v1/members/${id}/removal`);
+    if (shown && !leaving.vaults.every((vault) => shown.includes(vault))) {
+      const news =
+        "Nobody was removed, because they now own a vault that is not listed here. Reload the page.";
+      throw new ApiError(news, "changed_meanwhile");
+    }
     const recipient = heir ? await keys.recipient(heir) : keys.user;
     const owned = leaving.vaults.flatMap((vault) => unlessUntrusted(() => keys.place({ vault })) ?? []);
     if (recipient.id !== keys.user.id && !holdsAll(keys, id, leaving, owned)) {

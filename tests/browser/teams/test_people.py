@@ -146,3 +146,16 @@ def test_a_group_that_the_page_shows_under_another_name_is_not_joined(cast, page
     form.get_by_label("Group to join").select_option(label="Interns")
     form.get_by_role("button", name="Add to group").click()
     expect(form).to_contain_text("The key offered for Interns belongs to Production")
+
+
+def test_a_removal_passes_on_no_vault_that_its_dialog_did_not_list(cast, page):
+    for name in ("Wiki", "Ops"):
+        cast.manager.vaults.create(name)
+    cast.owner.open_in(page, f"/team/members/{cast.manager.id}")
+    button(page, "Remove").click()
+    expect(dialog(page)).to_contain_text("They own Ops, Wiki.")
+    control(page, "Who takes over their vaults").select_option(str(cast.member.id))
+    cast.manager.vaults.create("Payroll")
+    button(page, "Remove from the team").click()
+    expect(dialog(page).get_by_role("alert")).to_contain_text("they now own a vault that is not listed here")
+    assert set(Vault.objects.filter(personal=False).values_list("owner", flat=True)) == {cast.manager.id}

@@ -1,6 +1,6 @@
 import { changeRole, removeMember } from "../../client/members.ts";
 import { find } from "../../kit/dom.ts";
-import { ChangeForm, type Outcome, targetOf } from "./changes.ts";
+import { ChangeForm, data, type Outcome, targetOf } from "./changes.ts";
 
 class RoleForm extends ChangeForm {
   protected async change(): Promise<Outcome> {
@@ -17,7 +17,7 @@ class RemovalForm extends ChangeForm {
   protected async change(): Promise<Outcome> {
     const member = targetOf(this);
     this.progress("Removing them, and re-keying what they could reach…");
-    await removeMember(member.subject, this.chosen("heir"));
+    await removeMember(member.subject, this.chosen("heir"), data(this, "owned").split(" "));
     return { news: `Removed ${member.name} from the team.` };
   }
 }
