@@ -119,6 +119,9 @@ def test_a_profile_that_was_granted_nothing_clears_a_secret_at_a_key_press_and_o
     copy_password()
     page.get_by_role("button", name="Account:").click()
     button(page, "Lock").click()
+    # Chromium can hang on closing this profile while its page is still changing.
+    expect(button(page, "Unlock")).to_be_visible()
+    page.wait_for_load_state("networkidle")
     wait_until(lambda: clipboard() == "")
 
 
