@@ -139,7 +139,7 @@ CHANGES = [
         prepare=THE_OLD_KIT,
         send=[press("Continue")],
         alter=[fill("Email", "owner@example.com")],
-        shows="Choose a new master password",
+        shows="This signs out your other devices, and gives you a new recovery kit.",
         event="recovery_used",
     ),
     Change(
