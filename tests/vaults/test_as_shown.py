@@ -5,7 +5,7 @@ import pytest
 from argon_client.resources import Draft, Rights
 from tests.audit.logs import read
 from tests.cast import refusal
-from vaults.api.trash import EntryState, TrashedRow
+from vaults.api.trash import EntryWhereabouts, TrashedRow
 from vaults.models import Entry, Folder, Vault
 
 
@@ -31,9 +31,9 @@ def test_a_trash_lists_its_own_entries_with_who_deleted_them_and_the_readers_rig
         (first.id, "Ada Admin", 1),
     ]
     states = cast.member.api.post("/entries/states", {"entries": [str(second.id), str(hidden.id)]})
-    assert [(each.id, each.trashed, each.number) for each in map(EntryState.model_validate, states)] == [
-        (second.id, True, 1)
-    ]
+    assert [
+        (each.id, each.trashed, each.number) for each in map(EntryWhereabouts.model_validate, states)
+    ] == [(second.id, True, 1)]
 
 
 @pytest.mark.parametrize(("action", "event"), [("purge", "item_deleted"), ("restore", "item_restored")])
