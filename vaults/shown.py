@@ -4,13 +4,13 @@ A page gets a digest with what it counts, and sends it back. The action works it
 lock, and refuses if it differs.
 """
 
-import hashlib
 from collections.abc import Iterable
 from typing import Annotated
 
 from django.db.models import Count, Max, QuerySet
 from pydantic import Field
 
+from argon_client.audit.record import digest
 from argon_core.errors import Conflict
 from argon_core.fields import Schema
 from vaults.access.rules import live_grants
@@ -30,7 +30,7 @@ class Contents(Schema):
 
 
 def digest_of(things: Iterable[object]) -> str:
-    return hashlib.sha256("\n".join(sorted(map(str, things))).encode()).hexdigest()[:32]
+    return digest("\n".join(sorted(map(str, things))).encode())
 
 
 def require_as_shown(shown: str, present: str, message: str) -> None:

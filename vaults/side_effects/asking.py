@@ -10,7 +10,6 @@ from django.db.models import Q, Subquery
 from django.utils import timezone
 from pydantic import Field
 
-from argon_client.audit.record import digest
 from argon_core.errors import Conflict
 from argon_core.fields import Schema
 from audit.actor import Actor
@@ -20,6 +19,7 @@ from vaults.access import reach_of
 from vaults.access.audience import with_names
 from vaults.access.rules import live_grants
 from vaults.models import Grant
+from vaults.shown import digest_of
 from vaults.side_effects import wording
 from vaults.side_effects.limits import Stewards, shifts
 
@@ -40,7 +40,7 @@ class SideEffects(Conflict):
 
 def stamp(grants: Iterable[Grant]) -> str:
     """Stands for these grants with their present terms."""
-    return _digest(grant.stamp for grant in grants)
+    return digest_of(grant.stamp for grant in grants)
 
 
 def beside(grant_id: UUID) -> Q:
@@ -80,7 +80,7 @@ def asking_first(
             for each in shifted
             for rights, starts in [each.outcome]
         ]
-        if facts and (id := _digest(facts)) != consent.agreed:
+        if facts and (id := digest_of(facts)) != consent.agreed:
             lines = [
                 *wording.about_grants(viewer, lost),
                 *wording.about_shifts(viewer, shifted, invitees),
@@ -104,7 +104,3 @@ def _open_invites(team_id: UUID, now: datetime) -> dict[UUID, str]:
     invites = Invite.objects.filter(team=team_id, locked__isnull=False)
     lasting = invites.exclude(accepted_at=None, expires_at__lte=now)
     return dict(lasting.values_list("id", "created_by__name"))
-
-
-def _digest(facts: Iterable[object]) -> str:
-    return digest("\n".join(sorted(map(str, facts))).encode())
