@@ -14,6 +14,7 @@ import { stateOf } from "../../client/entry-state.ts";
 import { downloadFile, uploadFile } from "../../client/files.ts";
 import { loadKeys } from "../../client/keys.ts";
 import type { Place } from "../../client/places.ts";
+import { mayManage } from "../../client/trash.ts";
 import { FieldError } from "../../kit/async-form.ts";
 import { toast } from "../../kit/toast.ts";
 import { isSame } from "../../vault/changes.ts";
@@ -22,8 +23,6 @@ import { changeTags, trash } from "../../vault/organizing.ts";
 import type { Draft } from "./drafts.ts";
 import { quoted } from "./naming.ts";
 import { type KnownPlace, knownPlaces } from "./places.ts";
-
-const MAY_MANAGE = 4;
 
 export interface Editing {
   /** The draft as it is now. */
@@ -121,7 +120,7 @@ async function findOwnSave(editing: Editing, { id, unconfirmed }: Draft, base: O
 async function relocate(editing: Editing, draft: Draft, base: OpenedEntry): Promise<void> {
   const [keys, place] = [await loadKeys(), placeFor(draft)];
   const wasPersonal = keys.isPersonal(base.vault);
-  const mayMove = wasPersonal || (base.rights & MAY_MANAGE) !== 0;
+  const mayMove = wasPersonal || mayManage(base);
   const hasNoOtherHistory = base.number === 1 && isSame(draft.content, base.content);
   const isMoved = mayMove && (keys.isPersonal(place.vault) || hasNoOtherHistory);
   if (isMoved) {
